@@ -1,0 +1,1 @@
+//! Masks partially stuck memory cells and corrects random cell errors.
