@@ -1,1 +1,4 @@
 //! Masks partially stuck memory cells and corrects random cell errors.
+
+#[cfg(feature = "bounds")]
+pub mod bounds;
