@@ -1,0 +1,211 @@
+//! `psmc bounds`: evaluates the bounds over a sweep, or over the paper's figures.
+
+mod charts;
+mod figures;
+mod point;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use psmc::bounds::{Bound, Kind, MAX_CELLS, MAX_LEVELS};
+
+use crate::args::{Output, Request, Scheme};
+use crate::failure::Failure;
+use crate::plot;
+use crate::progress::Progress;
+use crate::sweep::Sweep;
+use crate::table::{Table, Value};
+use charts::Layout;
+use point::{Point, Question};
+
+const MAX_ROWS: usize = 2_000_000;
+
+const EXAMPLES: &str = "\
+Numbers take lists and inclusive ranges with an optional step: 0,10,20 or 0..80 or 1,2,10..80:10.
+The rate is log_q(messages) / n, and is left out where there is no code.
+
+Examples:
+  Every bound for one block:
+    psmc bounds --levels 8 --cells 200 --stuck 20 --errors 10
+  Rate against errors, as CSV and as a picture:
+    psmc bounds --levels 8 --cells 200 --stuck 20 --errors 0..40 --format csv --plot rates.svg
+  The fewest cells at which each bound allows a 4 KiB page:
+    psmc bounds --levels 8 --payload 4K --stuck 100 --errors 40
+  Very long blocks with 0.1% errors and up to 20% stuck cells:
+    psmc bounds --levels 4 --cells 1000 --stuck 0..200:20 --errors 1 --asymptotic
+  Figures 2 to 9 of the paper:
+    psmc bounds --figure 2..9 --plot figures.svg";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The bounds to give, separated by commas; by default all that apply
+    #[arg(long, value_name = "NAME", value_delimiter = ',', value_parser = bound_parser())]
+    bound: Vec<Bound>,
+
+    /// Give the rates that long blocks approach with the same shares u/n and t/n
+    #[arg(long)]
+    asymptotic: bool,
+
+    /// Figures of the paper to recompute, such as 4 or 2..9; only output flags go with it
+    #[arg(long, value_name = "NUMBER", value_parser = Sweep::counts)]
+    #[arg(conflicts_with_all = [
+        "bound", "asymptotic", "levels", "payload", "errors", "stuck", "fully_stuck", "cells", "scheme",
+    ])]
+    figure: Option<Sweep>,
+
+    #[command(flatten)]
+    request: Request,
+
+    #[command(flatten)]
+    output: Output,
+}
+
+fn bound_parser() -> impl TypedValueParser<Value = Bound> {
+    let names = Bound::ALL.iter().map(|bound| bound.name());
+    PossibleValuesParser::new(names).try_map(|name| name.parse::<Bound>())
+}
+
+pub fn run(args: &Args) -> Result<(), Failure> {
+    let question = args.question()?;
+    let mut sets = Vec::new();
+    let mut columns = vec!["bound", "q", "n", "u", "t", "rate"];
+    if let Some(numbers) = &args.figure {
+        for &number in numbers.within("--figure", figures::NUMBERS)? {
+            sets.push((Some(number), figures::points(number)));
+        }
+        columns.insert(0, "figure");
+    } else {
+        sets.push((None, args.points(question)?));
+    }
+
+    let steps = sets.iter().map(|(_, points)| points.len() as u64).sum();
+    let progress = Progress::new(steps, "rows");
+    let (mut rows, mut charts) = (Vec::new(), Vec::new());
+    for (figure, mut points) in sets {
+        // A sweep that cannot be drawn is refused before the work.
+        let layout = args
+            .output
+            .plot
+            .as_ref()
+            .map(|_| Layout::new(&points, question));
+        let layout = layout.transpose()?;
+        for point in &mut points {
+            point.answer(question)?;
+            let figure = figure.map(Value::from);
+            rows.push(figure.into_iter().chain(point.row()).collect());
+            progress.advance(1);
+        }
+        charts.extend(
+            layout
+                .iter()
+                .flat_map(|layout| layout.charts(&points, figure)),
+        );
+    }
+    drop(progress);
+
+    if let Some(path) = &args.output.plot {
+        plot::save(path, &charts)?;
+    }
+    Table { columns, rows }.print(args.output.format)
+}
+
+impl Args {
+    fn question(&self) -> Result<Question, Failure> {
+        let Some(payload) = &self.request.payload else {
+            return Ok(if self.asymptotic {
+                Question::AsymptoticRate
+            } else {
+                Question::Rate
+            });
+        };
+        if self.asymptotic {
+            let advice = "takes its shares from --cells; give that in place of --payload";
+            return Err(Failure::flag("--asymptotic", advice));
+        }
+        if !self.request.cells.is_zero() {
+            let advice = "asks for the fewest cells; give either it or --cells";
+            return Err(Failure::flag("--payload", advice));
+        }
+        let bytes = payload.single("--payload", 1..=MAX_CELLS * MAX_LEVELS.ilog2() / 8)?;
+        Ok(Question::FewestCells { bytes })
+    }
+
+    /// Every combination of the swept flags, with the bounds for each side by side.
+    fn points(&self, question: Question) -> Result<Vec<Point>, Failure> {
+        let request = &self.request;
+        if !request.fully_stuck.is_zero() {
+            let advice = "must be 0, since these bounds count cells that lost one level (--stuck)";
+            return Err(Failure::flag("--fully-stuck", advice));
+        }
+        let levels = request.levels.as_ref().ok_or_else(|| {
+            let advice = format!("is needed, from 2 to {MAX_LEVELS}, unless --figure is given");
+            Failure::flag("--levels", advice)
+        })?;
+        let levels = levels.within("--levels", 2..=MAX_LEVELS)?;
+        let cells: Vec<_> = if request.payload.is_some() {
+            vec![None]
+        } else if request.cells.is_zero() {
+            let advice = format!("give 1 to {MAX_CELLS}, or --payload to find the fewest");
+            return Err(Failure::flag("--cells", advice));
+        } else {
+            let cells = request.cells.within("--cells", 1..=MAX_CELLS)?;
+            cells.iter().copied().map(Some).collect()
+        };
+        let shortest = cells.iter().flatten().min().copied().unwrap_or(MAX_CELLS);
+        let stuck = request.stuck.within("--stuck", 0..=shortest)?;
+        let errors = request.errors.within("--errors", 0..=shortest)?;
+
+        let mut points = Vec::new();
+        for &q in levels {
+            let bounds = self.bounds(q, question)?;
+            for (&n, &u) in cells.iter().flat_map(|n| stuck.iter().map(move |u| (n, u))) {
+                if points.len() + errors.len() * bounds.len() > MAX_ROWS {
+                    let advice =
+                        format!("together ask for over {MAX_ROWS} rows; sweep fewer values");
+                    return Err(Failure::flag(
+                        "--levels, --cells, --stuck, --errors",
+                        advice,
+                    ));
+                }
+                for &t in errors {
+                    points.extend(bounds.iter().map(|&bound| Point::new(bound, q, n, u, t)));
+                }
+            }
+        }
+        Ok(points)
+    }
+
+    /// The bounds to give at `q` levels. One that the user asked for stays even if it does not
+    /// apply, so that evaluating it says why.
+    fn bounds(&self, q: u32, question: Question) -> Result<Vec<Bound>, Failure> {
+        let scheme = self.request.scheme;
+        if !self.bound.is_empty() {
+            if scheme != Scheme::Auto {
+                let advice = "picks the bounds of a scheme; give either it or --bound";
+                return Err(Failure::flag("--scheme", advice));
+            }
+            let is_first = |&(i, bound): &(usize, &Bound)| !self.bound[..i].contains(bound);
+            let distinct = self.bound.iter().enumerate().filter(is_first);
+            return Ok(distinct.map(|(_, &bound)| bound).collect());
+        }
+        let asked = |bound| match scheme_of(bound) {
+            Some(owner) if owner == scheme => true,
+            _ => bound.supports(q) && (scheme == Scheme::Auto || bound.kind() == Kind::Upper),
+        };
+        let has_form =
+            |bound: Bound| question != Question::AsymptoticRate || bound.has_asymptotic_rate();
+        let bounds = Bound::ALL.iter().copied();
+        Ok(bounds
+            .filter(|&bound| asked(bound) && has_form(bound))
+            .collect())
+    }
+}
+
+/// The scheme whose codes a lower bound counts.
+fn scheme_of(bound: Bound) -> Option<Scheme> {
+    match bound {
+        Bound::GvAllOne | Bound::GvAllOneTradeAllOne | Bound::Bch => Some(Scheme::AllOne),
+        Bound::GvParityCheck | Bound::GvParityCheckTrade => Some(Scheme::ParityCheck),
+        Bound::GvBinary | Bound::GvBinaryTrade | Bound::GvBinaryTradeBinary => Some(Scheme::Binary),
+        _ => None,
+    }
+}

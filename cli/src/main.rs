@@ -1,0 +1,58 @@
+//! `psmc`: choose and judge codes that mask partially stuck memory cells.
+
+mod args;
+mod bounds;
+mod failure;
+mod plot;
+mod progress;
+mod sweep;
+mod table;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::error::ErrorKind;
+use clap::{CommandFactory, Parser, Subcommand};
+
+use failure::Failure;
+
+const EXAMPLES: &str = "\
+Examples:
+  psmc bounds --levels 8 --cells 200 --stuck 20 --errors 10
+  psmc bounds --figure 2..9 --plot figures.svg
+  psmc bounds --help";
+
+/// Choose and judge codes that mask partially stuck memory cells and correct errors
+#[derive(Parser)]
+#[command(name = "psmc", version, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Print the rates that codes can reach, and those that none can pass
+    Bounds(bounds::Args),
+}
+
+fn run() -> Result<(), Failure> {
+    let cli = Cli::try_parse().map_err(|error| match error.kind() {
+        ErrorKind::DisplayHelp
+        | ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand
+        | ErrorKind::DisplayVersion => error.exit(),
+        _ => Failure::from_clap(&error, &Cli::command()),
+    })?;
+    match cli.command {
+        Command::Bounds(args) => bounds::run(&args),
+    }
+}
+
+fn main() -> ExitCode {
+    let Err(failure) = run() else {
+        return ExitCode::SUCCESS;
+    };
+    // If standard error is closed too, the exit status is all that is left to report with.
+    let _ = writeln!(io::stderr(), "error: {failure}");
+    failure.exit_code()
+}

@@ -1,0 +1,37 @@
+//! A progress bar for long runs.
+
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+
+/// Runs that end sooner show nothing.
+const QUIET: Duration = Duration::from_millis(500);
+
+/// Counts finished steps on standard error, if that is a terminal, and erases itself when dropped.
+///
+/// Threads may share it.
+pub struct Progress(ProgressBar);
+
+impl Progress {
+    /// `unit` names the steps, in the plural.
+    pub fn new(steps: u64, unit: &'static str) -> Self {
+        let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} {msg}, {eta} left")
+            .expect("the template is well formed");
+        let bar = ProgressBar::with_draw_target(Some(steps), ProgressDrawTarget::hidden());
+        Self(bar.with_style(style).with_message(unit))
+    }
+
+    pub fn advance(&self, steps: u64) {
+        if self.0.is_hidden() && self.0.elapsed() > QUIET {
+            // This target stays hidden when standard error is not a terminal.
+            self.0.set_draw_target(ProgressDrawTarget::stderr());
+        }
+        self.0.inc(steps);
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        self.0.finish_and_clear();
+    }
+}

@@ -1,0 +1,122 @@
+//! Numbers on the command line: lists, inclusive ranges and sizes.
+
+use std::collections::HashSet;
+use std::ops::RangeInclusive;
+
+use crate::failure::Failure;
+
+/// Keeps a slip such as `0..4000000000` from filling the memory.
+const MAX_VALUES: usize = 1_000_000;
+
+/// One or more distinct numbers in the order given, from text such as `1,2,10..80:10`.
+#[derive(Clone, Debug)]
+pub struct Sweep(Vec<u32>);
+
+impl Sweep {
+    /// Parses plain numbers.
+    pub fn counts(text: &str) -> Result<Self, String> {
+        let expected = "a whole number, a list or a range, such as 8 or 0,10,20 or 0..80:10";
+        Self::parse(text, |number| number.parse().ok(), expected)
+    }
+
+    /// Parses numbers of bytes, which may end in `B`, `K`, `KiB`, `M` or `MiB`.
+    pub fn sizes(text: &str) -> Result<Self, String> {
+        Self::parse(text, bytes, "a size in bytes, such as 512, 4K or 4KiB")
+    }
+
+    fn parse(text: &str, number: fn(&str) -> Option<u32>, expected: &str) -> Result<Self, String> {
+        let number = |part: &str| {
+            number(part.trim()).ok_or_else(|| {
+                if !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit()) {
+                    format!("{part} is too large; numbers end at {}", u32::MAX)
+                } else {
+                    format!("expected {expected}, not {text:?}")
+                }
+            })
+        };
+        let mut values = Vec::new();
+        for item in text.split(',') {
+            let (first, rest) = item.split_once("..").unwrap_or((item, item));
+            let (last, step) = rest.split_once(':').unwrap_or((rest, "1"));
+            let (first, last, step) = (number(first)?, number(last)?, number(step)?);
+            if first > last {
+                return Err(format!("a range must rise, as in {last}..{first}"));
+            }
+            if step == 0 {
+                return Err(format!("the step in {item} must be at least 1"));
+            }
+            values.extend((first..=last).step_by(step as usize).take(MAX_VALUES + 1));
+            if values.len() > MAX_VALUES {
+                return Err(format!(
+                    "at most {MAX_VALUES} values fit; narrow the range or add a step, as in 0..80:10"
+                ));
+            }
+        }
+        let mut seen = HashSet::new();
+        values.retain(|&value| seen.insert(value));
+        Ok(Self(values))
+    }
+
+    /// The values, if all are in `range`.
+    pub fn within(&self, flag: &str, range: RangeInclusive<u32>) -> Result<&[u32], Failure> {
+        let Some(value) = self.0.iter().find(|value| !range.contains(value)) else {
+            return Ok(&self.0);
+        };
+        let (least, most) = range.into_inner();
+        let advice = format!("must be from {least} to {most}, not {value}");
+        Err(Failure::flag(flag, advice))
+    }
+
+    /// The only value, for a flag that a command does not sweep.
+    pub fn single(&self, flag: &str, range: RangeInclusive<u32>) -> Result<u32, Failure> {
+        match self.within(flag, range)? {
+            &[value] => Ok(value),
+            _ => Err(Failure::flag(flag, "this command takes a single value")),
+        }
+    }
+
+    /// Whether this is the single value 0, which is how a config leaves a field unset.
+    pub fn is_zero(&self) -> bool {
+        self.0 == [0]
+    }
+}
+
+fn bytes(text: &str) -> Option<u32> {
+    let digits = text.trim_end_matches(char::is_alphabetic);
+    let unit = match &text[digits.len()..] {
+        "" | "B" => 1,
+        "k" | "K" | "KiB" => 1 << 10,
+        "M" | "MiB" => 1 << 20,
+        _ => return None,
+    };
+    digits.trim_end().parse::<u32>().ok()?.checked_mul(unit)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lists_ranges_and_steps_mix() {
+        let values = |text| Sweep::counts(text).unwrap().0;
+        assert_eq!(values("0..3"), [0, 1, 2, 3]);
+        assert_eq!(values("7, 0..25:10,10,2"), [7, 0, 10, 20, 2]);
+        assert_eq!(values("4294967294..4294967295:9"), [u32::MAX - 1]);
+    }
+
+    #[test]
+    fn sizes_are_binary() {
+        let sweep = Sweep::sizes("512,64B,4K,8KiB,1MiB,1K..3K:1K").unwrap();
+        assert_eq!(sweep.0, [512, 64, 4096, 8192, 1 << 20, 1024, 2048, 3072]);
+    }
+
+    #[test]
+    fn malformed_text_is_refused() {
+        for text in [
+            "", "1,", "..", "1..", "3..1", "1..5:0", "5:2", "1.5", "-1", "4é", "4096M",
+        ] {
+            assert!(Sweep::counts(text).is_err(), "{text}");
+            assert!(Sweep::sizes(text).is_err(), "{text}");
+        }
+    }
+}
