@@ -2,3 +2,5 @@
 
 #[cfg(feature = "bounds")]
 pub mod bounds;
+#[cfg(feature = "reference")]
+pub mod reference;
