@@ -14,11 +14,12 @@ pub struct Matrix {
 }
 
 impl Matrix {
-    /// A matrix of 1 to 65,535 rows, all of the same length in that range.
+    /// A matrix of 1 to 65,535 rows, all of the same length in that range, and at most 2²⁴ entries.
     pub fn new(alphabet: &Alphabet, rows: &[impl AsRef<[u8]>]) -> Result<Self, Error> {
         check_range("the number of rows", rows.len(), 1..=MAX_LENGTH)?;
         let columns = rows[0].as_ref().len();
         check_range("the number of columns", columns, 1..=MAX_LENGTH)?;
+        check_matrix_size(rows.len(), columns)?;
         for row in rows {
             check_word("a row", row.as_ref(), columns, alphabet.size())?;
         }

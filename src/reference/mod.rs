@@ -51,7 +51,7 @@
 //! |---|---|
 //! | cells in a word, rows in a matrix | 65,535 |
 //! | elements of a locator field | below 2¹²⁸ |
-//! | entries of a matrix that this module builds | 2²⁴ |
+//! | entries of a matrix | 2²⁴ |
 //! | steps of one algebraic stage, such as a row reduction | 2³⁰ |
 //! | steps of an exhaustive search, unless the caller gives a number | 2²⁷ |
 

@@ -62,7 +62,8 @@ impl Scheme {
     ///
     /// There is a component for each prime that divides `levels − 1`, in rising order: GF(3) and
     /// GF(5) for 16 levels. Each is shortened from the shortest primitive BCH code that is long
-    /// enough, with zeros from α⁰ or α¹ on, whichever needs fewer check symbols.
+    /// enough, with zeros from α⁰ or α¹ on, whichever needs fewer check symbols. That code too
+    /// can have at most 65,535 cells.
     pub fn reduced_alphabet_bch(
         levels: usize,
         length: usize,
