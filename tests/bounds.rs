@@ -205,10 +205,7 @@ fn proposition_7_binary_wins_without_errors_and_all_one_with_few_stuck_cells() {
         for i in 1..=20 {
             let upsilon_0 = f64::from(i) / 21.0 * 2.0 / f64::from(q);
             assert!(lead_of_all_one(q, upsilon_0, 0.0) < 0.0, "q = {q}");
-            assert!(
-                lead_of_all_one(q, 1e-6, f64::from(i) / 100.0) > 0.0,
-                "q = {q}"
-            );
+            assert!(lead_of_all_one(q, 1e-6, f64::from(i) / 100.0) > 0.0, "q = {q}");
         }
     }
 }
@@ -293,10 +290,7 @@ fn bad_input_is_refused_and_named() {
     let floors: Vec<_> = (0..MAX_CELLS).map(|i| i % 256).collect();
     let error = sphere_packing(256, &floors, 50_000).unwrap_err();
     assert!(error.to_string().contains("0 to 2896"), "{error}");
-    assert_eq!(
-        "gv".parse::<Bound>().unwrap_err().parameter(),
-        Parameter::Bound
-    );
+    assert_eq!("gv".parse::<Bound>().unwrap_err().parameter(), Parameter::Bound);
 }
 
 #[test]

@@ -26,9 +26,8 @@ impl Failure {
             let text = error.get(kind).map(ToString::to_string);
             text.filter(|text| !text.is_empty())
         };
-        let command = std::env::args_os()
-            .find_map(|word| root.find_subcommand(word))
-            .unwrap_or(root);
+        let command =
+            std::env::args_os().find_map(|word| root.find_subcommand(word)).unwrap_or(root);
         // clap gives the flag with its placeholder, as in `--levels <Q>`.
         let culprit = context(ContextKind::InvalidArg).unwrap_or_default();
         let flag = culprit.split(' ').next().unwrap_or_default();

@@ -112,9 +112,7 @@ mod tests {
 
     #[test]
     fn malformed_text_is_refused() {
-        for text in [
-            "", "1,", "..", "1..", "3..1", "1..5:0", "5:2", "1.5", "-1", "4é", "4096M",
-        ] {
+        for text in ["", "1,", "..", "1..", "3..1", "1..5:0", "5:2", "1.5", "-1", "4é", "4096M"] {
             assert!(Sweep::counts(text).is_err(), "{text}");
             assert!(Sweep::sizes(text).is_err(), "{text}");
         }

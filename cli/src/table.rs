@@ -101,10 +101,7 @@ impl Table {
     /// The header and then the rows, as text.
     fn lines(&self, text: fn(&Value) -> String) -> impl Iterator<Item = Vec<String>> {
         let header = self.columns.iter().map(|&name| name.to_owned()).collect();
-        let rows = self
-            .rows
-            .iter()
-            .map(move |row| row.iter().map(text).collect());
+        let rows = self.rows.iter().map(move |row| row.iter().map(text).collect());
         std::iter::once(header).chain(rows)
     }
 
@@ -137,12 +134,10 @@ impl Table {
         let mut writer = csv::Writer::from_writer(out);
         for line in self.lines(Value::csv) {
             // Converting the error as a whole would hide that it is a closed pipe.
-            writer
-                .write_record(line)
-                .map_err(|error| match error.kind() {
-                    csv::ErrorKind::Io(cause) => io::Error::new(cause.kind(), error),
-                    _ => error.into(),
-                })?;
+            writer.write_record(line).map_err(|error| match error.kind() {
+                csv::ErrorKind::Io(cause) => io::Error::new(cause.kind(), error),
+                _ => error.into(),
+            })?;
         }
         writer.flush()
     }

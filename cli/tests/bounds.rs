@@ -55,12 +55,7 @@ fn by_default_every_bound_that_applies_is_given() {
 fn a_scheme_picks_its_bounds_and_the_upper_ones() {
     assert_eq!(
         column("--levels 8 --cells 50 --scheme parity-check", 0),
-        [
-            "singleton",
-            "sphere-packing",
-            "gv-parity-check",
-            "gv-parity-check+trade"
-        ]
+        ["singleton", "sphere-packing", "gv-parity-check", "gv-parity-check+trade"]
     );
 }
 
@@ -77,10 +72,7 @@ fn a_payload_asks_for_the_fewest_cells() {
         let flags = format!("--levels 16 --payload {payload} --errors 4 --bound singleton");
         assert_eq!(column(&flags, 2), ["8200"]);
     }
-    assert_eq!(
-        column("--levels 4 --payload 64 --stuck 4 --bound bch", 2),
-        [""]
-    );
+    assert_eq!(column("--levels 4 --payload 64 --stuck 4 --bound bch", 2), [""]);
 }
 
 #[test]
@@ -131,43 +123,15 @@ fn wrong_requests_say_what_would_fit() {
         ("--levels 8 --cells 9 --payload 1", "--payload", "--cells"),
         ("--levels 8 --payload 0", "--payload", "from 1"),
         ("--levels 8 --payload 1,2", "--payload", "single"),
-        (
-            "--levels 8 --payload 1 --asymptotic",
-            "--asymptotic",
-            "--cells",
-        ),
-        (
-            "--levels 7 --cells 9 --scheme binary",
-            "--levels",
-            "power of two",
-        ),
-        (
-            "--levels 8 --cells 9 --bound ball-blokhuis",
-            "--levels",
-            "prime",
-        ),
-        (
-            "--levels 8 --cells 9 --bound bch --asymptotic",
-            "--bound",
-            "gv-",
-        ),
-        (
-            "--levels 8 --cells 9 --bound bch --scheme binary",
-            "--scheme",
-            "--bound",
-        ),
+        ("--levels 8 --payload 1 --asymptotic", "--asymptotic", "--cells"),
+        ("--levels 7 --cells 9 --scheme binary", "--levels", "power of two"),
+        ("--levels 8 --cells 9 --bound ball-blokhuis", "--levels", "prime"),
+        ("--levels 8 --cells 9 --bound bch --asymptotic", "--bound", "gv-"),
+        ("--levels 8 --cells 9 --bound bch --scheme binary", "--scheme", "--bound"),
         ("--bound hamming", "--bound", "sphere-packing"),
-        (
-            "--levels 8 --cells 999..1999 --errors 0..999",
-            "--errors",
-            "fewer",
-        ),
+        ("--levels 8 --cells 999..1999 --errors 0..999", "--errors", "fewer"),
         ("--levels 8 --cells 9 --plot a.svg", "--plot", "range"),
-        (
-            "--levels 8 --cells 50..99 --stuck 0..40 --plot a.svg",
-            "--plot",
-            "up to 12",
-        ),
+        ("--levels 8 --cells 50..99 --stuck 0..40 --plot a.svg", "--plot", "up to 12"),
         ("--figure 1", "--figure", "2 to 9"),
         ("--figure 2 --errors 3", "--figure", "--errors"),
     ] {

@@ -13,9 +13,7 @@ fn every_example_in_the_help_runs() {
     for help in ["--help", "bounds --help"] {
         let text = stdout(&mut psmc(help));
         let examples = text.lines().filter_map(|l| l.trim().strip_prefix("psmc "));
-        let outputs: Vec<_> = examples
-            .map(|line| stdout(psmc(line).current_dir(&dir)))
-            .collect();
+        let outputs: Vec<_> = examples.map(|line| stdout(psmc(line).current_dir(&dir))).collect();
         assert!(outputs.len() >= 3, "{help}");
         assert!(outputs.iter().all(|output| output.lines().count() > 1));
     }

@@ -64,13 +64,7 @@ impl Nested {
             ),
         };
         let room = n.saturating_sub(checks);
-        Self {
-            rows,
-            q,
-            k,
-            l,
-            room,
-        }
+        Self { rows, q, k, l, room }
     }
 
     /// M, or 0 where the theorem's conditions fail.

@@ -66,11 +66,7 @@ impl Shells {
     fn new(q: u32, n: u32, start: u32, end: u32) -> Self {
         if end - start == 1 {
             let last = BigUint::from(u64::from(n - start + 1) * u64::from(q - 1));
-            return Self {
-                sum: last.clone(),
-                last,
-                denominator: start.into(),
-            };
+            return Self { sum: last.clone(), last, denominator: start.into() };
         }
         let middle = start.midpoint(end);
         let inner = Self::new(q, n, start, middle);

@@ -52,9 +52,7 @@ impl Bound {
             | Self::GvReducedAlphabet
             | Self::Griesmer => {
                 // A further cell multiplies the space by q and a ball by at most q.
-                first(start, |n| {
-                    Ok(self.messages(q, n, u, t)?.bits() > payload_bits)
-                })
+                first(start, |n| Ok(self.messages(q, n, u, t)?.bits() > payload_bits))
             }
             Self::GvParityCheck | Self::GvParityCheckTrade => {
                 nested(Rows::ParityCheck, q, bits, u, t, start)

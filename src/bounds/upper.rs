@@ -75,14 +75,12 @@ impl Block {
 
     /// `counts[s]` cells have floor s.
     fn from_counts(q: u32, counts: &[u32]) -> Self {
-        let groups = counts.iter().enumerate().rev().map(|(s, &cells)| Group {
-            levels: q - s as u32,
-            cells,
-        });
-        Self {
-            n: counts.iter().sum(),
-            groups: groups.filter(|group| group.cells > 0).collect(),
-        }
+        let groups = counts
+            .iter()
+            .enumerate()
+            .rev()
+            .map(|(s, &cells)| Group { levels: q - s as u32, cells });
+        Self { n: counts.iter().sum(), groups: groups.filter(|group| group.cells > 0).collect() }
     }
 
     /// The number of words that the `cells` most worn cells can hold.

@@ -61,12 +61,7 @@ impl Alphabet {
     pub fn integers(q: usize) -> Result<Self, Error> {
         check_range("q", q, 2..=MAX_SYMBOLS)?;
         let ring = Residues(q as u32);
-        Ok(Self::tabulate(
-            q,
-            |a, b| ring.add(a, b),
-            |a, b| ring.mul(a, b),
-            None,
-        ))
+        Ok(Self::tabulate(q, |a, b| ring.add(a, b), |a, b| ring.mul(a, b), None))
     }
 
     /// The number of symbols, q.
@@ -110,13 +105,7 @@ impl Alphabet {
                 }
             }
         }
-        Self(Arc::new(Tables {
-            sum,
-            product,
-            negative,
-            inverse,
-            modulus,
-        }))
+        Self(Arc::new(Tables { sum, product, negative, inverse, modulus }))
     }
 
     pub(super) fn modulus(&self) -> Option<&[u8]> {

@@ -27,12 +27,7 @@ impl Zeros {
         let inversion = 2 * field.degree() * (field.characteristic().ilog2() as usize + 1);
         let products = locators.length() + 2 * exponents.len() + 4 * run + 2 * inversion;
         check_steps("steps to decode a word", [run / 2, products, field.cost()])?;
-        Ok(Self {
-            locators: locators.clone(),
-            exponents,
-            first,
-            run,
-        })
+        Ok(Self { locators: locators.clone(), exponents, first, run })
     }
 
     pub(super) fn bch_bound(&self) -> usize {
@@ -64,10 +59,8 @@ impl Zeros {
         for cell in 0..length {
             if evaluate(field, &lambda, point) == 0 {
                 // With z = α^(−cell), the error is −z^(first − 1) · Ω(z) / Λ'(z).
-                let numerator = field.mul(
-                    field.pow(point, self.first as u128),
-                    evaluate(field, &omega, point),
-                );
+                let numerator =
+                    field.mul(field.pow(point, self.first as u128), evaluate(field, &omega, point));
                 let denominator = field.mul(point, evaluate(field, &slope, point));
                 let value = field.neg(field.mul(numerator, field.inverse(denominator)?));
                 errors.push((cell, locators.symbol(value)?));
@@ -95,7 +88,5 @@ fn solve_key_equation(field: &Galois, syndromes: Vec<u128>) -> (Vec<u128>, Vec<u
 }
 
 fn derivative(field: &Galois, a: &[u128]) -> Vec<u128> {
-    (1..a.len())
-        .map(|i| field.mul((i % field.characteristic()) as u128, a[i]))
-        .collect()
+    (1..a.len()).map(|i| field.mul((i % field.characteristic()) as u128, a[i])).collect()
 }

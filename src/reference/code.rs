@@ -77,11 +77,7 @@ impl Code {
         first_exponent: usize,
         designed_distance: usize,
     ) -> Result<Self, Error> {
-        check_range(
-            "the designed distance",
-            designed_distance,
-            1..=locators.length(),
-        )?;
+        check_range("the designed distance", designed_distance, 1..=locators.length())?;
         let first = first_exponent % locators.length();
         let run: Vec<usize> = (first..first + designed_distance - 1).collect();
         Self::cyclic(locators, &run)
@@ -116,14 +112,7 @@ impl Code {
 
     fn searched(alphabet: &Alphabet, length: usize, generator: Generator) -> Result<Self> {
         let alphabet = alphabet.clone();
-        Self {
-            alphabet,
-            length,
-            generator,
-            zeros: None,
-            search: None,
-        }
-        .with_true_distance()
+        Self { alphabet, length, generator, zeros: None, search: None }.with_true_distance()
     }
 
     /// Keeps the words that are zero from cell `length` on, and drops those cells.
@@ -132,17 +121,9 @@ impl Code {
     /// from its zeros goes back to the BCH bound, and any other is searched again.
     pub fn shortened(mut self, length: usize) -> Result<Self, Error> {
         Condition::PolynomialCode.require(self.generator_polynomial().is_some())?;
-        check_range(
-            "the shortened length",
-            length,
-            self.check_symbols() + 1..=self.length,
-        )?;
+        check_range("the shortened length", length, self.check_symbols() + 1..=self.length)?;
         (self.length, self.search) = (length, None);
-        if self.zeros.is_some() {
-            Ok(self)
-        } else {
-            self.with_true_distance()
-        }
+        if self.zeros.is_some() { Ok(self) } else { self.with_true_distance() }
     }
 
     /// Finds the true distance by search and decodes up to it, where the BCH bound falls short.
@@ -157,11 +138,7 @@ impl Code {
         };
         let generator = Systematic::new(self.generator_matrix()?, columns)?;
         let distance = minimum_distance(&generator)?;
-        if self
-            .zeros
-            .as_ref()
-            .is_none_or(|zeros| zeros.bch_bound() < distance)
-        {
+        if self.zeros.as_ref().is_none_or(|zeros| zeros.bch_bound() < distance) {
             self.search = Some((distance, SearchDecoder::new(generator, (distance - 1) / 2)?));
         }
         Ok(self)
@@ -231,12 +208,7 @@ impl Code {
 
     /// The codeword that holds the k symbols of `message` in its information set.
     pub fn encode(&self, message: &[u8]) -> Result<Vec<u8>, Error> {
-        check_word(
-            "the message",
-            message,
-            self.dimension(),
-            self.alphabet.size(),
-        )?;
+        check_word("the message", message, self.dimension(), self.alphabet.size())?;
         let mut word = vec![0; self.length];
         for (cell, &symbol) in self.information_set().into_iter().zip(message) {
             word[cell] = symbol;
@@ -244,8 +216,7 @@ impl Code {
         match &self.generator {
             Generator::Polynomial(g) => {
                 let remainder = polynomial::divide(&self.alphabet, &word, g).1;
-                self.alphabet
-                    .add_multiple(&mut word, self.alphabet.neg(1), &remainder);
+                self.alphabet.add_multiple(&mut word, self.alphabet.neg(1), &remainder);
                 Ok(word)
             }
             Generator::Rows(_, basis) => Ok(basis.solve(&word).0),
@@ -277,11 +248,7 @@ impl Code {
         if remainder.is_empty() {
             return Some(codeword);
         }
-        for (cell, error) in self
-            .zeros
-            .as_ref()?
-            .errors(&remainder, self.length, radius)?
-        {
+        for (cell, error) in self.zeros.as_ref()?.errors(&remainder, self.length, radius)? {
             codeword[cell] = self.alphabet.sub(codeword[cell], error);
         }
         // The syndromes cover one run of zeros, and the code may have others.
@@ -294,9 +261,7 @@ impl Code {
 
     /// The zeros of a cyclic code that is not shortened.
     pub(super) fn cyclic_zeros(&self) -> Option<&Zeros> {
-        self.zeros
-            .as_ref()
-            .filter(|zeros| zeros.locators.length() == self.length)
+        self.zeros.as_ref().filter(|zeros| zeros.locators.length() == self.length)
     }
 
     /// `coordinates` times the generator matrix.
@@ -324,9 +289,6 @@ impl Code {
     /// A bound on the steps of [`coordinates`](Self::coordinates).
     pub(super) fn coordinate_steps(&self) -> usize {
         let k = self.dimension();
-        k.saturating_mul(
-            self.generator_polynomial()
-                .map_or(self.length + k, <[u8]>::len),
-        )
+        k.saturating_mul(self.generator_polynomial().map_or(self.length + k, <[u8]>::len))
     }
 }

@@ -155,27 +155,16 @@ impl fmt::Display for Condition {
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Length {
-                what,
-                expected,
-                actual,
-            } => {
+            Self::Length { what, expected, actual } => {
                 write!(f, "{what} must have {expected} entries, not {actual}")
             }
-            Self::OutOfRange {
-                what,
-                allowed,
-                actual,
-            } => {
+            Self::OutOfRange { what, allowed, actual } => {
                 write!(f, "{what} must be in {allowed:?}, not {actual}")
             }
             Self::Unmet(condition) => condition.fmt(f),
             Self::Limit { what, limit } => write!(f, "over the limit of {limit} {what}"),
             Self::Unmaskable { forced, allowed } => {
-                write!(
-                    f,
-                    "masking would force {forced} cells, and {allowed} are allowed"
-                )
+                write!(f, "masking would force {forced} cells, and {allowed} are allowed")
             }
             Self::Uncorrectable => f.write_str("the word has too many errors to correct"),
         }
@@ -188,11 +177,7 @@ pub(super) fn check_length(what: &'static str, actual: usize, expected: usize) -
     if actual == expected {
         return Ok(());
     }
-    Err(Error::Length {
-        what,
-        expected,
-        actual,
-    })
+    Err(Error::Length { what, expected, actual })
 }
 
 pub(super) fn check_range(
@@ -203,11 +188,7 @@ pub(super) fn check_range(
     if allowed.contains(&actual) {
         return Ok(());
     }
-    Err(Error::OutOfRange {
-        what,
-        allowed,
-        actual,
-    })
+    Err(Error::OutOfRange { what, allowed, actual })
 }
 
 /// Checks that `word` has `length` symbols, each below `q`.

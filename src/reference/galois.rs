@@ -12,18 +12,14 @@ use super::ring::{Residues, Ring, factorize};
 /// Fields up to this size get a primitive modulus and logarithm tables.
 pub(super) const SMALL_FIELD: u128 = 1 << 16;
 
-pub(super) const TOO_LARGE: Error = Error::Limit {
-    what: "elements in a locator field",
-    limit: u128::MAX,
-};
+pub(super) const TOO_LARGE: Error =
+    Error::Limit { what: "elements in a locator field", limit: u128::MAX };
 
 /// Irreducible polynomials and elements of a given order are dense, so searches end far earlier.
 const CANDIDATES: usize = 1 << 16;
 
-const OUT_OF_CANDIDATES: Error = Error::Limit {
-    what: "candidates for a modulus or a root of unity",
-    limit: CANDIDATES as u128,
-};
+const OUT_OF_CANDIDATES: Error =
+    Error::Limit { what: "candidates for a modulus or a root of unity", limit: CANDIDATES as u128 };
 
 pub(super) struct Galois {
     prime: Residues,
@@ -51,10 +47,7 @@ pub(super) fn digits(mut number: u128, p: usize) -> Vec<u8> {
 }
 
 fn number(digits: &[u8], p: usize) -> u128 {
-    digits
-        .iter()
-        .rev()
-        .fold(0, |sum, &digit| sum * p as u128 + u128::from(digit))
+    digits.iter().rev().fold(0, |sum, &digit| sum * p as u128 + u128::from(digit))
 }
 
 impl Galois {
@@ -169,10 +162,7 @@ impl Galois {
 
     fn has_order(&self, a: u128, order: usize) -> bool {
         let is_period = |exponent: usize| self.pow(a, exponent as u128) == 1;
-        is_period(order)
-            && !factorize(order)
-                .iter()
-                .any(|(prime, _)| is_period(order / prime))
+        is_period(order) && !factorize(order).iter().any(|(prime, _)| is_period(order / prime))
     }
 
     fn x(&self) -> u128 {

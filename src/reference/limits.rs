@@ -10,19 +10,14 @@ const MATRIX_ENTRIES: u64 = 1 << 24;
 
 /// The product of `factors`, or `u64::MAX` if it is larger.
 pub(super) fn product(factors: impl IntoIterator<Item = usize>) -> u64 {
-    factors
-        .into_iter()
-        .fold(1, |product, factor| product.saturating_mul(factor as u64))
+    factors.into_iter().fold(1, |product, factor| product.saturating_mul(factor as u64))
 }
 
 pub(super) fn check_limit(what: &'static str, needed: u64, limit: u64) -> Result<()> {
     if needed <= limit {
         return Ok(());
     }
-    Err(Error::Limit {
-        what,
-        limit: limit.into(),
-    })
+    Err(Error::Limit { what, limit: limit.into() })
 }
 
 /// Refuses an algebraic stage whose number of steps, the product of `factors`, is too large.
@@ -31,11 +26,7 @@ pub(super) fn check_steps<const N: usize>(what: &'static str, factors: [usize; N
 }
 
 pub(super) fn check_matrix_size(rows: usize, columns: usize) -> Result<()> {
-    check_limit(
-        "entries in a matrix",
-        product([rows, columns]),
-        MATRIX_ENTRIES,
-    )
+    check_limit("entries in a matrix", product([rows, columns]), MATRIX_ENTRIES)
 }
 
 /// Counts the steps of a search whose length is not known beforehand.

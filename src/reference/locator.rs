@@ -56,11 +56,7 @@ impl LocatorField {
         Condition::PrimitivePolynomial.require(modulus.len() > 1 && modulus.last() == Some(&1))?;
         let degree = modulus.len() as u32 - 1;
         let size = p.pow(degree);
-        check_range(
-            "the size of the locator field",
-            size,
-            2..=SMALL_FIELD as usize,
-        )?;
+        check_range("the size of the locator field", size, 2..=SMALL_FIELD as usize)?;
         Condition::Subfield.require(degree.is_multiple_of(mu))?;
         let field = Galois::quotient_ring(p, modulus)
             .tabulated_if_primitive()
@@ -125,10 +121,7 @@ impl LocatorField {
 
     /// The symbol that `element` is, if it lies in the alphabet.
     pub(super) fn symbol(&self, element: u128) -> Option<u8> {
-        self.embedding
-            .iter()
-            .position(|&e| e == element)
-            .map(|symbol| symbol as u8)
+        self.embedding.iter().position(|&e| e == element).map(|symbol| symbol as u8)
     }
 
     /// The exponents modulo n, closed under multiplication by `base`.
@@ -175,10 +168,7 @@ impl LocatorField {
             let roots = coset.iter().map(|&e| self.alpha_to(e));
             let minimal: Vec<u8> = polynomial::from_roots(self.field(), roots)
                 .into_iter()
-                .map(|c| {
-                    self.symbol(c)
-                        .expect("a minimal polynomial lies over the alphabet")
-                })
+                .map(|c| self.symbol(c).expect("a minimal polynomial lies over the alphabet"))
                 .collect();
             product = polynomial::mul(&self.alphabet, &minimal, &product);
             for conjugate in &coset {

@@ -21,10 +21,7 @@ impl MaskMatrix {
     /// The caller's rows, with the exact d0. The search for it may end in [`Error::Limit`].
     pub fn new(matrix: &Matrix) -> Result<Self, Error> {
         let distance = matrix.kernel_distance(SEARCH_STEPS)?;
-        Ok(Self {
-            matrix: matrix.clone(),
-            distance,
-        })
+        Ok(Self { matrix: matrix.clone(), distance })
     }
 
     /// The caller's rows, with a `d0` ≥ 1 that a search confirms. The true one may be larger and
@@ -33,10 +30,7 @@ impl MaskMatrix {
         check_range("d0", d0, 1..=matrix.columns() + 1)?;
         Condition::IndependentColumns
             .require(matrix.kernel_distance_at_least(d0, SEARCH_STEPS)?)?;
-        Ok(Self {
-            matrix: matrix.clone(),
-            distance: d0,
-        })
+        Ok(Self { matrix: matrix.clone(), distance: d0 })
     }
 
     /// The shifts of h = (xⁿ − 1) / Π (x − α^e), where e runs over `non_zeros` and their conjugates.
@@ -80,10 +74,7 @@ impl MaskMatrix {
         let (locators, n) = (&zeros.locators, code.length());
         check_range("d0", d0, 2..=n + 1)?;
         let largest_set = n.min((d0 - 1) * locators.field().degree());
-        check_steps(
-            "steps to partition a code",
-            [n, largest_set, STEPS_PER_INSERTION],
-        )?;
+        check_steps("steps to partition a code", [n, largest_set, STEPS_PER_INSERTION])?;
         let non_zeros = (0..n)
             .map(|start| locators.closure(start..start + d0 - 1, base))
             .filter(|set| set.is_disjoint(&zeros.exponents))

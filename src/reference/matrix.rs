@@ -44,12 +44,7 @@ impl Matrix {
 
     /// The row vector `coefficients` times this matrix.
     pub fn combine(&self, coefficients: &[u8]) -> Result<Vec<u8>, Error> {
-        check_word(
-            "the coefficients",
-            coefficients,
-            self.height(),
-            self.alphabet.size(),
-        )?;
+        check_word("the coefficients", coefficients, self.height(), self.alphabet.size())?;
         let mut sum = vec![0; self.columns];
         self.add_combination(&mut sum, coefficients);
         Ok(sum)
@@ -61,11 +56,7 @@ impl Matrix {
         columns: usize,
         rows: impl IntoIterator<Item = Vec<u8>>,
     ) -> Self {
-        Self {
-            alphabet: alphabet.clone(),
-            rows: rows.into_iter().collect(),
-            columns,
-        }
+        Self { alphabet: alphabet.clone(), rows: rows.into_iter().collect(), columns }
     }
 
     /// The rows g, x·g, x²·g, … that fit into `columns`.

@@ -35,9 +35,7 @@ pub(super) fn divide<R: Ring>(
     b: &[R::Element],
 ) -> (Vec<R::Element>, Vec<R::Element>) {
     let degree = b.len() - 1;
-    let scale = ring
-        .inverse(b[degree])
-        .expect("the divisor leads with a unit");
+    let scale = ring.inverse(b[degree]).expect("the divisor leads with a unit");
     let mut remainder = a.to_vec();
     let mut quotient = vec![0.into(); a.len().saturating_sub(degree)];
     for i in (0..quotient.len()).rev() {
@@ -57,9 +55,7 @@ pub(super) fn coprime<R: Ring>(field: &R, mut a: Vec<R::Element>, mut b: Vec<R::
 }
 
 pub(super) fn evaluate<R: Ring>(ring: &R, a: &[R::Element], x: R::Element) -> R::Element {
-    a.iter().rev().fold(0.into(), |sum, &coefficient| {
-        ring.add(ring.mul(sum, x), coefficient)
-    })
+    a.iter().rev().fold(0.into(), |sum, &coefficient| ring.add(ring.mul(sum, x), coefficient))
 }
 
 /// The monic polynomial with the given roots.
@@ -67,7 +63,5 @@ pub(super) fn from_roots<R: Ring>(
     ring: &R,
     roots: impl Iterator<Item = R::Element>,
 ) -> Vec<R::Element> {
-    roots.fold(vec![1.into()], |product, root| {
-        mul(ring, &[ring.neg(root), 1.into()], &product)
-    })
+    roots.fold(vec![1.into()], |product, root| mul(ring, &[ring.neg(root), 1.into()], &product))
 }

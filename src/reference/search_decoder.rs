@@ -62,11 +62,8 @@ fn guess_information(generator: &Systematic, word: &[u8], radius: usize) -> Opti
         }
         ControlFlow::Continue(())
     };
-    (0..=radius.min(k)).find_map(|weight| {
-        generator
-            .visit_sums(&start, weight, k, &mut accept)
-            .break_value()
-    })
+    (0..=radius.min(k))
+        .find_map(|weight| generator.visit_sums(&start, weight, k, &mut accept).break_value())
 }
 
 fn guess_support(checks: &Matrix, word: &[u8], radius: usize) -> Option<Vec<u8>> {

@@ -44,10 +44,7 @@ impl Systematic {
             }
             dual_row
         });
-        Ok(Self {
-            rows: Matrix::from_rows(alphabet, n, rows),
-            pivots,
-        })
+        Ok(Self { rows: Matrix::from_rows(alphabet, n, rows), pivots })
     }
 
     /// Visits `word` plus every combination of exactly `weight` rows among the first `among`.

@@ -16,9 +16,7 @@ fn number(rng: &mut Rng, usual: usize) -> usize {
 
 fn random_rows(rng: &mut Rng, q: usize, n: usize, most: usize) -> Vec<Vec<u8>> {
     let symbols = if rng.bool() { 2 } else { q };
-    (0..rng.usize(..=most))
-        .map(|_| random_word(rng, &vec![symbols; n]))
-        .collect()
+    (0..rng.usize(..=most)).map(|_| random_word(rng, &vec![symbols; n])).collect()
 }
 
 fn random_scheme(rng: &mut Rng) -> Result<Scheme, Error> {
@@ -33,17 +31,9 @@ fn random_scheme(rng: &mut Rng) -> Result<Scheme, Error> {
     let code = match rng.u8(..8) {
         0 => Code::from_polynomial(&alphabet, number(rng, 8), &random_word(rng, &[q, q, 2]))?,
         1 => Code::cyclic(&LocatorField::new(&alphabet, n)?, &[number(rng, 20)])?,
-        2 => Code::bch(
-            &LocatorField::new(&alphabet, n)?,
-            number(rng, 9),
-            number(rng, 6),
-        )?,
-        3 => Code::bch(
-            &LocatorField::primitive(q, rng.u32(..90))?,
-            1,
-            number(rng, 6),
-        )?
-        .shortened(number(rng, 16))?,
+        2 => Code::bch(&LocatorField::new(&alphabet, n)?, number(rng, 9), number(rng, 6))?,
+        3 => Code::bch(&LocatorField::primitive(q, rng.u32(..90))?, 1, number(rng, 6))?
+            .shortened(number(rng, 16))?,
         _ => {
             let last = if rng.bool() { x.clone() } else { vec![1; n] };
             let rows = [random_rows(rng, q, n, 2), mask_rows.clone(), vec![last]].concat();
@@ -69,9 +59,7 @@ fn random_scheme(rng: &mut Rng) -> Result<Scheme, Error> {
         9 => Scheme::reduced_alphabet(number(rng, 260), &vec![code; rng.usize(..4)]),
         _ => Scheme::reduced_alphabet_bch(number(rng, 30), number(rng, 12), number(rng, 3)),
     }?;
-    let trade = rng
-        .choice([Trade::Generic, Trade::FewestForced, Trade::PartialSolve])
-        .unwrap();
+    let trade = rng.choice([Trade::Generic, Trade::FewestForced, Trade::PartialSolve]).unwrap();
     Ok(scheme.trade(trade, number(rng, 3)).unwrap_or(scheme))
 }
 
@@ -88,12 +76,8 @@ fn whatever_is_accepted_keeps_its_promise() {
         let mut cells = vec![Cell::HEALTHY; n];
         for _ in 0..n {
             let level = rng.usize(..q) as u8;
-            let defects = [
-                Cell::AtLeast(1),
-                Cell::AtLeast(1),
-                Cell::AtLeast(level),
-                Cell::StuckAt(level),
-            ];
+            let defects =
+                [Cell::AtLeast(1), Cell::AtLeast(1), Cell::AtLeast(level), Cell::StuckAt(level)];
             cells[rng.usize(..n)] = rng.choice(defects).unwrap();
             let message = random_word(&mut rng, scheme.radices());
             if scheme.covers(&cells).unwrap() {

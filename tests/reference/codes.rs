@@ -12,20 +12,11 @@ pub fn check_decoder(code: &Code, radius: usize, rounds: usize) {
     for round in 0..rounds {
         let message = random_word(&mut rng, &vec![q; code.dimension()]);
         let codeword = code.encode(&message).unwrap();
-        assert!(
-            code.information_set()
-                .iter()
-                .map(|&cell| codeword[cell])
-                .eq(message)
-        );
+        assert!(code.information_set().iter().map(|&cell| codeword[cell]).eq(message));
         let errors = radius - round % (radius + 1);
         let read = corrupt(&mut rng, &codeword, q, errors);
         assert_eq!(code.contains(&read), errors == 0);
-        assert_eq!(
-            code.decode(&read, radius).as_ref(),
-            Ok(&codeword),
-            "{errors} errors"
-        );
+        assert_eq!(code.decode(&read, radius).as_ref(), Ok(&codeword), "{errors} errors");
 
         let read = corrupt(&mut rng, &codeword, q, radius + 1);
         match code.decode(&read, radius) {
@@ -39,10 +30,7 @@ pub fn check_decoder(code: &Code, radius: usize, rounds: usize) {
 fn check_every_word(code: &Code) {
     let all = codewords(&code.generator_matrix().unwrap());
     for read in all_words(&vec![code.alphabet().size(); code.length()]) {
-        let nearest = all
-            .iter()
-            .min_by_key(|codeword| distance(codeword, &read))
-            .unwrap();
+        let nearest = all.iter().min_by_key(|codeword| distance(codeword, &read)).unwrap();
         let errors = distance(nearest, &read);
         assert_eq!(code.contains(&read), errors == 0);
         for radius in 0..=code.radius() {
@@ -77,15 +65,8 @@ fn default_and_given_moduli() {
 
     // The modulus of AES is not primitive.
     let aes = Alphabet::field_with_modulus(256, 0x11b).unwrap();
-    assert_eq!(
-        Matrix::new(&aes, &[[0x53]]).unwrap().combine(&[0xca]),
-        Ok(vec![1])
-    );
-    check_decoder(
-        &Code::bch(&LocatorField::new(&aes, 257).unwrap(), 1, 9).unwrap(),
-        4,
-        10,
-    );
+    assert_eq!(Matrix::new(&aes, &[[0x53]]).unwrap().combine(&[0xca]), Ok(vec![1]));
+    check_decoder(&Code::bch(&LocatorField::new(&aes, 257).unwrap(), 1, 9).unwrap(), 4, 10);
 }
 
 #[test]
@@ -93,31 +74,15 @@ fn non_primitive_lengths() {
     let code = Code::bch(&locators(7, 114), 1, 11).unwrap();
     assert_eq!((code.dimension(), code.radius()), (114 - 9 * 3, 5));
     check_decoder(&code, 5, 30);
-    for (q, n, first, d) in [
-        (3, 121, 0, 7),
-        (4, 85, 83, 9),
-        (9, 41, 1, 5),
-        (27, 28, 26, 6),
-    ] {
-        check_decoder(
-            &Code::bch(&locators(q, n), first, d).unwrap(),
-            (d - 1) / 2,
-            20,
-        );
+    for (q, n, first, d) in [(3, 121, 0, 7), (4, 85, 83, 9), (9, 41, 1, 5), (27, 28, 26, 6)] {
+        check_decoder(&Code::bch(&locators(q, n), first, d).unwrap(), (d - 1) / 2, 20);
     }
 }
 
 #[test]
 fn locator_fields_too_large_for_tables() {
     // 2^23, 2^119, 3^20, 4^23, 251^5 and 25^11 elements.
-    for (q, n, d) in [
-        (2, 47, 5),
-        (2, 239, 7),
-        (3, 200, 7),
-        (4, 47, 5),
-        (251, 11, 3),
-        (25, 23, 5),
-    ] {
+    for (q, n, d) in [(2, 47, 5), (2, 239, 7), (3, 200, 7), (4, 47, 5), (251, 11, 3), (25, 23, 5)] {
         check_decoder(&Code::bch(&locators(q, n), 1, d).unwrap(), (d - 1) / 2, 4);
     }
 }
@@ -135,10 +100,7 @@ fn golay_codes_decode_past_the_bch_bound() {
 
 #[test]
 fn matrices_over_large_fields_decode_to_their_distance() {
-    let reed_solomon = Code::bch(&locators(256, 255), 1, 9)
-        .unwrap()
-        .shortened(14)
-        .unwrap();
+    let reed_solomon = Code::bch(&locators(256, 255), 1, 9).unwrap().shortened(14).unwrap();
     let code = Code::from_matrix(&reed_solomon.generator_matrix().unwrap()).unwrap();
     assert_eq!((code.dimension(), code.distance()), (6, 9));
     check_decoder(&code, 4, 15);
@@ -150,18 +112,8 @@ fn decoders_are_bounded_distance_on_every_word() {
     check_every_word(&cyclic(3, 8, &[1, 2, 4]));
     // Its run of zeros wraps around, and it has zeros outside the run.
     check_every_word(&cyclic(3, 8, &[7, 0, 2]));
-    check_every_word(
-        &Code::bch(&locators(2, 15), 1, 7)
-            .unwrap()
-            .shortened(13)
-            .unwrap(),
-    );
-    check_every_word(
-        &Code::bch(&locators(4, 15), 1, 3)
-            .unwrap()
-            .shortened(6)
-            .unwrap(),
-    );
+    check_every_word(&Code::bch(&locators(2, 15), 1, 7).unwrap().shortened(13).unwrap());
+    check_every_word(&Code::bch(&locators(4, 15), 1, 3).unwrap().shortened(6).unwrap());
     check_every_word(&Code::from_matrix(&matrix(3, &["0011121", "0120112"])).unwrap());
     let ring = Alphabet::integers(4).unwrap();
     let code = Code::from_polynomial(&ring, 7, &word("3121")).unwrap();

@@ -8,9 +8,7 @@ use crate::support::*;
 /// The least weight of a non-zero x with H·xᵀ = 0, over all x.
 fn kernel_distance_by_definition(q: usize, rows: &[Vec<u8>]) -> usize {
     let n = rows[0].len();
-    let columns: Vec<Vec<u8>> = (0..n)
-        .map(|c| rows.iter().map(|row| row[c]).collect())
-        .collect();
+    let columns: Vec<Vec<u8>> = (0..n).map(|c| rows.iter().map(|row| row[c]).collect()).collect();
     let transposed = Matrix::new(&field(q), &columns).unwrap();
     all_words(&vec![q; n])
         .skip(1)
@@ -34,10 +32,7 @@ fn search_agrees_with_the_definition() {
             let matrix = Matrix::new(&field(q), &rows).unwrap();
             assert_eq!(matrix.kernel_distance(STEPS), Ok(d0), "{rows:?}");
             for claim in 0..=n + 2 {
-                assert_eq!(
-                    matrix.kernel_distance_at_least(claim, STEPS),
-                    Ok(claim <= d0)
-                );
+                assert_eq!(matrix.kernel_distance_at_least(claim, STEPS), Ok(claim <= d0));
             }
         }
     }
@@ -45,32 +40,19 @@ fn search_agrees_with_the_definition() {
 
 #[test]
 fn search_finds_known_distances() {
-    for (q, n, non_zeros, d0) in [
-        (2, 63, &[1, 3][..], 5),
-        (2, 23, &[1], 7),
-        (16, 15, &[1, 2, 3, 4, 5], 6),
-    ] {
+    for (q, n, non_zeros, d0) in
+        [(2, 63, &[1, 3][..], 5), (2, 23, &[1], 7), (16, 15, &[1, 2, 3, 4, 5], 6)]
+    {
         let h0 = MaskMatrix::cyclic(&locators(q, n), non_zeros).unwrap();
         assert_eq!(h0.matrix().kernel_distance(STEPS), Ok(d0));
-        assert_eq!(
-            MaskMatrix::with_distance(h0.matrix(), d0)
-                .unwrap()
-                .distance(),
-            d0
-        );
+        assert_eq!(MaskMatrix::with_distance(h0.matrix(), d0).unwrap().distance(), d0);
     }
 }
 
 #[test]
 fn partitioned_codes_have_the_d0_they_claim() {
-    for (q, n, largest) in [
-        (2, 63, 5),
-        (3, 26, 5),
-        (4, 63, 5),
-        (5, 24, 6),
-        (7, 114, 4),
-        (8, 63, 5),
-    ] {
+    for (q, n, largest) in [(2, 63, 5), (3, 26, 5), (4, 63, 5), (5, 24, 6), (7, 114, 4), (8, 63, 5)]
+    {
         let code = Code::bch(&locators(q, n), 1, 3).unwrap();
         for d0 in 2..=largest {
             let mut built = vec![MaskMatrix::partitioned_bch(&code, d0).unwrap()];
@@ -81,10 +63,7 @@ fn partitioned_codes_have_the_d0_they_claim() {
             for h0 in built {
                 assert!(h0.distance() >= d0);
                 assert!(h0.matrix().rows().all(|row| code.contains(row)));
-                assert_eq!(
-                    h0.matrix().kernel_distance_at_least(h0.distance(), STEPS),
-                    Ok(true)
-                );
+                assert_eq!(h0.matrix().kernel_distance_at_least(h0.distance(), STEPS), Ok(true));
             }
         }
     }
@@ -94,8 +73,5 @@ fn partitioned_codes_have_the_d0_they_claim() {
 fn search_keeps_to_the_steps_it_is_given() {
     let h0 = MaskMatrix::cyclic(&locators(2, 255), &[1, 3, 5]).unwrap();
     let refusal = h0.matrix().kernel_distance(100_000).unwrap_err();
-    assert_eq!(
-        refusal.to_string(),
-        "over the limit of 100000 steps in a search for the distance"
-    );
+    assert_eq!(refusal.to_string(), "over the limit of 100000 steps in a search for the distance");
 }

@@ -22,16 +22,9 @@ fn theorem_4a_fails_at_eight_cells() {
         .flat_map(|mask| [0, 1, 2, 3].map(|z| (0..15).map(|i| w[i] ^ mask[i] ^ z).collect()))
         .collect();
     assert_eq!(masked.len(), 64);
-    assert!(
-        masked
-            .iter()
-            .all(|c| scheme.decode(c).unwrap() == message && !fits(c, &cells))
-    );
+    assert!(masked.iter().all(|c| scheme.decode(c).unwrap() == message && !fits(c, &cells)));
     assert_eq!(scheme.covers(&cells), Ok(false));
-    assert!(matches!(
-        scheme.encode(&message, &cells),
-        Err(Error::Unmaskable { .. })
-    ));
+    assert!(matches!(scheme.encode(&message, &cells), Err(Error::Unmaskable { .. })));
 
     let mut rng = Rng::with_seed(4);
     for stuck in subsets(15, 7) {
@@ -43,11 +36,7 @@ fn theorem_4a_fails_at_eight_cells() {
 fn theorem_3_needs_d0_of_two() {
     let h0 = masks(3, &["110"]);
     assert_eq!(h0.distance(), 1);
-    assert!(
-        !codewords(h0.matrix())
-            .iter()
-            .any(|mask| fits(mask, &level_one(3, &[2])))
-    );
+    assert!(!codewords(h0.matrix()).iter().any(|mask| fits(mask, &level_one(3, &[2]))));
     let refusal = Scheme::parity_check(&whole_space(3, 3), &h0).unwrap_err();
     assert_eq!(refusal, Error::Unmet(Condition::NoZeroColumn));
 }
@@ -72,10 +61,7 @@ fn algorithm_2_reads_minus_v() {
     assert_eq!(scheme.radices(), [5, 5, 2]);
     for message in all_words(scheme.radices()) {
         for cell in 0..4 {
-            let c = scheme
-                .encode(&message, &level_one(4, &[cell]))
-                .unwrap()
-                .word;
+            let c = scheme.encode(&message, &level_one(4, &[cell])).unwrap().word;
             assert_eq!((5 - c[0]) % 5 / 2, message[2]);
             assert_eq!(scheme.decode(&c).unwrap(), message);
         }
@@ -91,11 +77,7 @@ fn trading_every_error_keeps_the_whole_message() {
     let (code, h0) = example_3();
     let scheme = Scheme::binary(&code, &h0, BinaryForm::ExtraBit).unwrap();
     let mut rng = Rng::with_seed(6);
-    for (trade, u) in [
-        (Trade::Generic, 6),
-        (Trade::PartialSolve, 7),
-        (Trade::FewestForced, 9),
-    ] {
+    for (trade, u) in [(Trade::Generic, 6), (Trade::PartialSolve, 7), (Trade::FewestForced, 9)] {
         let traded = scheme.trade(trade, 1).unwrap();
         assert_eq!(traded.radices(), [2, 2, 2, 2, 4, 4, 4, 4, 4, 4, 4, 2]);
         assert_eq!(guarantee(&traded), (u, 0));
@@ -127,10 +109,7 @@ fn lemma_4_is_met_by_the_block_encoder() {
 #[test]
 fn remark_5_has_no_leading_two() {
     let scheme = Scheme::binary(&whole_space(4, 15), &example_3().1, BinaryForm::ExtraBit).unwrap();
-    assert_eq!(
-        (guarantee(&scheme), size(&scheme)),
-        ((5, 0), 1 << (2 * 15 - 4 - 1))
-    );
+    assert_eq!((guarantee(&scheme), size(&scheme)), ((5, 0), 1 << (2 * 15 - 4 - 1)));
 }
 
 #[test]

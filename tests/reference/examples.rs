@@ -7,10 +7,7 @@ use crate::support::*;
 
 /// Encodes for healthy cells, where every construction takes the zero mask.
 fn unmasked(scheme: &Scheme, message: &[u8]) -> Vec<u8> {
-    scheme
-        .encode(message, &level_one(scheme.length(), &[]))
-        .unwrap()
-        .word
+    scheme.encode(message, &level_one(scheme.length(), &[])).unwrap().word
 }
 
 #[test]
@@ -24,10 +21,7 @@ fn ternary_all_one_in_cyclic_form() {
 
 #[test]
 fn ternary_all_one_in_matrix_form() {
-    let generator = matrix(
-        3,
-        &["01000222", "00100221", "00010120", "00001012", "11111111"],
-    );
+    let generator = matrix(3, &["01000222", "00100221", "00010120", "00001012", "11111111"]);
     let same_code = cyclic(3, 8, &[4, 5, 7]);
     assert!(generator.rows().all(|row| same_code.contains(row)));
     let scheme = Scheme::all_one(&Code::from_matrix(&generator).unwrap(), AllOneForm::Plain);
@@ -42,12 +36,8 @@ fn ternary_all_one_in_matrix_form() {
 
 #[test]
 fn example_1_probabilities() {
-    let cases = [
-        (3, 3, 7.0 / 9.0),
-        (3, 7, 127.0 / 729.0),
-        (4, 4, 29.0 / 32.0),
-        (3, 5, 31.0 / 81.0),
-    ];
+    let cases =
+        [(3, 3, 7.0 / 9.0), (3, 7, 127.0 / 729.0), (4, 4, 29.0 / 32.0), (3, 5, 31.0 / 81.0)];
     for (q, u, expected) in cases {
         assert!((masking_probability(q, u).unwrap() - expected).abs() < 1e-15);
     }
@@ -66,9 +56,7 @@ fn theorem_2_needs_independent_columns() {
     let scheme = Scheme::all_one(&cyclic(3, 8, &[4, 5, 7]), AllOneForm::Plain).unwrap();
     let masked = |stuck: &[usize]| {
         let cells = level_one(8, stuck);
-        all_words(scheme.radices())
-            .filter(|m| scheme.encode(m, &cells).is_ok())
-            .count()
+        all_words(scheme.radices()).filter(|m| scheme.encode(m, &cells).is_ok()).count()
     };
     assert_eq!(masked(&[0, 1, 2]), 63);
     assert_eq!(masked(&[0, 1, 2, 3, 4]), 31);
@@ -93,10 +81,7 @@ fn example_2_parity_check() {
     assert_eq!(code.generator_polynomial().unwrap(), word("2301"));
     assert_eq!((code.dimension(), code.distance()), (12, 3));
     let h0 = MaskMatrix::cyclic(&locators(4, 15), &[5, 6, 9]).unwrap();
-    assert_eq!(
-        (h0.matrix(), h0.distance()),
-        (&shifts(4, "3331312032201", 3, 15), 3)
-    );
+    assert_eq!((h0.matrix(), h0.distance()), (&shifts(4, "3331312032201", 3, 15), 3));
     let scheme = Scheme::parity_check(&code, &h0).unwrap();
     assert_eq!((guarantee(&scheme), size(&scheme)), ((4, 1), 1 << 18));
 
@@ -117,20 +102,13 @@ fn example_2_has_a_mask_for_any_six_cells() {
     // any set of cells to one with cell 0, and adding a mask makes the value there zero.
     let masks = codewords(&shifts(4, "3331312032201", 3, 15));
     let ruled_out = |cell: usize, value: u8| {
-        masks
-            .iter()
-            .fold(0u64, |set, mask| set << 1 | u64::from(mask[cell] == value))
+        masks.iter().fold(0u64, |set, mask| set << 1 | u64::from(mask[cell] == value))
     };
-    let ruled_out: Vec<_> = (0..15)
-        .map(|i| [0, 1, 2, 3].map(|v| ruled_out(i, v)))
-        .collect();
+    let ruled_out: Vec<_> = (0..15).map(|i| [0, 1, 2, 3].map(|v| ruled_out(i, v))).collect();
     for others in subsets(14, 5) {
         let mut unions = vec![ruled_out[0][0]];
         for cell in others {
-            unions = unions
-                .iter()
-                .flat_map(|set| ruled_out[cell + 1].map(|s| s | set))
-                .collect();
+            unions = unions.iter().flat_map(|set| ruled_out[cell + 1].map(|s| s | set)).collect();
         }
         assert!(!unions.contains(&u64::MAX));
     }
@@ -140,21 +118,11 @@ fn example_2_has_a_mask_for_any_six_cells() {
 fn example_3_binary() {
     let (code, h0) = example_3();
     assert_eq!(code.generator_polynomial().unwrap(), word("2201"));
-    assert_eq!(
-        (code.dimension(), code.distance(), h0.distance()),
-        (12, 3, 3)
-    );
+    assert_eq!((code.dimension(), code.distance(), h0.distance()), (12, 3, 3));
     let (g1, ones) = (shifts(4, "2201", 7, 15), [1; 15]);
-    let rows: Vec<&[u8]> = g1
-        .rows()
-        .chain(h0.matrix().rows())
-        .chain([&ones[..]])
-        .collect();
+    let rows: Vec<&[u8]> = g1.rows().chain(h0.matrix().rows()).chain([&ones[..]]).collect();
     let generator = Matrix::new(&field(4), &rows).unwrap();
-    assert_eq!(
-        generator.combine(&word("123012320200")).unwrap(),
-        word("010220202100220")
-    );
+    assert_eq!(generator.combine(&word("123012320200")).unwrap(), word("010220202100220"));
 
     // m' = 2020 is given as its halves.
     let (m, with_bit) = ("10101230123", "101012301231");
@@ -166,10 +134,7 @@ fn example_3_binary() {
             (BinaryForm::Extended, 18, m, seven, "322103131322102"),
         ] {
             let scheme = Scheme::binary(&code, &h0, form).unwrap();
-            assert_eq!(
-                (guarantee(&scheme), size(&scheme)),
-                ((stuck.len(), 1), 1 << bits)
-            );
+            assert_eq!((guarantee(&scheme), size(&scheme)), ((stuck.len(), 1), 1 << bits));
             let (message, cells) = (word(message), level_one(15, stuck));
             assert_reads(&scheme, stored, &cells, &message);
             assert_stores(&mut Rng::with_seed(3), &scheme, &message, &cells);
@@ -188,10 +153,7 @@ fn example_3_against_parity_check() {
         assert_eq!((guarantee(&scheme), size(&scheme)), ((4, 1), 1 << bits));
     }
     let partitioned = MaskMatrix::binary_partitioned_bch(&code, 3).unwrap();
-    assert_eq!(
-        (partitioned.matrix().rows().len(), partitioned.distance()),
-        (4, 3)
-    );
+    assert_eq!((partitioned.matrix().rows().len(), partitioned.distance()), (4, 3));
 }
 
 #[test]
@@ -207,28 +169,17 @@ fn example_4_all_one_trade() {
     assert_eq!(unmasked(&plain, &m), word("102332131230300"));
     assert!(matches!(
         plain.encode(&m, &cells),
-        Err(Error::Unmaskable {
-            forced: 1,
-            allowed: 0,
-            ..
-        })
+        Err(Error::Unmaskable { forced: 1, allowed: 0, .. })
     ));
     let encoded = traded.encode(&m, &cells).unwrap();
-    assert_eq!(
-        (encoded.word, encoded.forced),
-        (word("102332131230301"), vec![14])
-    );
+    assert_eq!((encoded.word, encoded.forced), (word("102332131230301"), vec![14]));
     assert_reads(&traded, "102332131230301", &cells, &m);
 }
 
 #[test]
 fn example_5_choice_of_z() {
     let words = coset(&word("012301230123012"), &matrix(4, &["111111111111111"]));
-    let below = |top| {
-        words
-            .iter()
-            .map(move |w| w.iter().filter(|&&level| level < top).count())
-    };
+    let below = |top| words.iter().map(move |w| w.iter().filter(|&&level| level < top).count());
     assert!(below(2).eq([8, 8, 7, 7]));
     assert!(below(1).eq([4, 4, 4, 3]));
 
@@ -251,10 +202,7 @@ fn parity_check_guarantee_is_tight() {
     let cells = floors(&[1; 4]);
     assert_eq!((h0.distance(), scheme.covers(&cells)), (3, Ok(false)));
     assert!(!codewords(h0.matrix()).iter().any(|mask| fits(mask, &cells)));
-    assert!(matches!(
-        scheme.encode(&[0, 0], &cells),
-        Err(Error::Unmaskable { .. })
-    ));
+    assert!(matches!(scheme.encode(&[0, 0], &cells), Err(Error::Unmaskable { .. })));
 }
 
 #[test]

@@ -44,9 +44,7 @@ fn check_all_one(code: &Code, form: AllOneForm, u: usize) {
     for j in 0..=code.radius() {
         let fewest = scheme.trade(Trade::FewestForced, j).unwrap();
         check_all_floors(&fewest, |s| sum(s) <= u + (u + 1) * j);
-        check_all_floors(&scheme.trade(Trade::Generic, j).unwrap(), |s| {
-            sum(&s[j..]) <= u
-        });
+        check_all_floors(&scheme.trade(Trade::Generic, j).unwrap(), |s| sum(&s[j..]) <= u);
     }
 }
 
@@ -68,10 +66,7 @@ fn all_one_with_extra_information() {
     let code = Code::bch(&locators(5, 4), 1, 3).unwrap();
     for u in 0..5 {
         let form = AllOneForm::ExtraInformation(u);
-        assert_eq!(
-            size(&Scheme::all_one(&code, form).unwrap()),
-            5 * (5 / (u + 1))
-        );
+        assert_eq!(size(&Scheme::all_one(&code, form).unwrap()), 5 * (5 / (u + 1)));
         check_all_one(&code, form, u);
     }
 }
@@ -80,11 +75,7 @@ fn all_one_with_extra_information() {
 fn all_one_over_rings() {
     let rows = [word("000111"), word("111111")];
     let generator = Matrix::new(&Alphabet::integers(6).unwrap(), &rows).unwrap();
-    check_all_one(
-        &Code::from_matrix(&generator).unwrap(),
-        AllOneForm::Plain,
-        5,
-    );
+    check_all_one(&Code::from_matrix(&generator).unwrap(), AllOneForm::Plain, 5);
     let code = Code::from_polynomial(&Alphabet::integers(4).unwrap(), 7, &word("3121")).unwrap();
     let scheme = Scheme::all_one(&code, AllOneForm::Plain).unwrap();
     check_all_floors(&scheme, |s| sum(s) <= 3);
@@ -135,21 +126,13 @@ fn parity_check_with_a_fully_stuck_cell() {
 #[test]
 fn binary_in_every_form_and_trade() {
     // The first twelve cells of Example 3's H0, in a subcode small enough to take every message.
-    let h0 = [
-        "100110101111",
-        "010011010111",
-        "001001101011",
-        "000100110101",
-    ];
+    let h0 = ["100110101111", "010011010111", "001001101011", "000100110101"];
     let extra = ["012302310123", "111111111111"];
     let code = Code::from_matrix(&matrix(4, &[&extra[..1], &h0, &extra[1..]].concat())).unwrap();
     let h0 = masks(4, &h0);
     assert_eq!((code.radius(), h0.distance()), (1, 3));
     let words = codewords(&code.generator_matrix().unwrap());
-    let x = words
-        .iter()
-        .find(|x| !x.contains(&0) && (1..4).all(|s| x.contains(&s)))
-        .unwrap();
+    let x = words.iter().find(|x| !x.contains(&0) && (1..4).all(|s| x.contains(&s))).unwrap();
     for (form, d) in [
         (BinaryForm::Plain, 3),
         (BinaryForm::FullWeight(x), 3),
@@ -182,17 +165,12 @@ fn binary_covers_only_floors_of_one() {
 #[test]
 fn reduced_alphabet_at_any_floors() {
     let scheme = Scheme::reduced_alphabet_bch(7, 4, 1).unwrap();
-    assert_eq!(
-        (scheme.radices(), guarantee(&scheme)),
-        (&[2, 3][..], (4, 1))
-    );
+    assert_eq!((scheme.radices(), guarantee(&scheme)), (&[2, 3][..], (4, 1)));
     check_all_floors(&scheme, |s| s[0] <= 1);
     check_all_floors(&scheme.trade(Trade::Generic, 1).unwrap(), |s| s[1] <= 1);
 
     let tetracode = Code::from_matrix(&matrix(3, &["1011", "0112"])).unwrap();
-    check_all_floors(&Scheme::reduced_alphabet(5, &[tetracode]).unwrap(), |s| {
-        s[0] <= 2
-    });
+    check_all_floors(&Scheme::reduced_alphabet(5, &[tetracode]).unwrap(), |s| s[0] <= 2);
 }
 
 #[test]

@@ -38,10 +38,8 @@ fn attack(scheme: &Scheme, row: &[u8]) {
     let mut rng = Rng::with_seed(7);
     let (q, n, radices) = (scheme.levels(), scheme.length(), scheme.radices());
     let top = (q - 1) as u8;
-    let mut messages = vec![
-        vec![0; radices.len()],
-        radices.iter().map(|r| (r - 1) as u8).collect(),
-    ];
+    let mut messages =
+        vec![vec![0; radices.len()], radices.iter().map(|r| (r - 1) as u8).collect()];
     messages.extend((0..3).map(|_| random_word(&mut rng, radices)));
     for message in &messages {
         let w = scheme.encode(message, &level_one(n, &[])).unwrap().word;
@@ -58,11 +56,7 @@ fn attack(scheme: &Scheme, row: &[u8]) {
                     // A fully stuck cell never has the level that it would get anyway.
                     let other = ((usize::from(w[cell]) + rng.usize(1..q)) % q) as u8;
                     let stuck = floor == top && rng.bool();
-                    cells[cell] = if stuck {
-                        Cell::StuckAt(other)
-                    } else {
-                        Cell::AtLeast(floor)
-                    };
+                    cells[cell] = if stuck { Cell::StuckAt(other) } else { Cell::AtLeast(floor) };
                 }
                 assert_stores(&mut rng, scheme, message, &cells);
             }
@@ -102,12 +96,7 @@ fn all_one() {
 
 #[test]
 fn parity_check_and_heegard() {
-    for (q, n, t, d0) in [
-        (2, 255, 4, 9),
-        (3, 121, 3, 6),
-        (7, 114, 3, 8),
-        (8, 511, 4, 7),
-    ] {
+    for (q, n, t, d0) in [(2, 255, 4, 9), (3, 121, 3, 6), (7, 114, 3, 8), (8, 511, 4, 7)] {
         let code = bch(q, n, t);
         let h0 = MaskMatrix::partitioned_bch(&code, d0).unwrap();
         assert!(h0.distance() >= d0);
@@ -125,11 +114,9 @@ fn binary() {
         let h0 = MaskMatrix::binary_partitioned_bch(&code, 5).unwrap();
         let row = h0.matrix().rows().next().unwrap();
         let gains = [(Trade::PartialSolve, q / 2), (Trade::FewestForced, q)];
-        for (form, d) in [
-            (BinaryForm::Plain, 5),
-            (BinaryForm::ExtraBit, 5),
-            (BinaryForm::Extended, 6),
-        ] {
+        for (form, d) in
+            [(BinaryForm::Plain, 5), (BinaryForm::ExtraBit, 5), (BinaryForm::Extended, 6)]
+        {
             let scheme = Scheme::binary(&code, &h0, form).unwrap();
             attack_trades(&scheme, row, q / 2 * d - 1, &gains);
         }
@@ -154,11 +141,7 @@ fn block_encoder_on_random_matrices_and_floors() {
     let mut rng = Rng::with_seed(8);
     let mut checked = 0;
     while checked < 20_000 {
-        let (q, n, l) = (
-            rng.choice([3, 4, 5, 8]).unwrap(),
-            rng.usize(5..10),
-            rng.usize(1..5),
-        );
+        let (q, n, l) = (rng.choice([3, 4, 5, 8]).unwrap(), rng.usize(5..10), rng.usize(1..5));
         let rows: Vec<_> = (0..l).map(|_| random_word(&mut rng, &vec![q; n])).collect();
         let h0 = MaskMatrix::new(&Matrix::new(&field(q), &rows).unwrap()).unwrap();
         let Ok(scheme) = Scheme::parity_check(&whole_space(q, n), &h0) else {
@@ -170,12 +153,7 @@ fn block_encoder_on_random_matrices_and_floors() {
             let message = random_word(&mut rng, scheme.radices());
             let wrong = cells_left_wrong(&scheme, &message, &floors(&s));
             s.sort();
-            let sum: usize = s
-                .iter()
-                .rev()
-                .skip(h0.distance() - 2)
-                .map(|&s| usize::from(s))
-                .sum();
+            let sum: usize = s.iter().rev().skip(h0.distance() - 2).map(|&s| usize::from(s)).sum();
             assert!(wrong <= sum / q, "{rows:?}");
             checked += 1;
         }

@@ -7,9 +7,8 @@ use crate::codes::check_decoder;
 use crate::support::random_word;
 
 /// The field polynomials for M = 5..=16.
-const POLYNOMIALS: [u32; 12] = [
-    0x25, 0x43, 0x83, 0x11d, 0x211, 0x409, 0x805, 0x1053, 0x201b, 0x402b, 0x8003, 0x1100b,
-];
+const POLYNOMIALS: [u32; 12] =
+    [0x25, 0x43, 0x83, 0x11d, 0x211, 0x409, 0x805, 0x1053, 0x201b, 0x402b, 0x8003, 0x1100b];
 
 fn full_length(mu: usize, m: usize, radius: usize) -> Code {
     let locators = LocatorField::primitive(1 << mu, POLYNOMIALS[m - 5]).unwrap();
@@ -18,17 +17,12 @@ fn full_length(mu: usize, m: usize, radius: usize) -> Code {
 
 fn bits(hex: &str) -> Vec<u8> {
     let nibbles = hex.chars().map(|digit| digit.to_digit(16).unwrap() as u8);
-    nibbles
-        .flat_map(|nibble| [3, 2, 1, 0].map(|bit| nibble >> bit & 1))
-        .collect()
+    nibbles.flat_map(|nibble| [3, 2, 1, 0].map(|bit| nibble >> bit & 1)).collect()
 }
 
 #[test]
 fn two_levels_match_linux() {
-    let lines: Vec<&str> = include_str!("../data/linux-bch.csv")
-        .lines()
-        .skip(1)
-        .collect();
+    let lines: Vec<&str> = include_str!("../data/linux-bch.csv").lines().skip(1).collect();
     assert_eq!(lines.len(), 12);
     for line in lines {
         let fields: Vec<&str> = line.split(',').collect();
@@ -53,9 +47,7 @@ fn bit_p_of_a_level_is_the_coefficient_of_omega_to_the_p() {
     for m in 5..=16 {
         let times_alpha = |&a: &u32| Some((a << 1).min((a << 1) ^ POLYNOMIALS[m - 5]));
         let order = (1 << m) - 1;
-        let powers: Vec<u32> = std::iter::successors(Some(1), times_alpha)
-            .take(order)
-            .collect();
+        let powers: Vec<u32> = std::iter::successors(Some(1), times_alpha).take(order).collect();
         for mu in (1..=5).filter(|mu| m % mu == 0) {
             let omega = order / ((1 << mu) - 1);
             let code = full_length(mu, m, 3).shortened(order.min(300)).unwrap();
@@ -78,10 +70,7 @@ fn bit_p_of_a_level_is_the_coefficient_of_omega_to_the_p() {
 #[test]
 fn radius_zero_has_no_check_symbols() {
     let code = full_length(2, 8, 0).shortened(3).unwrap();
-    assert_eq!(
-        (code.check_symbols(), code.encode(&[1, 2, 3])),
-        (0, Ok(vec![1, 2, 3]))
-    );
+    assert_eq!((code.check_symbols(), code.encode(&[1, 2, 3])), (0, Ok(vec![1, 2, 3])));
     assert_eq!(code.decode(&[3, 0, 1], 0), Ok(vec![3, 0, 1]));
 }
 

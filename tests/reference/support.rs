@@ -44,12 +44,7 @@ pub fn whole_space(q: usize, n: usize) -> Code {
 
 /// The code and the binary mask rows of Example 3.
 pub fn example_3() -> (Code, MaskMatrix) {
-    let h0 = [
-        "100110101111000",
-        "010011010111100",
-        "001001101011110",
-        "000100110101111",
-    ];
+    let h0 = ["100110101111000", "010011010111100", "001001101011110", "000100110101111"];
     (cyclic(4, 15, &[5, 6, 9]), masks(4, &h0))
 }
 
@@ -59,9 +54,7 @@ pub fn floors(levels: &[u8]) -> Vec<Cell> {
 
 /// n cells, of which those in `stuck` have lost level 0.
 pub fn level_one(n: usize, stuck: &[usize]) -> Vec<Cell> {
-    (0..n)
-        .map(|cell| Cell::AtLeast(stuck.contains(&cell).into()))
-        .collect()
+    (0..n).map(|cell| Cell::AtLeast(stuck.contains(&cell).into())).collect()
 }
 
 /// Every list of digits with these radices.
@@ -86,9 +79,7 @@ pub fn subsets(n: usize, size: usize) -> impl Iterator<Item = Vec<usize>> {
 
 pub fn codewords(generator: &Matrix) -> Vec<Vec<u8>> {
     let radices = vec![generator.alphabet().size(); generator.rows().len()];
-    all_words(&radices)
-        .map(|m| generator.combine(&m).unwrap())
-        .collect()
+    all_words(&radices).map(|m| generator.combine(&m).unwrap()).collect()
 }
 
 /// Every word that differs from `w` by a combination of `masks`.
@@ -105,9 +96,7 @@ pub fn coset(w: &[u8], masks: &Matrix) -> Vec<Vec<u8>> {
 }
 
 pub fn fits(word: &[u8], cells: &[Cell]) -> bool {
-    word.iter()
-        .zip(cells)
-        .all(|(&level, cell)| cell.holds(level))
+    word.iter().zip(cells).all(|(&level, cell)| cell.holds(level))
 }
 
 pub fn distance(a: &[u8], b: &[u8]) -> usize {
@@ -125,10 +114,7 @@ pub fn guarantee(scheme: &Scheme) -> (usize, usize) {
 }
 
 pub fn random_word(rng: &mut Rng, radices: &[usize]) -> Vec<u8> {
-    radices
-        .iter()
-        .map(|&radix| rng.usize(..radix) as u8)
-        .collect()
+    radices.iter().map(|&radix| rng.usize(..radix) as u8).collect()
 }
 
 /// `word` with exactly `errors` cells changed.

@@ -54,10 +54,7 @@ fn table_i_masks_every_pair_for_every_message() {
     for (row, (zeros, g, k, d, t)) in TABLE_I.into_iter().enumerate() {
         assert_eq!(assert_code(zeros, g, d).dimension(), k);
         let scheme = all_one(row);
-        assert_eq!(
-            (guarantee(&scheme), scheme.radices()),
-            ((2, t), &vec![3; k - 1][..])
-        );
+        assert_eq!((guarantee(&scheme), scheme.radices()), ((2, t), &vec![3; k - 1][..]));
         for stuck in subsets(8, 2) {
             for m in all_words(scheme.radices()) {
                 assert_stores(&mut rng, &scheme, &m, &level_one(8, &stuck));
@@ -73,10 +70,7 @@ fn table_ii_masks_every_stuck_value_for_every_message() {
         let partitioned = MaskMatrix::partitioned_bch(&assert_code(zeros, g, d), u + 1).unwrap();
         assert_eq!(partitioned.matrix().rows().len(), l);
         let scheme = fully_stuck(row);
-        assert_eq!(
-            (guarantee(&scheme), scheme.radices()),
-            ((u, t), &vec![3; symbols][..])
-        );
+        assert_eq!((guarantee(&scheme), scheme.radices()), ((u, t), &vec![3; symbols][..]));
         for stuck in subsets(8, u) {
             for levels in all_words(&vec![3; u]) {
                 let mut cells = [Cell::HEALTHY; 8];
@@ -93,10 +87,7 @@ fn table_ii_masks_every_stuck_value_for_every_message() {
 
 #[test]
 fn published_rows_match_but_for_the_errata() {
-    let tables = [
-        ("table-I", all_one as fn(usize) -> Scheme),
-        ("table-II", fully_stuck),
-    ];
+    let tables = [("table-I", all_one as fn(usize) -> Scheme), ("table-II", fully_stuck)];
     for (table, scheme) in tables {
         let rows: Vec<Vec<&str>> = include_str!("../data/published.csv")
             .lines()
@@ -113,10 +104,7 @@ fn published_rows_match_but_for_the_errata() {
             assert!((scheme(row).rate() - published).abs() < 1e-9, "{fields:?}");
             // Row 6 of Table I corrects one error more than is printed.
             let t = t + usize::from((table, row) == ("table-I", 5));
-            assert_eq!(
-                (printed.levels(), printed.length(), guarantee(&printed)),
-                (q, n, (u, t))
-            );
+            assert_eq!((printed.levels(), printed.length(), guarantee(&printed)), (q, n, (u, t)));
         }
     }
 }

@@ -80,10 +80,7 @@ impl Layout {
             .filter(|&variable| !(finds_cells && variable == Cells))
             .partition(|variable| count(variable) > 1);
         let x = swept.iter().copied().max_by_key(count).ok_or_else(|| {
-            Failure::flag(
-                "--plot",
-                "needs a list or a range to draw, such as --errors 0..40",
-            )
+            Failure::flag("--plot", "needs a list or a range to draw, such as --errors 0..40")
         })?;
         swept.retain(|&variable| variable != x);
 
@@ -104,14 +101,7 @@ impl Layout {
             );
             return Err(Failure::flag("--plot", advice));
         };
-        Ok(Self {
-            question,
-            x,
-            fixed,
-            swept,
-            bounds,
-            style,
-        })
+        Ok(Self { question, x, fixed, swept, bounds, style })
     }
 
     pub fn charts(&self, points: &[Point], figure: Option<u32>) -> Vec<Chart> {
@@ -187,11 +177,7 @@ impl Layout {
             if dash.is_none() && points.iter().all(|(_, y)| y.is_none()) {
                 colour += " (none)";
             }
-            Series {
-                colour,
-                dash,
-                points,
-            }
+            Series { colour, dash, points }
         };
         curves.into_iter().map(series).collect()
     }

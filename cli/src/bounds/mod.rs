@@ -82,11 +82,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let (mut rows, mut charts) = (Vec::new(), Vec::new());
     for (figure, mut points) in sets {
         // A sweep that cannot be drawn is refused before the work.
-        let layout = args
-            .output
-            .plot
-            .as_ref()
-            .map(|_| Layout::new(&points, question));
+        let layout = args.output.plot.as_ref().map(|_| Layout::new(&points, question));
         let layout = layout.transpose()?;
         for point in &mut points {
             point.answer(question)?;
@@ -94,11 +90,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
             rows.push(figure.into_iter().chain(point.row()).collect());
             progress.advance(1);
         }
-        charts.extend(
-            layout
-                .iter()
-                .flat_map(|layout| layout.charts(&points, figure)),
-        );
+        charts.extend(layout.iter().flat_map(|layout| layout.charts(&points, figure)));
     }
     drop(progress);
 
@@ -111,11 +103,7 @@ pub fn run(args: &Args) -> Result<(), Failure> {
 impl Args {
     fn question(&self) -> Result<Question, Failure> {
         let Some(payload) = &self.request.payload else {
-            return Ok(if self.asymptotic {
-                Question::AsymptoticRate
-            } else {
-                Question::Rate
-            });
+            return Ok(if self.asymptotic { Question::AsymptoticRate } else { Question::Rate });
         };
         if self.asymptotic {
             let advice = "takes its shares from --cells; give that in place of --payload";
@@ -161,10 +149,7 @@ impl Args {
                 if points.len() + errors.len() * bounds.len() > MAX_ROWS {
                     let advice =
                         format!("together ask for over {MAX_ROWS} rows; sweep fewer values");
-                    return Err(Failure::flag(
-                        "--levels, --cells, --stuck, --errors",
-                        advice,
-                    ));
+                    return Err(Failure::flag("--levels, --cells, --stuck, --errors", advice));
                 }
                 for &t in errors {
                     points.extend(bounds.iter().map(|&bound| Point::new(bound, q, n, u, t)));
@@ -194,9 +179,7 @@ impl Args {
         let has_form =
             |bound: Bound| question != Question::AsymptoticRate || bound.has_asymptotic_rate();
         let bounds = Bound::ALL.iter().copied();
-        Ok(bounds
-            .filter(|&bound| asked(bound) && has_form(bound))
-            .collect())
+        Ok(bounds.filter(|&bound| asked(bound) && has_form(bound)).collect())
     }
 }
 

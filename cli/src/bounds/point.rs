@@ -25,14 +25,7 @@ pub struct Point {
 
 impl Point {
     pub fn new(bound: Bound, q: u32, n: Option<u32>, u: u32, t: u32) -> Self {
-        Self {
-            bound,
-            q,
-            n,
-            u,
-            t,
-            rate: None,
-        }
+        Self { bound, q, n, u, t, rate: None }
     }
 
     /// Fills in the rate, and n if that is asked for.
@@ -52,22 +45,8 @@ impl Point {
     }
 
     pub fn row(&self) -> [Value; 6] {
-        let Self {
-            bound,
-            q,
-            n,
-            u,
-            t,
-            rate,
-        } = *self;
-        [
-            bound.name().into(),
-            q.into(),
-            n.into(),
-            u.into(),
-            t.into(),
-            rate.into(),
-        ]
+        let Self { bound, q, n, u, t, rate } = *self;
+        [bound.name().into(), q.into(), n.into(), u.into(), t.into(), rate.into()]
     }
 }
 

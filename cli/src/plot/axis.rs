@@ -45,19 +45,11 @@ impl Axis {
 
 impl Scale {
     fn position(self, value: f64) -> f64 {
-        if self == Self::Log {
-            value.log10()
-        } else {
-            value
-        }
+        if self == Self::Log { value.log10() } else { value }
     }
 
     fn value(self, position: f64) -> f64 {
-        if self == Self::Log {
-            10f64.powf(position)
-        } else {
-            position
-        }
+        if self == Self::Log { 10f64.powf(position) } else { position }
     }
 }
 
@@ -86,19 +78,11 @@ impl Ranged for Span {
             ticks.retain(|tick| self.scale != Scale::Whole || (tick - tick.round()).abs() < 1e-6);
             return ticks;
         }
-        let leading: &[f64] = if decades <= 3.0 {
-            &[1.0, 2.0, 5.0]
-        } else {
-            &[1.0]
-        };
+        let leading: &[f64] = if decades <= 3.0 { &[1.0, 2.0, 5.0] } else { &[1.0] };
         let stride = (decades / most.max(1) as f64).ceil() as usize;
         (self.positions.start.floor() as i32..=self.positions.end as i32)
             .step_by(stride)
-            .flat_map(|exponent| {
-                leading
-                    .iter()
-                    .map(move |digit| digit * 10f64.powi(exponent))
-            })
+            .flat_map(|exponent| leading.iter().map(move |digit| digit * 10f64.powi(exponent)))
             .filter(|tick| range.contains(tick))
             .collect()
     }
@@ -117,11 +101,7 @@ impl ValueFormatter<f64> for Span {
             return "0".to_owned();
         }
         let tick = format!("{tick:.8e}").parse().unwrap_or(*tick);
-        if (1e-3..1e6).contains(&f64::abs(tick)) {
-            tick.to_string()
-        } else {
-            format!("{tick:e}")
-        }
+        if (1e-3..1e6).contains(&f64::abs(tick)) { tick.to_string() } else { format!("{tick:e}") }
     }
 }
 
@@ -138,15 +118,9 @@ mod tests {
 
     #[test]
     fn ticks_are_round_on_every_scale() {
-        assert_eq!(
-            labels(Scale::Linear, &[0.0, 0.3]),
-            "0 0.05 0.1 0.15 0.2 0.25 0.3"
-        );
+        assert_eq!(labels(Scale::Linear, &[0.0, 0.3]), "0 0.05 0.1 0.15 0.2 0.25 0.3");
         assert_eq!(labels(Scale::Whole, &[0.0, 2.0]), "0 1 2");
         assert_eq!(labels(Scale::Log, &[20.0, 600.0]), "20 50 100 200 500");
-        assert_eq!(
-            labels(Scale::Log, &[0.0, 1e-5, 1.0]),
-            "1e-5 1e-4 0.001 0.01 0.1 1"
-        );
+        assert_eq!(labels(Scale::Log, &[0.0, 1e-5, 1.0]), "1e-5 1e-4 0.001 0.01 0.1 1");
     }
 }

@@ -112,13 +112,9 @@ fn font(pixels: i32) -> TextStyle<'static> {
 fn curves(chart: &Chart, key: &Key, area: &Area) -> Drawn {
     let points = || chart.series.iter().flat_map(|series| &series.points);
     let shaded = || chart.bands.iter().flat_map(|band| &band.points);
-    let x = chart
-        .x
-        .fit(points().map(|p| p.0).chain(shaded().map(|p| p.0)));
+    let x = chart.x.fit(points().map(|p| p.0).chain(shaded().map(|p| p.0)));
     let heights = points().filter_map(|p| p.1);
-    let y = chart
-        .y
-        .fit(heights.chain(shaded().flat_map(|p| [p.1, p.2])));
+    let y = chart.y.fit(heights.chain(shaded().flat_map(|p| [p.1, p.2])));
 
     let mut frame = ChartBuilder::on(area)
         .caption(&chart.title, font(20))
@@ -193,23 +189,13 @@ fn legend(chart: &Chart, key: &Key, area: &Area) -> Drawn {
     let line = |y| vec![(0, y), (SAMPLE, y)];
 
     for &text in &key.colours {
-        stroke(
-            area,
-            line(entry(text)?),
-            key.colour(text),
-            key.pattern(text, None),
-        )?;
+        stroke(area, line(entry(text)?), key.colour(text), key.pattern(text, None))?;
     }
     if !key.dashes.is_empty() {
         entry("")?;
     }
     for &text in &key.dashes {
-        stroke(
-            area,
-            line(entry(text)?),
-            NEUTRAL,
-            key.pattern("", Some(text)),
-        )?;
+        stroke(area, line(entry(text)?), NEUTRAL, key.pattern("", Some(text)))?;
     }
     for band in &chart.bands {
         if !key.colours.contains(&band.label.as_str()) {

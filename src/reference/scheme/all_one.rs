@@ -51,11 +51,8 @@ impl Scheme {
         let partition = Partition::new(code, mask)?;
         let mut radices = partition.radices();
         radices.extend(fewer_cells.map(|u| q / (u + 1)));
-        let construction = AllOne {
-            partition,
-            choices: u + 1,
-            has_extra_digit: fewer_cells.is_some(),
-        };
+        let construction =
+            AllOne { partition, choices: u + 1, has_extra_digit: fewer_cells.is_some() };
         Ok(Self::new(construction, code, radices))
     }
 }
@@ -78,20 +75,10 @@ impl Construction for AllOne {
         let defective = worst_first(cells, ring.size());
         let wrong = |&v: &u8| {
             let level = |i: usize| ring.sub(word[i], ring.mul(v, x[i]));
-            defective
-                .iter()
-                .filter(|&&i| !cells[i].holds(level(i)))
-                .count()
+            defective.iter().filter(|&&i| !cells[i].holds(level(i))).count()
         };
-        let first = extra
-            .first()
-            .map_or(0, |&digit| usize::from(digit) * self.choices);
-        let v = ring
-            .symbols()
-            .skip(first)
-            .take(self.choices)
-            .min_by_key(wrong)
-            .unwrap_or(0);
+        let first = extra.first().map_or(0, |&digit| usize::from(digit) * self.choices);
+        let v = ring.symbols().skip(first).take(self.choices).min_by_key(wrong).unwrap_or(0);
         ring.add_multiple(&mut word, ring.neg(v), x);
         Ok(word)
     }

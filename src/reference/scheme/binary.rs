@@ -80,12 +80,7 @@ impl Scheme {
         let mut radices = vec![code.alphabet().size() / 2; rows.height()];
         radices.extend(partition.radices());
         radices.extend(has_extra_bit.then_some(2));
-        let construction = Binary {
-            partition,
-            bit_masks,
-            distance,
-            has_extra_bit,
-        };
+        let construction = Binary { partition, bit_masks, distance, has_extra_bit };
         Ok(Self::new(construction, code, radices))
     }
 }
@@ -98,11 +93,7 @@ impl Construction for Binary {
     fn covers(&self, losses: &[usize], trade: Trade, j: usize) -> bool {
         // Each cell is at level 0 or 1 for two of the q values of z, and some z meets the average.
         let low_cells = 2 * losses.len() / self.partition.masks.alphabet().size();
-        let spared = if trade == Trade::FewestForced {
-            2 * j
-        } else {
-            j
-        };
+        let spared = if trade == Trade::FewestForced { 2 * j } else { j };
         losses.iter().all(|&loss| loss == 1) && low_cells < self.distance + spared
     }
 
@@ -120,9 +111,7 @@ impl Construction for Binary {
             let level = |i: usize| field.add(word[i], field.mul(z, x[i]));
             defective.iter().filter(|&&i| level(i) <= 1).count()
         };
-        let candidates = field
-            .symbols()
-            .filter(|z| extra_bit.iter().all(|&bit| z & 1 == bit));
+        let candidates = field.symbols().filter(|z| extra_bit.iter().all(|&bit| z & 1 == bit));
         let z = candidates.min_by_key(low_cells).unwrap_or(0);
         field.add_multiple(&mut word, z, x);
 
@@ -137,9 +126,7 @@ impl Construction for Binary {
         } else {
             solve(&self.bit_masks, &mut bits, &bit_cells);
         }
-        Ok(iter::zip(word, bits)
-            .map(|(symbol, bit)| (symbol & !1) | bit)
-            .collect())
+        Ok(iter::zip(word, bits).map(|(symbol, bit)| (symbol & !1) | bit).collect())
     }
 
     fn decode(&self, word: &[u8]) -> Result<Vec<u8>> {

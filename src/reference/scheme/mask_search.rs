@@ -13,10 +13,7 @@ pub(super) fn solve(masks: &Matrix, word: &mut [u8], cells: &[Cell]) {
     let field = masks.alphabet();
     let mut rows = masks.clone();
     let pivots = rows.reduce(worst_first(cells, field.size()));
-    let gaps: Vec<u8> = pivots
-        .iter()
-        .map(|&i| field.sub(cells[i].lowest(), word[i]))
-        .collect();
+    let gaps: Vec<u8> = pivots.iter().map(|&i| field.sub(cells[i].lowest(), word[i])).collect();
     rows.add_combination(word, &gaps);
 }
 

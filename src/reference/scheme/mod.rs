@@ -104,11 +104,7 @@ impl Scheme {
         Condition::TradeApplies
             .require(trade == Trade::Generic || self.construction.offers(trade))?;
         check_range("the number of traded errors", errors, 0..=self.radius)?;
-        Ok(Self {
-            trade,
-            traded: errors,
-            ..self.clone()
-        })
+        Ok(Self { trade, traded: errors, ..self.clone() })
     }
 
     /// The number of levels of a cell, q.
@@ -133,10 +129,7 @@ impl Scheme {
 
     /// The rate, log_q(M)/n.
     pub fn rate(&self) -> f64 {
-        let bits = self
-            .radices
-            .iter()
-            .fold(0.0, |bits, &radix| bits + (radix as f64).log2());
+        let bits = self.radices.iter().fold(0.0, |bits, &radix| bits + (radix as f64).log2());
         bits / (self.levels as f64).log2() / self.length as f64
     }
 
@@ -156,10 +149,7 @@ impl Scheme {
     pub fn covers(&self, cells: &[Cell]) -> Result<bool, Error> {
         self.check_cells(cells)?;
         let loss = |cell: usize| cells[cell].loss(self.levels);
-        let losses: Vec<usize> = worst_first(cells, self.levels)
-            .into_iter()
-            .map(loss)
-            .collect();
+        let losses: Vec<usize> = worst_first(cells, self.levels).into_iter().map(loss).collect();
         Ok(self.covers_losses(&losses))
     }
 
@@ -185,22 +175,14 @@ impl Scheme {
 
         let mut to_mask = cells.to_vec();
         if self.trade == Trade::Generic {
-            for cell in worst_first(cells, self.levels)
-                .into_iter()
-                .take(self.traded)
-            {
+            for cell in worst_first(cells, self.levels).into_iter().take(self.traded) {
                 to_mask[cell] = Cell::HEALTHY;
             }
         }
         let mut word = self.construction.mask(message, &to_mask, self.trade)?;
-        let forced: Vec<usize> = (0..self.length)
-            .filter(|&i| !cells[i].holds(word[i]))
-            .collect();
+        let forced: Vec<usize> = (0..self.length).filter(|&i| !cells[i].holds(word[i])).collect();
         if forced.len() > self.traded {
-            return Err(Error::Unmaskable {
-                forced: forced.len(),
-                allowed: self.traded,
-            });
+            return Err(Error::Unmaskable { forced: forced.len(), allowed: self.traded });
         }
         for &cell in &forced {
             word[cell] = cells[cell].lowest();

@@ -30,14 +30,7 @@ impl Scheme {
         Condition::NoZeroColumn.require(h0.distance() >= 2)?;
         let partition = Partition::new(code, h0.matrix().clone())?;
         let radices = partition.radices();
-        Ok(Self::new(
-            ParityCheck {
-                partition,
-                d0: h0.distance(),
-            },
-            code,
-            radices,
-        ))
+        Ok(Self::new(ParityCheck { partition, d0: h0.distance() }, code, radices))
     }
 
     /// Heegard's baseline: stores m·G1 + z·H0, with z solved for so that each defective cell gets
@@ -48,14 +41,7 @@ impl Scheme {
     pub fn fully_stuck(code: &Code, h0: &MaskMatrix) -> Result<Self, Error> {
         let partition = Partition::new(code, h0.matrix().clone())?;
         let radices = partition.radices();
-        Ok(Self::new(
-            FullyStuck {
-                partition,
-                d0: h0.distance(),
-            },
-            code,
-            radices,
-        ))
+        Ok(Self::new(FullyStuck { partition, d0: h0.distance() }, code, radices))
     }
 }
 

@@ -27,10 +27,7 @@ impl Partition {
         check_length("a mask row", masks.columns(), code.length())?;
         // Encoders reduce the mask rows anew for every defect pattern.
         check_steps("steps to reduce the mask rows", masks.reduction_steps())?;
-        check_steps(
-            "steps to test the mask rows",
-            [masks.height(), code.coordinate_steps()],
-        )?;
+        check_steps("steps to test the mask rows", [masks.height(), code.coordinate_steps()])?;
         let coordinates: Option<Vec<_>> = masks.rows().map(|row| code.coordinates(row)).collect();
         let coordinates = coordinates.ok_or(Condition::MaskRowsInCode)?;
         let mask_basis = Basis::new(&Matrix::from_rows(alphabet, k, coordinates), (0..k).rev())?;
@@ -59,10 +56,7 @@ impl Partition {
     /// Corrects `word` to m·G1 + z·masks, and returns m and z.
     pub(super) fn decode(&self, word: &[u8]) -> Result<(Vec<u8>, Vec<u8>)> {
         let codeword = self.code.decode(word, self.code.radius())?;
-        let coordinates = self
-            .code
-            .coordinates(&codeword)
-            .ok_or(Error::Uncorrectable)?;
+        let coordinates = self.code.coordinates(&codeword).ok_or(Error::Uncorrectable)?;
         let (mask, z) = self.mask_basis.solve(&coordinates);
         let unmask = |&row: &usize| self.code.alphabet().sub(coordinates[row], mask[row]);
         Ok((self.message_rows.iter().map(unmask).collect(), z))

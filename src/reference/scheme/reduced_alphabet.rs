@@ -46,15 +46,7 @@ impl Scheme {
             floor: (levels - symbols as usize) as u8,
             radius,
         });
-        Ok(Self {
-            construction,
-            levels,
-            length,
-            radius,
-            radices,
-            trade: Trade::Generic,
-            traded: 0,
-        })
+        Ok(Self { construction, levels, length, radius, radices, trade: Trade::Generic, traded: 0 })
     }
 
     /// [`reduced_alphabet`](Self::reduced_alphabet) on the levels 1 to `levels − 1`, for at least
@@ -132,11 +124,7 @@ impl Construction for ReducedAlphabet {
             let symbol = |level: &u8| level.saturating_sub(self.floor) / place % size;
             let part: Vec<u8> = word.iter().map(symbol).collect();
             let codeword = code.decode(&part, self.radius)?;
-            message.extend(
-                code.information_set()
-                    .into_iter()
-                    .map(|cell| codeword[cell]),
-            );
+            message.extend(code.information_set().into_iter().map(|cell| codeword[cell]));
             place *= size;
         }
         // The components may have corrected different cells, too many between them.
