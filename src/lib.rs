@@ -1,6 +1,55 @@
-//! Masks partially stuck memory cells and corrects random cell errors.
+//! Stores data in worn multi-level memory: writes around partially stuck cells, and corrects
+//! random cell errors.
+//!
+//! A write is told which cells are stuck, and picks a codeword that those cells can hold. A read
+//! needs no such map. A [`Config`] names the code, a [`Codec`] holds its tables, and a [`Context`]
+//! does the work, one word or a whole [`Batch`] at a time.
+//!
+//! ```
+//! use psmc::{Codec, Config, Defect, Layout, Status};
+//!
+//! // 64 bytes in four-level cells, with 2 errors and 3 stuck cells.
+//! let codec = Codec::new(&Config::new(4, 64, 2).stuck(3).layout(Layout::Levels))?;
+//! let mut context = codec.context()?;
+//!
+//! let payload = [0; 64];
+//! let mut cells = vec![0; codec.info().stored_bytes as usize];
+//! context.encode(&payload, &[Defect::new(17, 1, 3)], &mut cells)?;
+//! assert!(cells[17] >= 1);
+//!
+//! cells[100] ^= 2;
+//! let mut read = [0xff; 64];
+//! let report = context.decode(&cells, &mut read)?;
+//! assert_eq!((report.status(), read), (Status::Corrected, payload));
+//! # Ok::<(), psmc::Error>(())
+//! ```
+//!
+//! The constructions are those of *Coding and Bounds for Partially Defective Memory Cells* by
+//! Haider Al Kim, Sven Puchinger, Ludo Tolhuizen and Antonia Wachter-Zeh.
+
+#[cfg(target_endian = "big")]
+compile_error!("psmc supports only little-endian targets");
 
 #[cfg(feature = "bounds")]
 pub mod bounds;
 #[cfg(feature = "reference")]
 pub mod reference;
+
+mod bch;
+mod codec;
+mod config;
+mod cpu;
+mod defect;
+mod error;
+mod field;
+mod mask;
+mod memory;
+mod plan;
+mod report;
+
+pub use codec::{Batch, Codec, Context, Options};
+pub use config::{Config, Info, Layout, Scheme};
+pub use cpu::Backend;
+pub use defect::{Defect, Defects};
+pub use error::{Error, ErrorKind};
+pub use report::{Correction, Report, Status};

@@ -1,0 +1,146 @@
+//! One or two errors, the common case, from the syndromes S₁ to S₄ alone (Peterson).
+
+use super::{Code, Dims, Hit};
+use crate::error::Result;
+use crate::field::tabulate;
+use crate::memory::{zeroed, zeroed_box};
+
+/// A code whose table of cell remainders would be larger leaves every word to the other decoders.
+const MAX_TABLE_BYTES: usize = 16 << 20;
+
+pub struct ClosedForm {
+    /// For each byte of a remainder and each value, its share of the four syndromes.
+    syndromes: Box<[[u64; 256]]>,
+    /// A solution y of y² + y = u for each u, or 0 where there is none.
+    quadratic: Box<[u16; 1 << 16]>,
+    /// The remainder of a 1 in each cell. Empty up to radius 2, where four syndromes say all.
+    cell_remainders: Box<[u64]>,
+}
+
+impl ClosedForm {
+    pub fn new(code: &Code) -> Result<Option<Self>> {
+        let (geometry, words) = (code.geometry, code.shape.words());
+        let entries = if geometry.radius > 2 { geometry.cells * code.remainder_words() } else { 0 };
+        if 8 * entries > MAX_TABLE_BYTES {
+            return Ok(None);
+        }
+
+        let bytes = geometry.check_bytes();
+        let mut syndromes = zeroed::<[u64; 256]>(geometry.planes * bytes)?;
+        for (i, table) in syndromes.iter_mut().enumerate() {
+            let (word, byte) = (i / bytes * words + i % bytes / 8, i % bytes % 8);
+            tabulate(table, |bit| {
+                bytemuck::cast([1, 2, 3, 4].map(|j| code.syndrome_of_bit(j, word, 8 * byte + bit)))
+            });
+        }
+
+        let mut quadratic: Box<[u16; 1 << 16]> = zeroed_box()?;
+        for y in 2..=code.field.order() as u16 {
+            quadratic[usize::from(code.field.mul(y, y) ^ y)] = y;
+        }
+
+        let mut cell_remainders = zeroed::<u64>(entries)?;
+        let mut residue = code.unit_residue()?;
+        for remainder in cell_remainders.chunks_exact_mut(code.remainder_words()).rev() {
+            for (p, plane) in remainder.chunks_exact_mut(words).enumerate() {
+                for (bit, &term) in (geometry.padding()..).zip(&residue) {
+                    plane[bit / 64] |= u64::from(term >> p & 1) << (bit % 64);
+                }
+            }
+            code.raise(&mut residue);
+        }
+        Ok(Some(Self { syndromes, quadratic, cell_remainders }))
+    }
+
+    /// The errors that leave this non-zero remainder, if they are one or two. `rest` is scratch
+    /// of a remainder's size.
+    #[inline(always)]
+    pub fn solve<'a>(
+        &self,
+        code: &Code,
+        remainder: &[u64],
+        rest: &mut [u64],
+        hits: &'a mut [Hit; 2],
+    ) -> Option<&'a [Hit]> {
+        let (bytes, words) = (code.geometry.check_bytes(), code.shape.words());
+        let mut packed = 0;
+        for p in 0..code.geometry.planes {
+            let plane: &[u8] = bytemuck::cast_slice(&remainder[p * words..]);
+            for (table, &byte) in self.syndromes[p * bytes..][..bytes].iter().zip(plane) {
+                packed ^= table[usize::from(byte)];
+            }
+        }
+        let count = self.locate(code, bytemuck::cast(packed), hits)?;
+        let hits = &hits[..count];
+        let plausible = |hit: &Hit| usize::from(hit.cell) < code.geometry.cells && hit.value != 0;
+        (hits.iter().all(plausible) && self.confirm(code, hits, remainder, rest)).then_some(hits)
+    }
+
+    /// Solves Sⱼ = Σ v·Xʲ for one or two locators X and values v.
+    #[inline(always)]
+    fn locate(&self, code: &Code, syndromes: [u16; 4], hits: &mut [Hit; 2]) -> Option<usize> {
+        let field = &code.field;
+        let minus = |a: u32, b: u32| field.wrap(a + field.order() - b);
+        // The error at the locator α^(−cell) that adds `share` to S₁.
+        let hit = |cell: u32, share: u16| {
+            Hit::new(cell as u16, code.symbols.level(field.exp(field.log(share) + cell)))
+        };
+        let [s1, s2, s3, s4] = syndromes;
+        let (l1, l2, l3, l4) = (field.log(s1), field.log(s2), field.log(s3), field.log(s4));
+        let determinant = field.exp(l1 + l3) ^ field.exp(2 * l2);
+        let product = field.exp(l2 + l4) ^ field.exp(2 * l3);
+
+        // At radius 1, S₃ and S₄ are not syndromes of the code.
+        if determinant == 0 || code.geometry.radius == 1 {
+            let consistent = product == 0 || code.geometry.radius == 1;
+            if s1 == 0 || s2 == 0 || !consistent {
+                return None;
+            }
+            hits[0] = hit(minus(l1, l2), s1);
+            return Some(1);
+        }
+
+        // The locators' sum σ and their product are these over the determinant. X = σy turns
+        // their quadratic into y² + y = u.
+        let sum = field.exp(l1 + l4) ^ field.exp(l2 + l3);
+        if sum == 0 || product == 0 {
+            return None;
+        }
+        let over_sigma = minus(field.log(determinant), field.log(sum));
+        let u = field.exp(minus(field.log(product), field.log(sum)) + over_sigma);
+        let y = self.quadratic[usize::from(u)];
+        if y == 0 {
+            return None;
+        }
+        let second_share = field.exp(l1 + field.log(y)) ^ field.exp(l2 + over_sigma);
+        hits[0] = hit(minus(over_sigma, field.log(y)), second_share ^ s1);
+        hits[1] = hit(minus(over_sigma, field.log(y ^ 1)), second_share);
+        Some(2)
+    }
+
+    /// Whether `hits` leave exactly this remainder, and so explain every syndrome.
+    #[inline(always)]
+    fn confirm(&self, code: &Code, hits: &[Hit], remainder: &[u64], rest: &mut [u64]) -> bool {
+        if self.cell_remainders.is_empty() {
+            return true;
+        }
+        let (planes, words, len) = (code.geometry.planes, code.shape.words(), remainder.len());
+        let rest = &mut rest[..len];
+        rest.copy_from_slice(remainder);
+        for hit in hits {
+            let unit = &self.cell_remainders[usize::from(hit.cell) * len..][..len];
+            for from in 0..planes {
+                let image = code.symbols.mul(hit.value, 1 << from);
+                for to in 0..planes {
+                    let mask = u64::from(image >> to & 1).wrapping_neg();
+                    for (rest, unit) in
+                        rest[to * words..][..words].iter_mut().zip(&unit[from * words..])
+                    {
+                        *rest ^= unit & mask;
+                    }
+                }
+            }
+        }
+        rest.iter().all(|&word| word == 0)
+    }
+}

@@ -1,0 +1,189 @@
+//! Bounded-distance decoding, from a non-zero remainder to the errors that left it.
+//!
+//! Every route gives the same answer: the one error pattern within the radius, or none. Past the
+//! radius a locator may still have the right number of roots, so each route also checks that they
+//! are distinct cells of the shortened word, with non-zero values in GF(q).
+
+use bytemuck::{Pod, Zeroable};
+
+use super::Code;
+use super::closed_form::ClosedForm;
+use super::group::Group;
+use super::roots::{RootFinder, RootScratch};
+use super::single::Single;
+use crate::cpu::{Backend, Block, Cpu, with_lanes};
+use crate::error::Result;
+use crate::field::LinearMap;
+use crate::field::sliced::LANES;
+use crate::memory::zeroed;
+
+/// An error: the cell, and the symbol that was added to it.
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+pub struct Hit {
+    pub cell: u16,
+    pub value: u8,
+    unused: u8,
+}
+
+impl Hit {
+    #[inline(always)]
+    pub fn new(cell: u16, value: u8) -> Self {
+        Self { cell, value, unused: 0 }
+    }
+}
+
+pub struct Decoder {
+    closed_form: Option<ClosedForm>,
+    /// Absent up to radius 2, where the closed form decides every word.
+    general: Option<General>,
+}
+
+struct General {
+    /// From a remainder to S₁ … S₂ₜ, 16 bits each.
+    syndromes: LinearMap,
+    roots: RootFinder,
+}
+
+/// One thread's room for decoding.
+pub struct Scratch {
+    rest: Box<[u64]>,
+    pair: [Hit; 2],
+    general: Option<GeneralScratch>,
+}
+
+struct GeneralScratch {
+    syndromes: Box<[Block]>,
+    roots: RootScratch,
+    single: Single,
+    hits: Box<[Hit]>,
+    group: Group,
+}
+
+impl Decoder {
+    /// The most words that [`Decoder::decode_all`] takes.
+    pub const GROUP: usize = LANES;
+
+    pub fn new(code: &Code) -> Result<Self> {
+        let radius = code.geometry.radius;
+        let general = if radius > 2 {
+            let syndromes =
+                LinearMap::new(code.remainder_widths(), 4 * radius, |word, bit, out| {
+                    for (j, out) in (1..).zip(out.as_chunks_mut().0) {
+                        *out = code.syndrome_of_bit(j, word, bit).to_le_bytes();
+                    }
+                })?;
+            Some(General { syndromes, roots: RootFinder::new(code)? })
+        } else {
+            None
+        };
+        Ok(Self { closed_form: ClosedForm::new(code)?, general })
+    }
+
+    pub fn scratch(&self, code: &Code) -> Result<Scratch> {
+        let radius = code.geometry.radius;
+        let general = self.general.as_ref().map(|general| -> Result<_> {
+            Ok(GeneralScratch {
+                syndromes: zeroed(general.syndromes.vectors())?,
+                roots: general.roots.scratch()?,
+                single: Single::new(radius)?,
+                hits: zeroed(radius)?,
+                group: Group::new(radius)?,
+            })
+        });
+        Ok(Scratch {
+            rest: zeroed(code.remainder_words())?,
+            pair: Default::default(),
+            general: general.transpose()?,
+        })
+    }
+
+    /// Whether a word that [`Decoder::decode_few`] fails on is uncorrectable.
+    #[inline(always)]
+    pub fn few_is_all(&self) -> bool {
+        self.general.is_none()
+    }
+
+    /// The errors, if they are so few that the closed form finds them.
+    #[inline(always)]
+    pub fn decode_few<'a>(
+        &self,
+        code: &Code,
+        remainder: &[u64],
+        scratch: &'a mut Scratch,
+    ) -> Option<&'a [Hit]> {
+        self.closed_form.as_ref()?.solve(code, remainder, &mut scratch.rest, &mut scratch.pair)
+    }
+
+    /// Gives `settle` the index and the errors of each of up to [`Decoder::GROUP`] remainders.
+    pub fn decode_all(
+        &self,
+        cpu: Cpu,
+        code: &Code,
+        remainders: &[u64],
+        scratch: &mut Scratch,
+        mut settle: impl FnMut(usize, Option<&[Hit]>),
+    ) {
+        let remainders = remainders.chunks_exact(code.remainder_words());
+        let count = remainders.len();
+        match (&self.general, &mut scratch.general) {
+            (Some(general), Some(scratch)) if count >= smallest_group(cpu, code) => {
+                for (lane, remainder) in remainders.enumerate() {
+                    general.syndromes.apply(cpu, remainder, &mut scratch.syndromes);
+                    scratch.group.set_syndromes(lane, bytemuck::cast_slice(&scratch.syndromes));
+                }
+                general.decode_group(cpu, code, scratch, count);
+                (0..count).for_each(|lane| settle(lane, scratch.group.hits(lane)));
+            }
+            (Some(general), Some(scratch)) => {
+                for (i, remainder) in remainders.enumerate() {
+                    settle(i, general.decode_single(cpu, code, remainder, scratch));
+                }
+            }
+            _ => {
+                for (i, remainder) in remainders.enumerate() {
+                    settle(i, self.decode_few(code, remainder, scratch));
+                }
+            }
+        }
+    }
+}
+
+/// A group costs the same however few of its lanes are used. From this many it is the faster way.
+fn smallest_group(cpu: Cpu, code: &Code) -> usize {
+    let for_vectors = code.geometry.degree.pow(2) / 2;
+    if cpu.backend() == Backend::Portable { 2 * for_vectors } else { for_vectors }
+}
+
+impl General {
+    fn decode_group(&self, cpu: Cpu, code: &Code, scratch: &mut GeneralScratch, count: usize) {
+        with_lanes!(cpu, |lanes| scratch.group.decode(
+            lanes,
+            code,
+            &self.roots,
+            &mut scratch.roots,
+            count
+        ));
+    }
+
+    fn decode_single<'a>(
+        &self,
+        cpu: Cpu,
+        code: &Code,
+        remainder: &[u64],
+        scratch: &'a mut GeneralScratch,
+    ) -> Option<&'a [Hit]> {
+        self.syndromes.apply(cpu, remainder, &mut scratch.syndromes);
+        let locator = scratch.single.locator(code, bytemuck::cast_slice(&scratch.syndromes))?;
+        let hits = &mut scratch.hits[..locator.len() - 1];
+        if !with_lanes!(cpu, |lanes| self.roots.find(lanes, locator, &mut scratch.roots, hits)) {
+            return None;
+        }
+        if code.geometry.planes == 1 {
+            hits.iter_mut().for_each(|hit| hit.value = 1);
+        } else if !scratch.single.values(code, hits) {
+            return None;
+        }
+        Some(hits)
+    }
+}

@@ -1,0 +1,287 @@
+//! The decoder for many words: Berlekamp–Massey and Forney, bit-sliced, one word to a lane.
+
+use bytemuck::Zeroable;
+
+use super::roots::{RootFinder, RootScratch};
+use super::{Code, Hit, MAX_RADIUS};
+use crate::cpu::{Block, Lanes, kernel};
+use crate::error::Result;
+use crate::field::MAX_PLANES;
+use crate::field::sliced::{Accumulator, LANES, Sliced};
+use crate::memory::zeroed;
+
+/// The bits of the signed counter that stands for a lane's recurrence length.
+const SLACK_BITS: usize = (2 * MAX_RADIUS).ilog2() as usize + 2;
+
+pub struct Group {
+    radius: usize,
+    syndromes: Box<[Sliced]>,
+    /// Λ, up to a factor in each lane.
+    locator: Box<[Sliced]>,
+    /// Room for the correction polynomial, which is multiplied by x by starting one entry lower.
+    correction: Box<[Sliced]>,
+    /// Ω.
+    evaluator: Box<[Sliced]>,
+    /// Entry `i` holds each lane's root number `i`.
+    roots: Box<[Sliced]>,
+    /// `radius` entries for each lane.
+    hits: Box<[Hit]>,
+    /// The hits of each lane, or 0 where decoding failed.
+    counts: [usize; LANES],
+}
+
+impl Group {
+    pub fn new(radius: usize) -> Result<Self> {
+        Ok(Self {
+            radius,
+            syndromes: zeroed(2 * radius)?,
+            locator: zeroed(radius + 1)?,
+            correction: zeroed(3 * radius + 1)?,
+            evaluator: zeroed(radius)?,
+            roots: zeroed(radius)?,
+            hits: zeroed(LANES * radius)?,
+            counts: [0; LANES],
+        })
+    }
+
+    pub fn set_syndromes(&mut self, lane: usize, syndromes: &[u16]) {
+        for (all, &syndrome) in self.syndromes.iter_mut().zip(syndromes) {
+            all.numbers()[lane] = syndrome;
+        }
+    }
+
+    pub fn hits(&self, lane: usize) -> Option<&[Hit]> {
+        (self.counts[lane] > 0).then(|| &self.hits[lane * self.radius..][..self.counts[lane]])
+    }
+
+    /// Decodes the first `used` lanes.
+    pub fn decode<L: Lanes>(
+        &mut self,
+        lanes: L,
+        code: &Code,
+        finder: &RootFinder,
+        scratch: &mut RootScratch,
+        used: usize,
+    ) {
+        let binary = code.geometry.planes == 1;
+        let sum = &mut Accumulator::new(lanes, code.geometry.degree);
+        for syndromes in &mut self.syndromes {
+            syndromes.numbers()[used..].fill(0);
+            syndromes.transpose(lanes);
+        }
+        let mut slack = self.find_locators(lanes, code, sum);
+        slack.transpose(lanes);
+        for (count, &slack) in self.counts.iter_mut().zip(&*slack.numbers()) {
+            let too_long = slack >> (SLACK_BITS - 1) == 1;
+            *count = if too_long { 0 } else { self.radius - usize::from(slack) / 2 };
+        }
+        let longest = self.counts.iter().copied().max().unwrap_or(0);
+
+        // The syndromes have served once Ω is known, and lend their room to Λ as numbers.
+        if !binary {
+            for (degree, evaluator) in self.evaluator[..longest].iter_mut().enumerate() {
+                convolve(sum, &self.locator, &self.syndromes[..=degree], evaluator);
+            }
+        }
+        for (numbers, slices) in self.syndromes.iter_mut().zip(&self.locator[..=longest]) {
+            *numbers = *slices;
+            numbers.transpose(lanes);
+        }
+        let mut locator = [0; MAX_RADIUS + 1];
+        for (lane, count) in
+            self.counts[..used].iter_mut().enumerate().filter(|(_, count)| **count > 0)
+        {
+            for (term, numbers) in locator[..=*count].iter_mut().zip(&mut self.syndromes) {
+                *term = numbers.numbers()[lane];
+            }
+            let hits = &mut self.hits[lane * self.radius..][..*count];
+            if !finder.find(lanes, &locator[..=*count], scratch, hits) {
+                *count = 0;
+            } else if binary {
+                hits.iter_mut().for_each(|hit| hit.value = 1);
+            } else {
+                for (hit, roots) in hits.iter().zip(&mut self.roots) {
+                    roots.numbers()[lane] = code.field.exp(hit.cell.into());
+                }
+            }
+        }
+        if !binary {
+            self.find_values(lanes, code, sum, longest);
+        }
+    }
+
+    /// Inversion-free Berlekamp–Massey. Returns each lane's slack: the rounds done, less twice the
+    /// length of its recurrence.
+    fn find_locators<L: Lanes>(
+        &mut self,
+        lanes: L,
+        code: &Code,
+        sum: &mut Accumulator<L>,
+    ) -> Sliced {
+        kernel!(lanes, {
+            let (radius, degree) = (self.radius, code.geometry.degree);
+            let one = Sliced::splat(1);
+            self.locator.fill(Sliced::zeroed());
+            self.correction.fill(Sliced::zeroed());
+            (self.locator[0], self.correction[2 * radius]) = (one, one);
+            let (mut slack, mut discrepancy, mut scale) = (Sliced::zeroed(), Sliced::zeroed(), one);
+            let mut longest = 0;
+
+            for round in 0..2 * radius {
+                let mut wrong = lanes.zero();
+                // In a binary code every second discrepancy is zero.
+                if code.geometry.planes > 1 || round % 2 == 0 {
+                    convolve(
+                        sum,
+                        &self.locator[..=longest],
+                        &self.syndromes[..=round],
+                        &mut discrepancy,
+                    );
+                    for slice in &discrepancy.bits[..degree] {
+                        wrong = lanes.or(wrong, lanes.get(slice));
+                    }
+                }
+                let grows = lanes.and_not(wrong, lanes.get(&slack.bits[SLACK_BITS - 1]));
+                advance(lanes, &mut slack.bits[..SLACK_BITS], grows);
+                if lanes.nonzero_words(wrong) == 0 {
+                    continue;
+                }
+                let least = minimum(lanes, &slack.bits[..SLACK_BITS]);
+                longest = radius.min((round as isize + 1 - least) as usize / 2);
+                let correction = &mut self.correction[2 * radius - 1 - round..];
+                for (term, correction) in self.locator[..=longest].iter_mut().zip(correction) {
+                    sum.add_product(&scale, term);
+                    sum.add_product(&discrepancy, correction);
+                    copy_where(lanes, grows, &term.bits[..degree], &mut correction.bits);
+                    sum.finish(term);
+                }
+                copy_where(lanes, grows, &discrepancy.bits[..degree], &mut scale.bits);
+            }
+            slack
+        })
+    }
+
+    /// Forney's Ω/Λ′ without a division: Ω is compared with each of the q − 1 multiples of Λ′.
+    fn find_values<L: Lanes>(
+        &mut self,
+        lanes: L,
+        code: &Code,
+        sum: &mut Accumulator<L>,
+        longest: usize,
+    ) {
+        let (planes, degree) = (code.geometry.planes, code.geometry.degree);
+        let omega = Sliced::splat(code.symbols.element(2));
+        let [mut square, mut numerator] = [Sliced::zeroed(); 2];
+        let mut multiples = [Sliced::zeroed(); MAX_PLANES];
+        kernel!(lanes, {
+            for (i, root) in self.roots[..longest].iter_mut().enumerate() {
+                root.transpose(lanes);
+                sum.add_product(root, root);
+                sum.finish(&mut square);
+                evaluate(sum, self.evaluator[..longest].iter(), root, &mut numerator);
+                evaluate(
+                    sum,
+                    self.locator[1..=longest].iter().step_by(2),
+                    &square,
+                    &mut multiples[0],
+                );
+                for p in 1..planes {
+                    sum.add_product(&multiples[p - 1], &omega);
+                    sum.finish(&mut multiples[p]);
+                }
+
+                // In Gray-code order each level differs from the last by one power of ω.
+                let values = root;
+                *values = Sliced::zeroed();
+                for step in 1..1usize << planes {
+                    let mut differs = lanes.zero();
+                    let multiple = &multiples[step.trailing_zeros() as usize].bits;
+                    for (rest, multiple) in numerator.bits[..degree].iter_mut().zip(multiple) {
+                        *rest = lanes.block(lanes.xor(lanes.get(rest), lanes.get(multiple)));
+                        differs = lanes.or(differs, lanes.get(rest));
+                    }
+                    for (p, slice) in values.bits[..planes].iter_mut().enumerate() {
+                        let bit = lanes.splat(((step ^ step >> 1) as u64 >> p & 1).wrapping_neg());
+                        *slice = lanes.block(lanes.select(differs, lanes.get(slice), bit));
+                    }
+                }
+                values.transpose(lanes);
+
+                let hits = self.hits.chunks_exact_mut(self.radius).zip(&mut self.counts);
+                for ((hits, count), &value) in hits.zip(&*values.numbers()) {
+                    hits[i].value = value as u8;
+                    if value == 0 && i < *count {
+                        *count = 0;
+                    }
+                }
+            }
+        });
+    }
+}
+
+/// The coefficient of Λ·S at the degree of the last of `syndromes`.
+#[inline(always)]
+fn convolve<L: Lanes>(
+    sum: &mut Accumulator<L>,
+    locator: &[Sliced],
+    syndromes: &[Sliced],
+    out: &mut Sliced,
+) {
+    for (term, syndrome) in locator.iter().zip(syndromes.iter().rev()) {
+        sum.add_product(term, syndrome);
+    }
+    sum.finish(out);
+}
+
+/// Horner's rule, for terms that start with the constant.
+#[inline(always)]
+fn evaluate<'a, L: Lanes>(
+    sum: &mut Accumulator<L>,
+    terms: impl DoubleEndedIterator<Item = &'a Sliced>,
+    x: &Sliced,
+    out: &mut Sliced,
+) {
+    for (i, term) in terms.rev().enumerate() {
+        sum.start_at(term);
+        if i > 0 {
+            sum.add_product(out, x);
+        }
+        sum.finish(out);
+    }
+}
+
+#[inline(always)]
+fn copy_where<L: Lanes>(lanes: L, mask: L::V, from: &[Block], to: &mut [Block]) {
+    for (to, from) in to.iter_mut().zip(from) {
+        *to = lanes.block(lanes.select(mask, lanes.get(from), lanes.get(to)));
+    }
+}
+
+/// Takes the slack s to −s − 1 in the lanes whose recurrence grows, and to s + 1 in the others.
+#[inline(always)]
+fn advance<L: Lanes>(lanes: L, slack: &mut [Block], grows: L::V) {
+    let mut carry = lanes.splat(!0);
+    for slice in slack {
+        let bit = lanes.get(slice);
+        *slice = lanes.block(lanes.xor(bit, lanes.or(carry, grows)));
+        carry = lanes.and(carry, bit);
+    }
+}
+
+/// The least of the lanes' two's-complement numbers.
+#[inline(always)]
+fn minimum<L: Lanes>(lanes: L, slices: &[Block]) -> isize {
+    let mut candidates = lanes.splat(!0);
+    let mut least = -1 << (slices.len() - 1);
+    for (b, slice) in slices.iter().enumerate().rev() {
+        // A set sign bit makes a number smaller, and any other set bit makes it larger.
+        let sign = lanes.splat(u64::from(b + 1 == slices.len()).wrapping_neg());
+        let smaller = lanes.and_not(candidates, lanes.xor(lanes.get(slice), sign));
+        if lanes.nonzero_words(smaller) == 0 {
+            least += 1 << b;
+        } else {
+            candidates = smaller;
+        }
+    }
+    least
+}

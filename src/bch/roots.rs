@@ -1,0 +1,200 @@
+//! The roots of an error locator, 256 cells to a vector operation.
+//!
+//! Bit `b` of Λ(x) is Tr(β_b·Λ(x)), where the β_b are the dual of the polynomial basis. The trace
+//! does not change under squaring, so the terms of degree d, 2d, 4d, … merge into one, Tr(c·x^d)
+//! with d odd. Over the cells, x = α^cell, that is a window of a fixed periodic bit sequence, and c
+//! only decides where the window starts. So each bit of Λ is the sum of t/2 windows, and the roots
+//! are the cells where all M sums are zero.
+
+use super::{Code, Hit};
+use crate::cpu::{Block, Lanes, Tiling, VECTOR_BYTES, kernel, with_tile};
+use crate::error::Result;
+use crate::field::tabulate;
+use crate::memory::{reserved, zeroed};
+
+/// For each bit `b` of the field, one number.
+type PerBit<T> = [T; 16];
+
+pub struct RootFinder {
+    degree: usize,
+    cells: usize,
+    tiling: Tiling,
+    /// By k, nibble of a coefficient y, and its value: (β_b·y)^(2^−k), the share of c that comes
+    /// from the term of degree d·2^k.
+    shares: Box<[[[Block; 16]; 4]]>,
+    /// By odd degree and c: where the window starts in `sequences`.
+    starts: Box<[u32]>,
+    /// Eight cells to a byte, least significant first. The period is odd, so eight periods hold
+    /// every window at a whole byte.
+    sequences: Box<[u8]>,
+}
+
+pub struct RootScratch {
+    /// By bit and odd degree.
+    starts: Box<[u32]>,
+    /// A bit for each cell, set at the roots.
+    roots: Box<[Block]>,
+}
+
+impl RootFinder {
+    pub fn new(code: &Code) -> Result<Self> {
+        let (field, geometry) = (&code.field, code.geometry);
+        let (degree, order) = (geometry.degree, geometry.order());
+        let tiling = Tiling::new(geometry.cells.div_ceil(8 * VECTOR_BYTES));
+        let window = tiling.vectors() * VECTOR_BYTES;
+        // The traces of y·α^(step·i) for `count` values of i, as bits.
+        let traces = |y: u16, step: usize, count: usize| {
+            let term = |i: usize| field.trace(field.mul(y, field.power((step * i) as i64)), 1) << i;
+            (0..count).map(term).sum::<u16>()
+        };
+
+        let mut table = zeroed::<u16>(order + 1)?;
+        tabulate(&mut table, |bit| traces(1 << bit, 1, degree));
+        let dual: PerBit<u16> =
+            std::array::from_fn(|b| table.iter().position(|&t| t == 1 << b).unwrap_or(0) as u16);
+        let mut shares = zeroed::<[[Block; 16]; 4]>(geometry.radius.ilog2() as usize + 1)?;
+        for (k, nibbles) in shares.iter_mut().enumerate() {
+            for (i, share) in nibbles.as_flattened_mut().iter_mut().enumerate() {
+                let y = (((i % 16) << (i / 16 * 4)) & order) as u16;
+                *share = bytemuck::cast(
+                    dual.map(|beta| field.frobenius(field.mul(beta, y), degree - k)),
+                );
+            }
+        }
+
+        // One byte on, c has become c·α^(8d). Each orbit of that step is stored once, followed by
+        // a window's worth of its own start. The sequence for c = 0 comes first.
+        let odd_degrees = (1..=geometry.radius).step_by(2);
+        let bytes: usize = odd_degrees.clone().map(|d| order + gcd(d, order) * window).sum();
+        let mut sequences = reserved(window + bytes)?;
+        sequences.resize(window, 0);
+        let mut starts = zeroed::<u32>(geometry.radius.div_ceil(2) << degree)?;
+        for (d, starts) in odd_degrees.zip(starts.chunks_exact_mut(order + 1)) {
+            tabulate(&mut table, |bit| traces(1 << bit, d, 8));
+            let (orbits, step) = (gcd(d, order), (8 * d % order) as u32);
+            for orbit in 0..orbits {
+                let mut log = orbit as u32;
+                for i in 0..order / orbits + window {
+                    let c = usize::from(field.exp(log));
+                    if i < order / orbits {
+                        starts[c] = sequences.len() as u32;
+                    }
+                    sequences.push(table[c] as u8);
+                    log = field.wrap(log + step);
+                }
+            }
+        }
+        Ok(Self {
+            degree,
+            cells: geometry.cells,
+            tiling,
+            shares,
+            starts,
+            sequences: sequences.into_boxed_slice(),
+        })
+    }
+
+    pub fn scratch(&self) -> Result<RootScratch> {
+        Ok(RootScratch {
+            starts: zeroed(self.degree * (self.starts.len() >> self.degree))?,
+            roots: zeroed(self.tiling.vectors())?,
+        })
+    }
+
+    /// Sets the cell of one hit for each degree of `locator`, whose constant term must not be zero.
+    /// Returns whether it has that many distinct roots inside the word.
+    pub fn find<L: Lanes>(
+        &self,
+        lanes: L,
+        locator: &[u16],
+        scratch: &mut RootScratch,
+        hits: &mut [Hit],
+    ) -> bool {
+        with_tile!(self.tiling, |T| kernel!(lanes, {
+            let terms = locator.len() / 2;
+            let starts = &mut scratch.starts[..self.degree * terms];
+            self.place_windows(lanes, locator, starts);
+            self.sweep::<L, T>(lanes, locator[0], starts, terms, &mut scratch.roots);
+            self.collect(lanes, &mut scratch.roots, &mut hits[..locator.len() - 1])
+        }))
+    }
+
+    #[inline(always)]
+    fn place_windows<L: Lanes>(&self, lanes: L, locator: &[u16], starts: &mut [u32]) {
+        let terms = locator.len() / 2;
+        for term in 0..terms {
+            let mut sum = lanes.zero();
+            for (k, nibbles) in self.shares.iter().enumerate() {
+                let Some(&y) = locator.get((2 * term + 1) << k) else { break };
+                for (i, shares) in nibbles.iter().enumerate() {
+                    sum = lanes.xor(sum, lanes.get(&shares[usize::from(y) >> (4 * i) & 15]));
+                }
+            }
+            let merged: PerBit<u16> = bytemuck::cast(lanes.block(sum));
+            let table = &self.starts[term << self.degree..];
+            for (b, &c) in merged[..self.degree].iter().enumerate() {
+                starts[b * terms + term] = table[usize::from(c)];
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn sweep<L: Lanes, const T: usize>(
+        &self,
+        lanes: L,
+        constant: u16,
+        starts: &[u32],
+        terms: usize,
+        roots: &mut [Block],
+    ) {
+        for (tile, roots) in roots.as_chunks_mut::<T>().0.iter_mut().enumerate() {
+            let sequences = &self.sequences[tile * T * VECTOR_BYTES..];
+            *roots = [Block([!0; 4]); T];
+            for b in 0..self.degree {
+                let mut sums = [lanes.splat(u64::from(constant >> b & 1).wrapping_neg()); T];
+                for &start in &starts[b * terms..][..terms] {
+                    let window = &sequences[start as usize..start as usize + T * VECTOR_BYTES];
+                    for (sum, bytes) in sums.iter_mut().zip(window.as_chunks().0) {
+                        *sum = lanes.xor(*sum, lanes.load(bytes));
+                    }
+                }
+                for (roots, sum) in roots.iter_mut().zip(sums) {
+                    *roots = lanes.block(lanes.and_not(lanes.get(roots), sum));
+                }
+            }
+        }
+    }
+
+    /// Lists the first roots. The loop turns once a root, so its length is easy to predict.
+    #[inline(always)]
+    fn collect<L: Lanes>(&self, lanes: L, roots: &mut [Block], hits: &mut [Hit]) -> bool {
+        let mut found = 0;
+        for (page, roots) in roots.chunks_mut(16).enumerate() {
+            let mut occupied = 0;
+            for (i, block) in roots.iter().enumerate() {
+                occupied |= u64::from(lanes.nonzero_words(lanes.get(block))) << (4 * i);
+            }
+            let words: &mut [u64] = bytemuck::cast_slice_mut(roots);
+            while occupied != 0 {
+                let i = occupied.trailing_zeros() as usize;
+                let cell = 4096 * page + 64 * i + words[i].trailing_zeros() as usize;
+                // The sweep runs on past the word, where a root is no cell.
+                if cell >= self.cells {
+                    return false;
+                }
+                hits[found].cell = cell as u16;
+                found += 1;
+                if found == hits.len() {
+                    return true;
+                }
+                words[i] &= words[i] - 1;
+                occupied &= occupied - u64::from(words[i] == 0);
+            }
+        }
+        false
+    }
+}
+
+fn gcd(a: usize, b: usize) -> usize {
+    if b == 0 { a } else { gcd(b, a % b) }
+}

@@ -1,0 +1,101 @@
+//! The shape of a batch, and the checks that its buffers must pass.
+
+use crate::Defects;
+use crate::error::{Cause, Result};
+use crate::mask::WornCells;
+
+/// How many words a call handles, and how far apart they lie.
+///
+/// Word `i` of a buffer starts at `i` times its stride. Bytes between words are never touched, and
+/// the last word need not fill its stride.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Batch {
+    pub(super) count: usize,
+    pub(super) payload_stride: Option<usize>,
+    pub(super) stored_stride: Option<usize>,
+}
+
+impl Batch {
+    /// `count` words with nothing between them.
+    pub const fn new(count: usize) -> Self {
+        Self { count, payload_stride: None, stored_stride: None }
+    }
+
+    /// Sets the bytes from one payload to the next.
+    #[must_use]
+    pub const fn payload_stride(self, bytes: usize) -> Self {
+        Self { payload_stride: Some(bytes), ..self }
+    }
+
+    /// Sets the bytes from one stored word to the next.
+    #[must_use]
+    pub const fn stored_stride(self, bytes: usize) -> Self {
+        Self { stored_stride: Some(bytes), ..self }
+    }
+}
+
+#[inline(always)]
+pub fn check_size(buffer: &'static str, given: usize, needed: usize) -> Result<()> {
+    if given == needed { Ok(()) } else { Err(Cause::Size { buffer, given, needed }.into()) }
+}
+
+#[inline(always)]
+fn check_length(
+    buffer: &'static str,
+    unit: &'static str,
+    given: usize,
+    needed: usize,
+) -> Result<()> {
+    if given >= needed { Ok(()) } else { Err(Cause::Short { buffer, unit, given, needed }.into()) }
+}
+
+/// Checks a buffer of `given` bytes for `count > 0` words of `len` bytes. Returns its stride.
+#[inline]
+pub fn check_words(
+    buffer: &'static str,
+    given: usize,
+    count: usize,
+    len: usize,
+    stride: Option<usize>,
+) -> Result<usize> {
+    let stride = stride.unwrap_or(len);
+    if stride < len {
+        return Err(Cause::Stride { buffer, stride, needed: len }.into());
+    }
+    let needed = (count - 1).checked_mul(stride).and_then(|start| start.checked_add(len));
+    let Some(needed) = needed.filter(|&needed| isize::try_from(needed).is_ok()) else {
+        return Err(Cause::Overflow { buffer, count, stride }.into());
+    };
+    check_length(buffer, "bytes", given, needed).map(|()| stride)
+}
+
+/// The first `needed` entries of an optional output, or none at all.
+#[inline]
+pub fn check_output<'a, T>(
+    buffer: &'static str,
+    entries: Option<&'a mut [T]>,
+    needed: usize,
+) -> Result<&'a mut [T]> {
+    let Some(entries) = entries else { return Ok(&mut []) };
+    check_length(buffer, "entries", entries.len(), needed)?;
+    Ok(&mut entries[..needed])
+}
+
+pub fn check_defects(defects: &Defects, count: usize, worn: &mut WornCells) -> Result<()> {
+    let Some(offsets) = defects.offsets else { return Ok(()) };
+    check_length("defect_offsets", "entries", offsets.len(), count + 1)?;
+    let offsets = &offsets[..=count];
+    if let Some(i) = offsets.windows(2).position(|pair| pair[1] < pair[0]) {
+        return Err(Cause::Backwards {
+            index: i + 1,
+            offset: offsets[i + 1],
+            previous: offsets[i],
+        }
+        .into());
+    }
+    check_length("defects", "entries", defects.list.len(), offsets[count])?;
+    if worn.check_each(&defects.list[offsets[0]..offsets[count]], offsets[0])? {
+        return Ok(());
+    }
+    (0..count).try_for_each(|word| worn.check(defects.of(word), offsets[word]))
+}

@@ -1,0 +1,349 @@
+//! The calls that users make: checks first, then the work.
+
+use std::fmt;
+
+use super::batch::{check_defects, check_output, check_size, check_words};
+use super::pool::Pool;
+use super::run::Run;
+use super::threads::{Job, share};
+use super::words::{Words, WordsMut};
+use super::{Batch, Codec, Scratch, Tables};
+use crate::cpu::Cpu;
+use crate::error::Cause;
+use crate::mask::Losses;
+use crate::{Backend, Correction, Defect, Defects, Error, Report, Status};
+
+const MAX_THREADS: usize = 1024;
+
+/// How a [`Context`] does its work. No option changes the bytes that it produces.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Options {
+    /// The threads that share a large batch, the caller's included, up to 1,024. 1 starts none,
+    /// and 0 uses every core.
+    pub threads: usize,
+    /// The instruction set.
+    pub backend: Backend,
+}
+
+impl Options {
+    /// One thread, on the fastest backend.
+    pub const fn new() -> Self {
+        Self { threads: 1, backend: Backend::Auto }
+    }
+
+    /// Sets [`threads`](field@Self::threads).
+    #[must_use]
+    pub const fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// Sets [`backend`](field@Self::backend).
+    #[must_use]
+    pub const fn backend(self, backend: Backend) -> Self {
+        Self { backend, ..self }
+    }
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+/// Scratch memory and worker threads for one caller at a time. Its calls never allocate.
+///
+/// Every call checks all its arguments first, and writes nothing if it refuses one. Lost data is
+/// an [`Error`] too, of kind [`Lost`](crate::ErrorKind::Lost), so that `?` cannot overlook it. A
+/// batch does every word and fills in every report before it returns that error.
+pub struct Context {
+    codec: Codec,
+    scratch: Scratch,
+    pool: Pool<Scratch>,
+}
+
+impl Context {
+    /// Allocates the scratch and starts the workers. The context keeps the codec alive.
+    ///
+    /// # Errors
+    /// If this CPU lacks the backend, the threads are too many, or memory or threads run out.
+    pub fn new(codec: &Codec, options: &Options) -> Result<Self, Error> {
+        let cpu = Cpu::new(options.backend).ok_or(Cause::Backend(options.backend))?;
+        let threads = match options.threads {
+            0 => {
+                std::thread::available_parallelism().map_or(1, |cores| cores.get().min(MAX_THREADS))
+            }
+            threads @ ..=MAX_THREADS => threads,
+            threads => return Err(Cause::Threads { threads, limit: MAX_THREADS }.into()),
+        };
+        let scratch = || codec.0.scratch(cpu);
+        Ok(Self {
+            codec: codec.clone(),
+            scratch: scratch()?,
+            pool: Pool::new(threads - 1, scratch)?,
+        })
+    }
+
+    /// The codec that this context works for.
+    #[inline]
+    pub fn codec(&self) -> &Codec {
+        &self.codec
+    }
+
+    /// The backend in use. Never [`Backend::Auto`].
+    pub fn backend(&self) -> Backend {
+        self.scratch.word.kernels.frame.cpu.backend()
+    }
+
+    /// The threads that share a large batch, the caller's included.
+    pub fn threads(&self) -> usize {
+        self.pool.workers() + 1
+    }
+
+    /// Stores one payload in cells with the given defects. The report counts the forced cells.
+    ///
+    /// `stored` always gets levels that its cells can hold, even if the word is unmaskable.
+    ///
+    /// # Errors
+    /// If a buffer does not have exactly the codec's size, a defect is invalid, or the word is
+    /// [`Status::Unmaskable`].
+    #[inline]
+    pub fn encode(
+        &mut self,
+        payload: &[u8],
+        defects: &[Defect],
+        stored: &mut [u8],
+    ) -> Result<Report, Error> {
+        let tables = &*self.codec.0;
+        check_size("payload", payload.len(), tables.payload_bytes())?;
+        check_size("stored", stored.len(), tables.converter.stored_bytes)?;
+        let (input, output) = (Words::new(payload, 0), WordsMut::new(stored, 0));
+        if defects.is_empty() && tables.converter.is_planes() {
+            tables.frame.write(1, input, output, &mut self.scratch.word.kernels.frame);
+            return Ok(Report::default());
+        }
+        self.one(Tables::encode, defects, Run { input, output, ..Run::default() })
+    }
+
+    /// Reads one payload back. The report counts the corrected cells.
+    ///
+    /// # Errors
+    /// If a buffer does not have exactly the codec's size, or the word is
+    /// [`Status::Uncorrectable`] or [`Status::BadLevel`]. Those two leave the uncorrected payload.
+    #[inline]
+    pub fn decode(&mut self, stored: &[u8], payload: &mut [u8]) -> Result<Report, Error> {
+        check_size("stored", stored.len(), self.codec.0.converter.stored_bytes)?;
+        check_size("payload", payload.len(), self.codec.0.payload_bytes())?;
+        let (input, output) = (Words::new(stored, 0), WordsMut::new(payload, 0));
+        self.one(Tables::decode, &[], Run { input, output, ..Run::default() })
+    }
+
+    /// Corrects one stored word in place, for scrubbing. The report counts the changed cells, and
+    /// the start of `corrections` lists them in rising order.
+    ///
+    /// A cell that cannot hold its right level gets the nearest that it can, as in a write. The
+    /// status is [`Status::Degraded`] if such cells eat into the promised margin.
+    ///
+    /// # Errors
+    /// If `stored` does not have exactly the codec's size, a defect is invalid, `corrections` is
+    /// shorter than [`Info::max_corrections`](crate::Info::max_corrections), or the word is lost.
+    /// A lost word is left as it was. [`Status::Unmaskable`] means that it still reads, but that
+    /// forcing the report's number of cells would destroy it.
+    pub fn repair(
+        &mut self,
+        stored: &mut [u8],
+        defects: &[Defect],
+        corrections: Option<&mut [Correction]>,
+    ) -> Result<Report, Error> {
+        check_size("stored", stored.len(), self.codec.0.converter.stored_bytes)?;
+        let corrections =
+            check_output("corrections", corrections, self.codec.info().max_corrections as usize)?;
+        self.one(
+            Tables::repair,
+            defects,
+            Run { output: WordsMut::new(stored, 0), corrections, ..Run::default() },
+        )
+    }
+
+    /// [`Context::encode`] for many words. Returns the largest status.
+    ///
+    /// # Errors
+    /// If a stride or a buffer is too short, the defects are invalid, or a word is lost.
+    pub fn encode_batch(
+        &mut self,
+        batch: Batch,
+        payloads: &[u8],
+        defects: Defects,
+        stored: &mut [u8],
+        reports: Option<&mut [Report]>,
+    ) -> Result<Status, Error> {
+        if batch.count == 0 {
+            return Ok(Status::Ok);
+        }
+        let input = Words::new(payloads, self.payload_stride(batch, payloads)?);
+        let stride = self.stored_stride(batch, stored)?;
+        self.many(
+            Tables::encode,
+            batch,
+            reports,
+            Run { input, output: WordsMut::new(stored, stride), defects, ..Run::default() },
+        )
+    }
+
+    /// [`Context::decode`] for many words. Returns the largest status.
+    ///
+    /// # Errors
+    /// If a stride or a buffer is too short, or a word is lost.
+    pub fn decode_batch(
+        &mut self,
+        batch: Batch,
+        stored: &[u8],
+        payloads: &mut [u8],
+        reports: Option<&mut [Report]>,
+    ) -> Result<Status, Error> {
+        if batch.count == 0 {
+            return Ok(Status::Ok);
+        }
+        let input = Words::new(stored, self.stored_stride(batch, stored)?);
+        let stride = self.payload_stride(batch, payloads)?;
+        self.many(
+            Tables::decode,
+            batch,
+            reports,
+            Run { input, output: WordsMut::new(payloads, stride), ..Run::default() },
+        )
+    }
+
+    /// [`Context::repair`] for many words. Returns the largest status. The corrections of word `i`
+    /// start at `i` times [`Info::max_corrections`](crate::Info::max_corrections).
+    ///
+    /// # Errors
+    /// If the stride or a buffer is too short, the defects are invalid, or a word is lost.
+    pub fn repair_batch(
+        &mut self,
+        batch: Batch,
+        stored: &mut [u8],
+        defects: Defects,
+        corrections: Option<&mut [Correction]>,
+        reports: Option<&mut [Report]>,
+    ) -> Result<Status, Error> {
+        if batch.count == 0 {
+            return Ok(Status::Ok);
+        }
+        let stride = self.stored_stride(batch, stored)?;
+        let corrections_per_word = self.codec.info().max_corrections as usize;
+        let corrections = check_output(
+            "corrections",
+            corrections,
+            batch.count.saturating_mul(corrections_per_word),
+        )?;
+        let run = Run {
+            output: WordsMut::new(stored, stride),
+            defects,
+            corrections,
+            corrections_per_word,
+            ..Run::default()
+        };
+        self.many(Tables::repair, batch, reports, run)
+    }
+
+    /// Whether a word is erased: at most [`radius`](crate::Info::radius) cells differ from `level`.
+    ///
+    /// Ask before decoding. A word at level 0 reads as a zero payload, and a word at the top level
+    /// is in general no codeword.
+    ///
+    /// # Errors
+    /// If `stored` does not have exactly the codec's size, `level` is no level, or the word is
+    /// [`Status::BadLevel`].
+    pub fn is_erased(&mut self, stored: &[u8], level: u32) -> Result<bool, Error> {
+        let (tables, scratch) = (&*self.codec.0, &mut self.scratch.word);
+        check_size("stored", stored.len(), tables.converter.stored_bytes)?;
+        if level >= tables.config.levels {
+            return Err(Cause::Level { level, levels: tables.config.levels }.into());
+        }
+        match tables.converter.cells_not_at(
+            scratch.kernels.frame.cpu,
+            stored,
+            level as u8,
+            &mut scratch.planes,
+        ) {
+            Some(cells) => Ok(cells <= tables.info.radius as usize),
+            None => Err(Cause::Lost { word: 0, report: Report::new(Status::BadLevel, 0) }.into()),
+        }
+    }
+
+    /// Whether it is proven that every payload is stored with [`Status::Ok`] in cells with these
+    /// defects. Most payloads still are well past that point.
+    ///
+    /// # Errors
+    /// If a defect is invalid.
+    pub fn is_guaranteed(&mut self, defects: &[Defect]) -> Result<bool, Error> {
+        let (tables, worn) = (&*self.codec.0, &mut self.scratch.word.kernels.mask.worn);
+        worn.check(defects, 0)?;
+        let mut losses = Losses::default();
+        for worn in worn.merge(defects) {
+            losses[worn.lost(tables.code.geometry.levels())] += 1;
+        }
+        Ok(tables.plan.covers(&tables.config, &losses))
+    }
+
+    fn payload_stride(&self, batch: Batch, payloads: &[u8]) -> Result<usize, Error> {
+        check_words(
+            "payload",
+            payloads.len(),
+            batch.count,
+            self.codec.0.payload_bytes(),
+            batch.payload_stride,
+        )
+    }
+
+    fn stored_stride(&self, batch: Batch, stored: &[u8]) -> Result<usize, Error> {
+        check_words(
+            "stored",
+            stored.len(),
+            batch.count,
+            self.codec.0.converter.stored_bytes,
+            batch.stored_stride,
+        )
+    }
+
+    #[inline(always)]
+    fn one(&mut self, job: Job, defects: &[Defect], run: Run) -> Result<Report, Error> {
+        self.scratch.word.kernels.mask.worn.check(defects, 0)?;
+        let (mut report, offsets) = ([Report::default()], [0, defects.len()]);
+        let mut run =
+            Run { count: 1, defects: Defects::new(defects, &offsets), reports: &mut report, ..run };
+        job(&self.codec.0, &mut self.scratch, &mut run);
+        run.summary.result().map(|_| report[0])
+    }
+
+    #[inline(always)]
+    fn many(
+        &mut self,
+        job: Job,
+        batch: Batch,
+        reports: Option<&mut [Report]>,
+        run: Run,
+    ) -> Result<Status, Error> {
+        let reports = check_output("reports", reports, batch.count)?;
+        check_defects(&run.defects, batch.count, &mut self.scratch.word.kernels.mask.worn)?;
+        share(
+            &self.codec.0,
+            &mut self.pool,
+            &mut self.scratch,
+            job,
+            Run { count: batch.count, reports, ..run },
+        )
+    }
+}
+
+impl fmt::Debug for Context {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("Context");
+        fields
+            .field("codec", &self.codec)
+            .field("backend", &self.backend())
+            .field("threads", &self.threads())
+            .finish()
+    }
+}

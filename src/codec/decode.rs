@@ -1,0 +1,275 @@
+//! Reading a run of words.
+//!
+//! Every word is first copied out as it stands. Dirty ones get the closed form at once, and those
+//! that it cannot solve wait in a queue until they fill a bit-sliced group.
+
+use super::frame::{Dirty, Masks, Queue, Reading};
+use super::run::Run;
+use super::words::{Words, WordsMut};
+use super::{KernelScratch, Scratch, Tables, WordScratch};
+use crate::Status;
+use crate::bch::{Decoder, Hit};
+use crate::mask::Mask;
+
+/// Rations the closed form, which is wasted on a run where all words have many errors.
+struct Patience(u32);
+
+impl Patience {
+    /// The misses in a row after which only every `RETRY`-th word is tried.
+    const MISSES: u32 = 8;
+    const RETRY: u32 = 16;
+
+    #[inline(always)]
+    fn tries(&mut self) -> bool {
+        self.0 = self.0.wrapping_add(1);
+        self.0 <= Self::MISSES || self.0.is_multiple_of(Self::RETRY)
+    }
+}
+
+impl Tables {
+    pub(super) fn decode(&self, scratch: &mut Scratch, run: &mut Run) {
+        let in_place = self.converter.is_planes() && !matches!(self.mask, Mask::Rows(_));
+        let block = if in_place { Decoder::GROUP } else { scratch.word.kernels.block };
+        let mut patience = Patience(0);
+        scratch.queue.len = 0;
+        let mut first = 0;
+        while first < run.count {
+            let (count, waiting) = (block.min(run.count - first), scratch.queue.len);
+            run.presume_ok(first..first + count);
+            self.read_block(first, count, scratch, run);
+            if scratch.queue.len > waiting {
+                self.correct_few(waiting, &mut patience, scratch, run);
+            }
+            if scratch.queue.len >= Decoder::GROUP {
+                self.correct_many(Decoder::GROUP, scratch, run);
+            }
+            first += count;
+        }
+        if scratch.queue.len > 0 {
+            self.correct_many(scratch.queue.len, scratch, run);
+        }
+    }
+
+    #[inline(always)]
+    fn read_block(&self, first: usize, count: usize, scratch: &mut Scratch, run: &mut Run) {
+        let Scratch { staging, queue, word: WordScratch { kernels: scratch, .. }, .. } = scratch;
+        let mut words = run.input.skip(first);
+        if !self.converter.is_planes() {
+            let mut staged = WordsMut::new(staging, scratch.stride);
+            let mut invalid = 0u64;
+            for i in 0..count {
+                let (stored, word) = (
+                    words.get(i, self.converter.stored_bytes),
+                    staged.get(i, self.code.geometry.word_bytes()),
+                );
+                invalid |= u64::from(!self.converter.load(scratch.frame.cpu, stored, word)) << i;
+            }
+            words = Words::new(staging, scratch.stride);
+            if invalid != 0 {
+                for i in 0..count {
+                    let waiting = queue.len;
+                    self.read_words(
+                        first + i,
+                        1,
+                        words.skip(i),
+                        run.output.skip(first + i),
+                        queue,
+                        scratch,
+                    );
+                    if invalid >> i & 1 == 1 {
+                        queue.len = waiting;
+                        run.report(first + i, Status::BadLevel, 0);
+                    }
+                }
+                return;
+            }
+        }
+        self.read_words(first, count, words, run.output.skip(first), queue, scratch);
+    }
+
+    /// Unmasks words of the planes layout into their payloads, and queues the dirty ones.
+    #[inline(always)]
+    fn read_words(
+        &self,
+        first: usize,
+        count: usize,
+        words: Words,
+        payloads: WordsMut,
+        queue: &mut Queue,
+        scratch: &mut KernelScratch,
+    ) {
+        let word_bytes = self.code.geometry.word_bytes();
+        let masks = match &self.mask {
+            Mask::None(zero) => Masks { words: Words::new(zero, 0), by_cell: false },
+            Mask::AllOne(multiples) => {
+                Masks { words: Words::new(multiples.all(), word_bytes), by_cell: true }
+            }
+            Mask::Rows(_) => {
+                let mut masks = WordsMut::new(&mut scratch.masks, scratch.stride);
+                for i in 0..count {
+                    self.mask.read(
+                        scratch.frame.cpu,
+                        words.get(i, word_bytes),
+                        &mut scratch.mask,
+                        masks.get(i, word_bytes),
+                    );
+                }
+                Masks { words: Words::new(&scratch.masks, scratch.stride), by_cell: false }
+            }
+        };
+        self.frame.read(
+            &mut Reading { first, count, words, masks, payloads },
+            queue,
+            &mut scratch.frame,
+        );
+    }
+
+    /// Settles what the closed form can of the queue from `start` on, and closes the gaps.
+    fn correct_few(
+        &self,
+        start: usize,
+        patience: &mut Patience,
+        scratch: &mut Scratch,
+        run: &mut Run,
+    ) {
+        let Scratch { decoder, queue, word: scratch, .. } = scratch;
+        let len = self.code.remainder_words();
+        let mut kept = start;
+        for i in start..queue.len {
+            let (dirty, remainder) = (queue.entries[i], &mut queue.remainders[i * len..][..len]);
+            if !dirty.zero_filler
+                && self.inspect(
+                    run.input.get(dirty.word, self.converter.stored_bytes),
+                    remainder,
+                    scratch,
+                ) == Some(true)
+            {
+                // A codeword, but not one that a write makes.
+                run.report(dirty.word, Status::Uncorrectable, 0);
+                continue;
+            }
+            if self.decoder.few_is_all() || patience.tries() {
+                let hits = self.decoder.decode_few(&self.code, remainder, decoder);
+                if hits.is_some() || self.decoder.few_is_all() {
+                    *patience = Patience(0);
+                    self.settle(dirty, hits, scratch, run);
+                    continue;
+                }
+            }
+            if kept < i {
+                queue.entries[kept] = dirty;
+                queue.remainders.copy_within(i * len..(i + 1) * len, kept * len);
+            }
+            kept += 1;
+        }
+        queue.len = kept;
+    }
+
+    /// Settles the last `count` words of the queue.
+    fn correct_many(&self, count: usize, scratch: &mut Scratch, run: &mut Run) {
+        let Scratch { decoder, queue, word: scratch, .. } = scratch;
+        let len = self.code.remainder_words();
+        queue.len -= count;
+        let remainders = &queue.remainders[queue.len * len..][..count * len];
+        self.decoder.decode_all(
+            scratch.kernels.frame.cpu,
+            &self.code,
+            remainders,
+            decoder,
+            |i, hits| {
+                self.settle(queue.entries[queue.len + i], hits, scratch, run);
+            },
+        );
+    }
+
+    /// Corrects a payload that was copied out with its errors, and reports the word.
+    #[inline(always)]
+    fn settle(&self, dirty: Dirty, hits: Option<&[Hit]>, scratch: &mut WordScratch, run: &mut Run) {
+        let corrected = hits.filter(|hits| {
+            let payload = run.output.get(dirty.word, self.payload_bytes());
+            (dirty.zero_filler && self.correct_bodies(hits, payload))
+                || self.read_corrected(
+                    run.input.get(dirty.word, self.converter.stored_bytes),
+                    hits,
+                    payload,
+                    scratch,
+                )
+        });
+        match corrected {
+            Some(hits) => run.report(dirty.word, Status::Corrected, hits.len()),
+            None => run.report(dirty.word, Status::Uncorrectable, 0),
+        }
+    }
+
+    /// Flips the payload's bits. Gives up at an error that touches the mask, spill or filler.
+    #[inline(always)]
+    fn correct_bodies(&self, hits: &[Hit], payload: &mut [u8]) -> bool {
+        let (geometry, placement) = (&self.code.geometry, &self.frame.placement);
+        for hit in hits {
+            let cell = usize::from(hit.cell);
+            if placement.plain_cells.contains(&cell) {
+                for (p, body) in placement.bodies[..geometry.planes].iter().enumerate() {
+                    let byte = p * geometry.plane_bytes() + cell / 8 + body.payload - body.stored;
+                    payload[byte] ^= (hit.value >> p & 1) << (7 - cell % 8);
+                }
+            } else if cell < geometry.information() {
+                return false;
+            }
+        }
+        true
+    }
+
+    /// Reads a word again with its errors taken out. If its filler is then not zero, the payload
+    /// is left uncorrected and the result is false.
+    #[inline(never)]
+    fn read_corrected(
+        &self,
+        stored: &[u8],
+        hits: &[Hit],
+        payload: &mut [u8],
+        scratch: &mut WordScratch,
+    ) -> bool {
+        self.load_corrected(stored, hits, scratch);
+        let clean = self.read_loaded(payload, scratch);
+        if !clean {
+            self.load_corrected(stored, &[], scratch);
+            self.read_loaded(payload, scratch);
+        }
+        clean
+    }
+
+    /// Loads a stored word into `scratch.planes`, and takes its errors out.
+    pub(super) fn load_corrected(&self, stored: &[u8], hits: &[Hit], scratch: &mut WordScratch) {
+        self.converter.load(scratch.kernels.frame.cpu, stored, &mut scratch.planes);
+        for hit in hits {
+            self.code.geometry.add(&mut scratch.planes, hit.cell.into(), hit.value);
+        }
+    }
+
+    /// Unmasks `scratch.planes` into `payload`. Returns whether it is a word that a write makes.
+    pub(super) fn read_loaded(&self, payload: &mut [u8], scratch: &mut WordScratch) -> bool {
+        let WordScratch { planes, queue, kernels } = scratch;
+        queue.len = 0;
+        self.read_words(0, 1, Words::new(planes, 0), WordsMut::new(payload, 0), queue, kernels);
+        queue.len == 0
+    }
+
+    /// Writes the remainder of a whole stored word. Returns whether it is zero, or `None` if the
+    /// word holds a byte that is no level.
+    #[inline(never)]
+    pub(super) fn inspect(
+        &self,
+        stored: &[u8],
+        remainder: &mut [u64],
+        scratch: &mut WordScratch,
+    ) -> Option<bool> {
+        self.converter.load(scratch.kernels.frame.cpu, stored, &mut scratch.planes).then_some(())?;
+        self.inspector.remainder(
+            scratch.kernels.frame.cpu,
+            &scratch.planes,
+            &mut scratch.kernels.frame.work,
+            remainder,
+        );
+        Some(remainder.iter().all(|&word| word == 0))
+    }
+}

@@ -1,0 +1,187 @@
+//! Where the payload's bits lie among the information cells. Part of the stored form.
+//!
+//! Plane by plane, the payload fills the whole bytes that the mask leaves free: that is the
+//! plane's *body*. The last few bytes may *spill* into the free bits around the bodies. Free bits
+//! that are still unused are *filler*.
+
+use std::ops::Range;
+
+use crate::bch::{Code, Dims, Inspector, Span};
+use crate::cpu::bytes::{read_be, write_be};
+use crate::cpu::{Block, Cpu};
+use crate::error::Result;
+use crate::field::{LinearMap, MAX_PLANES};
+use crate::mask::Masking;
+use crate::memory::{reserved, zeroed};
+
+/// Some bits of the spill that share a stored byte.
+struct Piece {
+    byte: usize,
+    /// Where they lie in that byte.
+    shift: usize,
+    /// Where they lie in the spill, read as a big-endian number.
+    position: usize,
+    mask: u64,
+}
+
+/// A run of filler bits: its bytes, and its bits in the first and the last of them.
+struct Filler {
+    bytes: Range<usize>,
+    first: u8,
+    last: u8,
+}
+
+pub struct Placement {
+    pub bodies: [Span; MAX_PLANES],
+    /// The cells that lie in the body of every plane.
+    pub plain_cells: Range<usize>,
+    /// The bytes of the payload that spill.
+    spill: Range<usize>,
+    pieces: Vec<Piece>,
+    /// From the spill to the remainder that it adds.
+    spill_remainder: LinearMap,
+    fillers: Vec<Filler>,
+    /// The stored bytes that hold neither a body nor check cells.
+    gaps: Vec<Range<usize>>,
+}
+
+impl Placement {
+    pub fn new(
+        code: &Code,
+        inspector: &Inspector,
+        masking: Masking,
+        payload_bytes: usize,
+    ) -> Result<Self> {
+        let geometry = &code.geometry;
+        let mut bodies = [Span::default(); MAX_PLANES];
+        let mut plain_cells = 0..geometry.cells;
+        let (mut loose, mut gaps) = (reserved(2 * MAX_PLANES)?, reserved(2 * MAX_PLANES)?);
+        let mut placed = 0;
+        for (plane, body) in bodies[..geometry.planes].iter_mut().enumerate() {
+            let (free, base) =
+                (masking.free_cells(geometry, plane), plane * geometry.plane_bytes());
+            let start = free.start.div_ceil(8);
+            let len = (free.end / 8).saturating_sub(start).min(payload_bytes - placed);
+            *body = Span { stored: base + start, payload: placed, len };
+            placed += len;
+            let cells = 8 * start..8 * (start + len);
+            for run in [free.start..cells.start.min(free.end), cells.end..free.end] {
+                loose.push(8 * base + run.start..8 * base + run.end);
+            }
+            let checks = base + geometry.plane_bytes() - geometry.check_bytes();
+            gaps.extend([base..body.stored.min(checks), body.stored + len..checks]);
+            plain_cells = plain_cells.start.max(cells.start)..plain_cells.end.min(cells.end);
+        }
+        gaps.retain(|gap| !gap.is_empty());
+
+        let (mut pieces, mut fillers) = (reserved::<Piece>(loose.len())?, reserved(loose.len())?);
+        let spill_bits = 8 * (payload_bytes - placed);
+        let mut position = spill_bits;
+        for run in loose {
+            // While anything spills, no whole byte is free, so a run lies within one.
+            let width = run.len().min(position);
+            let start = run.start + width;
+            position -= width;
+            if width > 0 {
+                pieces.push(Piece {
+                    byte: run.start / 8,
+                    shift: start.wrapping_neg() % 8,
+                    position,
+                    mask: (1 << width) - 1,
+                });
+            }
+            if start < run.end {
+                let (first, last) = (0xff >> (start % 8), 0xff << (run.end.wrapping_neg() % 8));
+                fillers.push(Filler { bytes: start / 8..run.end.div_ceil(8), first, last });
+            }
+        }
+
+        let (mut word, mut work) =
+            (zeroed::<u8>(geometry.word_bytes())?, zeroed(code.shape.work_vectors())?);
+        let mut remainder = zeroed::<u64>(code.remainder_words())?;
+        let spill_remainder =
+            LinearMap::new([spill_bits].into_iter(), 8 * remainder.len(), |_, bit, out| {
+                word.fill(0);
+                scatter(&pieces, 1 << bit, &mut word);
+                inspector.remainder(Cpu::fastest(), &word, &mut work, &mut remainder);
+                out.copy_from_slice(bytemuck::cast_slice(&remainder));
+            })?;
+        Ok(Self {
+            bodies,
+            plain_cells,
+            spill: placed..payload_bytes,
+            pieces,
+            spill_remainder,
+            fillers,
+            gaps,
+        })
+    }
+
+    /// The vectors of scratch that [`Placement::add_spill`] needs.
+    pub fn work_vectors(&self) -> usize {
+        self.spill_remainder.vectors()
+    }
+
+    pub fn has_filler(&self) -> bool {
+        !self.fillers.is_empty()
+    }
+
+    /// Whether the bodies and the check bytes are all that there is to write and to check.
+    #[inline(always)]
+    pub fn is_plain(&self) -> bool {
+        self.pieces.is_empty() && self.fillers.is_empty() && self.gaps.is_empty()
+    }
+
+    /// Adds the spill's share to a remainder.
+    #[inline(always)]
+    pub fn add_spill(&self, cpu: Cpu, payload: &[u8], work: &mut [Block], remainder: &mut [u64]) {
+        if !self.spill.is_empty() {
+            self.spill_remainder.apply(cpu, &[read_be(&payload[self.spill.clone()])], work);
+            for (remainder, share) in remainder.iter_mut().zip(bytemuck::cast_slice::<_, u64>(work))
+            {
+                *remainder ^= share;
+            }
+        }
+    }
+
+    /// Completes a word whose bodies and check bytes are written.
+    #[inline(always)]
+    pub fn write_rest(&self, payload: &[u8], word: &mut [u8]) {
+        for gap in &self.gaps {
+            word[gap.clone()].fill(0);
+        }
+        if !self.spill.is_empty() {
+            scatter(&self.pieces, read_be(&payload[self.spill.clone()]), word);
+        }
+    }
+
+    /// Completes a payload whose bodies are read. Returns whether the filler is zero.
+    #[inline(always)]
+    pub fn read_rest(&self, word: &[u8], mask: &[u8], payload: &mut [u8]) -> bool {
+        if !self.spill.is_empty() {
+            let mut spill = 0;
+            for piece in &self.pieces {
+                spill |= (u64::from(word[piece.byte] ^ mask[piece.byte]) >> piece.shift
+                    & piece.mask)
+                    << piece.position;
+            }
+            write_be(&mut payload[self.spill.clone()], spill);
+        }
+        self.fillers.iter().all(|Filler { bytes, first, last }| {
+            let (start, end) = (bytes.start, bytes.end - 1);
+            let (head, tail) = ((word[start] ^ mask[start]) & first, word[end] ^ mask[end]);
+            if start == end {
+                head & last == 0
+            } else {
+                head == 0 && tail & last == 0 && word[start + 1..end] == mask[start + 1..end]
+            }
+        })
+    }
+}
+
+#[inline(always)]
+fn scatter(pieces: &[Piece], spill: u64, word: &mut [u8]) {
+    for piece in pieces {
+        word[piece.byte] |= ((spill >> piece.position & piece.mask) << piece.shift) as u8;
+    }
+}

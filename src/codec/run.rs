@@ -1,0 +1,105 @@
+//! A checked batch, or the part of one that a thread has taken.
+
+use super::words::{Words, WordsMut, take};
+use crate::error::{Cause, Result};
+use crate::{Correction, Defects, Report, Status};
+
+/// The buffers of some consecutive words. Those that a call does not have are empty.
+#[derive(Default)]
+pub struct Run<'a> {
+    /// The index of the first word in its batch.
+    pub first: usize,
+    pub count: usize,
+    pub input: Words<'a>,
+    pub output: WordsMut<'a>,
+    pub defects: Defects<'a>,
+    pub reports: &'a mut [Report],
+    pub corrections: &'a mut [Correction],
+    pub corrections_per_word: usize,
+    pub summary: Summary,
+}
+
+impl Run<'_> {
+    /// Removes up to `count` words from the front and returns them.
+    pub fn take(&mut self, count: usize) -> Self {
+        let count = count.min(self.count);
+        let front = Self {
+            first: self.first,
+            count,
+            input: self.input,
+            output: self.output.take(count),
+            defects: self.defects,
+            reports: take(&mut self.reports, count),
+            corrections: take(&mut self.corrections, count * self.corrections_per_word),
+            corrections_per_word: self.corrections_per_word,
+            summary: Summary::default(),
+        };
+        self.first += count;
+        self.count -= count;
+        self.input = self.input.skip(count);
+        self.defects.offsets = self.defects.offsets.map(|offsets| &offsets[count..]);
+        front
+    }
+
+    /// Reports these words as clean, until [`Run::report`] says otherwise.
+    #[inline(always)]
+    pub fn presume_ok(&mut self, words: std::ops::Range<usize>) {
+        if let Some(reports) = self.reports.get_mut(words) {
+            reports.fill(Report::default());
+        }
+    }
+
+    #[inline(always)]
+    pub fn report(&mut self, word: usize, status: Status, cells: usize) {
+        let report = Report::new(status, cells);
+        if let Some(slot) = self.reports.get_mut(word) {
+            *slot = report;
+        }
+        if status.is_lost() {
+            self.summary.lose(self.first + word, report);
+        } else {
+            self.summary.raise(status);
+        }
+    }
+}
+
+/// What a batch returns: its first lost word, or else its largest status.
+#[derive(Clone, Copy)]
+pub struct Summary {
+    largest: Status,
+    lost: Option<(usize, Report)>,
+}
+
+impl Default for Summary {
+    fn default() -> Self {
+        Self { largest: Status::Ok, lost: None }
+    }
+}
+
+impl Summary {
+    #[inline(always)]
+    fn raise(&mut self, status: Status) {
+        if status as i32 > self.largest as i32 {
+            self.largest = status;
+        }
+    }
+
+    fn lose(&mut self, word: usize, report: Report) {
+        if self.lost.is_none_or(|(first, _)| word < first) {
+            self.lost = Some((word, report));
+        }
+    }
+
+    pub fn merge(&mut self, other: Self) {
+        self.raise(other.largest);
+        if let Some((word, report)) = other.lost {
+            self.lose(word, report);
+        }
+    }
+
+    #[inline]
+    pub fn result(self) -> Result<Status> {
+        self.lost
+            .map_or(Ok(self.largest), |(word, report)| Err(Cause::Lost { word, report }.into()))
+    }
+}

@@ -1,0 +1,64 @@
+//! Deals a batch out to the caller and the workers.
+
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use super::pool::Pool;
+use super::run::Run;
+use super::{Scratch, Tables};
+use crate::Status;
+use crate::bch::Decoder;
+use crate::error::Result;
+
+/// A thread takes whole groups, and at least this much payload at a time.
+const CHUNK_BYTES: usize = 32 << 10;
+
+/// With this much payload even clean words repay a wake-up.
+const LARGE_BYTES: usize = 1 << 20;
+
+/// A smaller batch is shared out if its first chunk shows that the rest would take this long.
+const LONG_REST: Duration = Duration::from_micros(100);
+
+pub type Job = fn(&Tables, &mut Scratch, &mut Run);
+
+/// Runs `job` on every word. The bytes and the result do not depend on who takes which chunk.
+pub fn share(
+    tables: &Tables,
+    pool: &mut Pool<Scratch>,
+    scratch: &mut Scratch,
+    job: Job,
+    mut run: Run,
+) -> Result<Status> {
+    let mut chunk = (CHUNK_BYTES / tables.payload_bytes()).max(1).next_multiple_of(Decoder::GROUP);
+    let mut shared = pool.workers() > 0 && run.count * tables.payload_bytes() >= LARGE_BYTES;
+    if !shared && pool.workers() > 0 && run.count > chunk {
+        let (start, mut front) = (Instant::now(), run.take(chunk));
+        job(tables, scratch, &mut front);
+        run.summary = front.summary;
+        shared = run.count > chunk
+            && start.elapsed().as_nanos() * run.count as u128
+                >= LONG_REST.as_nanos() * chunk as u128;
+    }
+    if !shared {
+        job(tables, scratch, &mut run);
+        return run.summary.result();
+    }
+
+    chunk = chunk.min(run.count.div_ceil(pool.workers() + 1));
+    let helpers = run.count.div_ceil(chunk) - 1;
+    let rest = Mutex::new(run);
+    pool.run(helpers, scratch, &|scratch| {
+        let mut mine = Run::default();
+        loop {
+            let mut rest = rest.lock().unwrap_or_else(PoisonError::into_inner);
+            rest.summary.merge(mine.summary);
+            mine = rest.take(chunk);
+            drop(rest);
+            if mine.count == 0 {
+                break;
+            }
+            job(tables, scratch, &mut mine);
+        }
+    })?;
+    rest.into_inner().unwrap_or_else(PoisonError::into_inner).summary.result()
+}

@@ -1,0 +1,157 @@
+//! What the user asks for, and what the planner makes of it.
+
+use std::fmt;
+
+use crate::Error;
+use crate::plan::Plan;
+
+/// A request for a code. One config means one code, in every release and on every CPU.
+///
+/// It promises: with any `stuck` cells that each lost one level, and any `fully_stuck` cells with
+/// any range, every payload is stored and survives `errors` further cell errors.
+///
+/// ```
+/// let config = psmc::Config::new(4, 512, 8).stuck(3);
+/// assert_eq!(config.plan()?.cells, 2121);
+/// # Ok::<(), psmc::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Config {
+    /// The version of the stored form: 1.
+    pub format: u32,
+    /// Levels per cell: 2, 4, 8, 16 or 32.
+    pub levels: u32,
+    /// User data per word.
+    pub payload_bytes: u32,
+    /// Random cell errors to correct in each word.
+    pub errors: u32,
+    /// Cells per word that may have lost their lowest or their highest level.
+    pub stuck: u32,
+    /// Further cells per word that may be left with any range, down to a single level.
+    pub fully_stuck: u32,
+    /// Cells per word, or 0 for the fewest. Spare cells mask defects past the promise.
+    pub cells: u32,
+    /// How defects are masked.
+    pub scheme: Scheme,
+    /// How cells lie in the stored bytes.
+    pub layout: Layout,
+}
+
+impl Config {
+    /// A plain error-correcting code in format 1 and the planes layout.
+    pub const fn new(levels: u32, payload_bytes: u32, errors: u32) -> Self {
+        Self {
+            format: 1,
+            levels,
+            payload_bytes,
+            errors,
+            stuck: 0,
+            fully_stuck: 0,
+            cells: 0,
+            scheme: Scheme::Auto,
+            layout: Layout::Planes,
+        }
+    }
+
+    /// Sets [`stuck`](field@Self::stuck).
+    #[must_use]
+    pub const fn stuck(self, stuck: u32) -> Self {
+        Self { stuck, ..self }
+    }
+
+    /// Sets [`fully_stuck`](field@Self::fully_stuck).
+    #[must_use]
+    pub const fn fully_stuck(self, fully_stuck: u32) -> Self {
+        Self { fully_stuck, ..self }
+    }
+
+    /// Sets [`cells`](field@Self::cells).
+    #[must_use]
+    pub const fn cells(self, cells: u32) -> Self {
+        Self { cells, ..self }
+    }
+
+    /// Sets [`scheme`](field@Self::scheme).
+    #[must_use]
+    pub const fn scheme(self, scheme: Scheme) -> Self {
+        Self { scheme, ..self }
+    }
+
+    /// Sets [`layout`](field@Self::layout).
+    #[must_use]
+    pub const fn layout(self, layout: Layout) -> Self {
+        Self { layout, ..self }
+    }
+
+    /// The sizes and guarantees of this config's code, without building its tables.
+    ///
+    /// # Errors
+    /// If no code meets the config. The message says what would fit.
+    pub fn plan(&self) -> Result<Info, Error> {
+        Ok(Plan::new(self)?.info(self))
+    }
+}
+
+/// A way of masking defects.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Scheme {
+    /// Let the planner choose.
+    #[default]
+    Auto,
+    /// One mask cell picks a multiple of a codeword that has no zero.
+    AllOne,
+    /// Many mask cells pick a sum of codewords. Serves any range, and two-level cells.
+    ParityCheck,
+    /// All-one, plus rows that cost one bit each and move a cell by one level. Needs 4 levels.
+    Binary,
+}
+
+impl fmt::Display for Scheme {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Auto => "auto",
+            Self::AllOne => "all-one",
+            Self::ParityCheck => "parity-check",
+            Self::Binary => "binary",
+        })
+    }
+}
+
+/// How a word of `n` cells, each of `μ` bits, lies in bytes.
+///
+/// Bits past the last cell are written as zero and ignored on a read.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Layout {
+    /// Bit `p` of cell `i` is bit `7 - i % 8` of byte `p * n.div_ceil(8) + i / 8`. The fastest.
+    #[default]
+    Planes,
+    /// Cell `i` is byte `i`.
+    Levels,
+    /// Cell `i` is bits `μ i` to `μ i + μ - 1` of the byte stream, most significant first.
+    Packed,
+}
+
+/// The sizes and proven guarantees of a code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Info {
+    /// Cells per word.
+    pub cells: u32,
+    /// Bytes per word in the config's layout.
+    pub stored_bytes: u32,
+    /// Cell errors that a read corrects: the config's `errors`, plus those traded for masking.
+    pub radius: u32,
+    /// Cells that may each lose one level, together with `fully_stuck`. At least the config's.
+    pub stuck: u32,
+    /// Cells that may have any range, together with `stuck`. At least the config's.
+    pub fully_stuck: u32,
+    /// The rows that masks are made of. The binary scheme counts only its binary rows.
+    pub mask_rows: u32,
+    /// The scheme in use. A code that neither masks nor trades repeats the config's.
+    pub scheme: Scheme,
+    /// The most cells that repairing one word can change.
+    pub max_corrections: u32,
+}

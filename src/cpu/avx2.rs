@@ -1,0 +1,221 @@
+//! The two x86-64 backends. They differ only in the width of the carry-less multiplier.
+
+use std::arch::asm;
+use std::arch::x86_64::{__m128i, __m256i, _mm_clmulepi64_si128, _mm256_clmulepi64_epi128};
+
+use bytemuck::cast;
+use pulp::core_arch::x86::{Avx, Avx2};
+
+use super::Lanes;
+
+pulp::simd_type! {
+    /// AVX2 with the 128-bit PCLMULQDQ.
+    pub struct Pclmul {
+        avx: "avx",
+        avx2: "avx2",
+        bmi1: "bmi1",
+        bmi2: "bmi2",
+        popcnt: "popcnt",
+        pclmulqdq: "pclmulqdq",
+    }
+
+    /// AVX2 with the 256-bit VPCLMULQDQ.
+    pub struct Vpclmul {
+        avx: "avx",
+        avx2: "avx2",
+        bmi1: "bmi1",
+        bmi2: "bmi2",
+        popcnt: "popcnt",
+        pclmulqdq: "pclmulqdq",
+        vpclmulqdq: "vpclmulqdq",
+    }
+}
+
+/// What the two backends do not share.
+pub trait Multiplier: Copy {
+    fn avx(self) -> Avx;
+    fn avx2(self) -> Avx2;
+    fn enter<R>(self, kernel: impl FnOnce() -> R) -> R;
+    fn multiply_words(self, a: __m256i) -> __m256i;
+}
+
+impl Multiplier for Pclmul {
+    #[inline(always)]
+    fn avx(self) -> Avx {
+        self.avx
+    }
+
+    #[inline(always)]
+    fn avx2(self) -> Avx2 {
+        self.avx2
+    }
+
+    #[inline(always)]
+    fn enter<R>(self, kernel: impl FnOnce() -> R) -> R {
+        self.vectorize(kernel)
+    }
+
+    #[inline(always)]
+    fn multiply_words(self, a: __m256i) -> __m256i {
+        let low = self.avx._mm256_castsi256_si128(a);
+        let high = self.avx2._mm256_extracti128_si256::<1>(a);
+        // SAFETY: `self` exists only on a CPU with PCLMULQDQ.
+        let [low, high]: [__m128i; 2] =
+            unsafe { [_mm_clmulepi64_si128::<1>(low, low), _mm_clmulepi64_si128::<1>(high, high)] };
+        self.avx._mm256_set_m128i(high, low)
+    }
+}
+
+impl Multiplier for Vpclmul {
+    #[inline(always)]
+    fn avx(self) -> Avx {
+        self.avx
+    }
+
+    #[inline(always)]
+    fn avx2(self) -> Avx2 {
+        self.avx2
+    }
+
+    #[inline(always)]
+    fn enter<R>(self, kernel: impl FnOnce() -> R) -> R {
+        self.vectorize(kernel)
+    }
+
+    #[inline(always)]
+    fn multiply_words(self, a: __m256i) -> __m256i {
+        // SAFETY: `self` exists only on a CPU with VPCLMULQDQ.
+        unsafe { _mm256_clmulepi64_epi128::<1>(a, a) }
+    }
+}
+
+#[inline]
+#[target_feature(enable = "avx")]
+fn pin(mut a: __m256i) -> __m256i {
+    // SAFETY: the template is a comment; no instruction runs.
+    unsafe { asm!("/* {0} */", inout(ymm_reg) a, options(pure, nomem, nostack, preserves_flags)) };
+    a
+}
+
+impl<C: Multiplier> Lanes for C {
+    type V = __m256i;
+
+    const FAST_MULTIPLIER: bool = true;
+
+    #[inline(always)]
+    fn vectorize<R>(self, kernel: impl FnOnce() -> R) -> R {
+        self.enter(kernel)
+    }
+
+    #[inline(always)]
+    fn splat(self, word: u64) -> __m256i {
+        self.avx()._mm256_set1_epi64x(word as i64)
+    }
+
+    #[inline(always)]
+    fn xor(self, a: __m256i, b: __m256i) -> __m256i {
+        self.avx2()._mm256_xor_si256(a, b)
+    }
+
+    #[inline(always)]
+    fn and(self, a: __m256i, b: __m256i) -> __m256i {
+        self.avx2()._mm256_and_si256(a, b)
+    }
+
+    #[inline(always)]
+    fn or(self, a: __m256i, b: __m256i) -> __m256i {
+        self.avx2()._mm256_or_si256(a, b)
+    }
+
+    #[inline(always)]
+    fn and_not(self, a: __m256i, b: __m256i) -> __m256i {
+        self.avx2()._mm256_andnot_si256(b, a)
+    }
+
+    #[inline(always)]
+    fn shl(self, a: __m256i, bits: u32) -> __m256i {
+        self.avx2()._mm256_sllv_epi64(a, self.splat(bits.into()))
+    }
+
+    #[inline(always)]
+    fn shr(self, a: __m256i, bits: u32) -> __m256i {
+        self.avx2()._mm256_srlv_epi64(a, self.splat(bits.into()))
+    }
+
+    #[inline(always)]
+    fn equal_words(self, a: __m256i, b: __m256i) -> __m256i {
+        self.avx2()._mm256_cmpeq_epi64(a, b)
+    }
+
+    #[inline(always)]
+    fn nonzero_words(self, a: __m256i) -> u32 {
+        self.avx()._mm256_movemask_pd(cast(self.equal_words(a, self.zero()))) as u32 ^ 15
+    }
+
+    #[inline(always)]
+    fn swap_bytes(self, a: __m256i) -> __m256i {
+        const HALF: [u8; 16] = [7, 6, 5, 4, 3, 2, 1, 0, 15, 14, 13, 12, 11, 10, 9, 8];
+        self.avx2()._mm256_shuffle_epi8(a, cast([HALF; 2]))
+    }
+
+    #[inline(always)]
+    fn clmul(self, a: __m256i) -> __m256i {
+        self.multiply_words(a)
+    }
+
+    #[inline(always)]
+    fn fold(self, a: __m256i, b: __m256i) -> __m256i {
+        let outer = self.avx2()._mm256_blend_epi32::<0xf0>(a, b);
+        self.xor(outer, self.avx2()._mm256_permute2x128_si256::<0x21>(a, b))
+    }
+
+    #[inline(always)]
+    fn odd_words(self, a: __m256i) -> __m256i {
+        self.avx2()._mm256_bsrli_epi128::<8>(a)
+    }
+
+    #[inline(always)]
+    fn even_words(self, a: __m256i) -> __m256i {
+        self.avx2()._mm256_permute4x64_epi64::<0b10_00_10_00>(a)
+    }
+
+    #[inline(always)]
+    fn bits_to_bytes(self, bits: [u8; 4]) -> __m256i {
+        let all = self.avx()._mm256_set1_epi32(i32::from_le_bytes(bits));
+        let copies = self.avx2()._mm256_shuffle_epi8(all, cast([[0u8; 8], [1; 8], [2; 8], [3; 8]]));
+        let bit = self.splat(0x0102_0408_1020_4080);
+        self.avx2()._mm256_cmpeq_epi8(self.and(copies, bit), bit)
+    }
+
+    #[inline(always)]
+    fn bytes_to_bits(self, a: __m256i, bit: u32) -> [u8; 4] {
+        self.avx2()._mm256_movemask_epi8(self.shl(self.swap_bytes(a), 7 - bit)).to_le_bytes()
+    }
+
+    #[inline(always)]
+    fn zip_bytes(self, a: __m256i, b: __m256i) -> [__m256i; 2] {
+        let low = self.avx2()._mm256_unpacklo_epi8(a, b);
+        let high = self.avx2()._mm256_unpackhi_epi8(a, b);
+        [
+            self.avx2()._mm256_permute2x128_si256::<0x20>(low, high),
+            self.avx2()._mm256_permute2x128_si256::<0x31>(low, high),
+        ]
+    }
+
+    #[inline(always)]
+    fn unzip_bytes(self, low: __m256i, high: __m256i) -> [__m256i; 2] {
+        const HALF: [u8; 16] = [0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15];
+        let avx2 = self.avx2();
+        let first = avx2._mm256_permute2x128_si256::<0x20>(low, high);
+        let second = avx2._mm256_permute2x128_si256::<0x31>(low, high);
+        let first = avx2._mm256_shuffle_epi8(first, cast([HALF; 2]));
+        let second = avx2._mm256_shuffle_epi8(second, cast([HALF; 2]));
+        [avx2._mm256_unpacklo_epi64(first, second), avx2._mm256_unpackhi_epi64(first, second)]
+    }
+
+    #[inline(always)]
+    fn pin(self, a: __m256i) -> __m256i {
+        // SAFETY: `self` exists only on a CPU with AVX.
+        unsafe { pin(a) }
+    }
+}

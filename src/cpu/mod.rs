@@ -1,0 +1,174 @@
+//! CPU backends behind one lane trait, and the choice among them at run time.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+pub(crate) mod bytes;
+mod lanes;
+#[cfg(target_arch = "aarch64")]
+mod neon;
+mod portable;
+#[cfg(test)]
+mod tests;
+
+use std::fmt;
+
+pub(crate) use lanes::{Block, Lanes, VECTOR_BYTES};
+pub(crate) use portable::clmul;
+
+/// The instruction set that a [`Context`](crate::Context) runs on. All give the same bytes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Backend {
+    /// The fastest that this CPU has.
+    #[default]
+    Auto,
+    /// Plain 64-bit words, on any CPU.
+    Portable,
+    /// x86-64 with AVX2, BMI2 and the 128-bit PCLMULQDQ.
+    Avx2Pclmul,
+    /// x86-64 with AVX2, BMI2 and the 256-bit VPCLMULQDQ.
+    Avx2Vpclmul,
+    /// AArch64 with NEON and PMULL.
+    Neon,
+}
+
+impl Backend {
+    /// The backends that this CPU can run, fastest first.
+    pub fn available() -> impl Iterator<Item = Backend> {
+        [Self::Avx2Vpclmul, Self::Avx2Pclmul, Self::Neon, Self::Portable]
+            .into_iter()
+            .filter(|&backend| Cpu::new(backend).is_some())
+    }
+}
+
+impl fmt::Display for Backend {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Auto => "auto",
+            Self::Portable => "portable",
+            Self::Avx2Pclmul => "avx2-pclmul",
+            Self::Avx2Vpclmul => "avx2-vpclmul",
+            Self::Neon => "neon",
+        })
+    }
+}
+
+/// A backend with the proof that this CPU can run it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Cpu {
+    Portable(portable::Portable),
+    #[cfg(target_arch = "x86_64")]
+    Pclmul(avx2::Pclmul),
+    #[cfg(target_arch = "x86_64")]
+    Vpclmul(avx2::Vpclmul),
+    #[cfg(target_arch = "aarch64")]
+    Neon(neon::Neon),
+}
+
+impl Cpu {
+    pub fn new(backend: Backend) -> Option<Self> {
+        match backend {
+            Backend::Auto => Some(Self::fastest()),
+            Backend::Portable => Some(Self::Portable(portable::Portable)),
+            #[cfg(target_arch = "x86_64")]
+            Backend::Avx2Pclmul => avx2::Pclmul::try_new().map(Self::Pclmul),
+            #[cfg(target_arch = "x86_64")]
+            Backend::Avx2Vpclmul => avx2::Vpclmul::try_new().map(Self::Vpclmul),
+            #[cfg(target_arch = "aarch64")]
+            Backend::Neon => neon::Neon::try_new().map(Self::Neon),
+            _ => None,
+        }
+    }
+
+    pub fn fastest() -> Self {
+        Backend::available().find_map(Self::new).unwrap_or(Self::Portable(portable::Portable))
+    }
+
+    pub fn backend(self) -> Backend {
+        match self {
+            Self::Portable(_) => Backend::Portable,
+            #[cfg(target_arch = "x86_64")]
+            Self::Pclmul(_) => Backend::Avx2Pclmul,
+            #[cfg(target_arch = "x86_64")]
+            Self::Vpclmul(_) => Backend::Avx2Vpclmul,
+            #[cfg(target_arch = "aarch64")]
+            Self::Neon(_) => Backend::Neon,
+        }
+    }
+}
+
+/// Evaluates `$body` with `$lanes` bound to the backend in `$cpu`, without entering it.
+macro_rules! with_lanes {
+    ($cpu:expr, |$lanes:ident| $body:expr) => {
+        match $cpu {
+            $crate::cpu::Cpu::Portable($lanes) => $body,
+            #[cfg(target_arch = "x86_64")]
+            $crate::cpu::Cpu::Pclmul($lanes) => $body,
+            #[cfg(target_arch = "x86_64")]
+            $crate::cpu::Cpu::Vpclmul($lanes) => $body,
+            #[cfg(target_arch = "aarch64")]
+            $crate::cpu::Cpu::Neon($lanes) => $body,
+        }
+    };
+}
+
+/// Compiles `$body` as one function with the instructions of `$lanes`, and calls it.
+macro_rules! kernel {
+    ($lanes:expr, $body:expr) => {
+        $crate::cpu::Lanes::vectorize(
+            $lanes,
+            #[inline(always)]
+            move || $body,
+        )
+    };
+}
+
+/// Runs `$body` as a kernel of the backend in `$cpu`.
+macro_rules! dispatch {
+    ($cpu:expr, |$lanes:ident| $body:expr) => {
+        $crate::cpu::with_lanes!($cpu, |$lanes| $crate::cpu::kernel!($lanes, $body))
+    };
+}
+
+/// Evaluates `$body` with the run-time `$value`, one of those listed, as the constant `$name`.
+macro_rules! with_const {
+    ($value:expr, [$($choice:literal)*], |$name:ident| $body:expr) => {
+        match $value {
+            $($choice => {
+                const $name: usize = $choice;
+                $body
+            })*
+            other => unreachable!("no kernel for {other}"),
+        }
+    };
+}
+
+/// [`with_const`] for the width of a [`Tiling`].
+macro_rules! with_tile {
+    ($tiling:expr, |$name:ident| $body:expr) => {
+        $crate::cpu::with_const!($tiling.width, [1 2 3 4 5 6 7 8 9 10 11 12], |$name| $body)
+    };
+}
+
+pub(crate) use {dispatch, kernel, with_const, with_lanes, with_tile};
+
+/// Splits a row of sums into equal tiles that each fit in the vector registers.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Tiling {
+    pub width: usize,
+    pub count: usize,
+}
+
+impl Tiling {
+    const WIDEST: usize = 12;
+
+    pub fn new(vectors: usize) -> Self {
+        let count = vectors.div_ceil(Self::WIDEST).max(1);
+        Self { width: vectors.div_ceil(count).max(1), count }
+    }
+
+    /// The vectors in a row, padding included.
+    pub fn vectors(self) -> usize {
+        self.width * self.count
+    }
+}

@@ -1,0 +1,163 @@
+//! The AArch64 backend: two NEON registers make a vector, and PMULL multiplies.
+
+use std::arch::aarch64::{uint8x16_t, uint64x2_t, vmull_p64};
+
+use bytemuck::cast;
+
+use super::Lanes;
+
+pulp::simd_type! {
+    /// NEON with PMULL, which Rust counts as part of the `aes` feature.
+    pub struct Neon {
+        neon: "neon",
+        aes: "aes",
+    }
+}
+
+type Halves = [uint64x2_t; 2];
+
+/// Bit `7 - i` in byte `i`.
+const FALLING_BITS: u64 = 0x0102_0408_1020_4080;
+
+#[inline(always)]
+fn bytes(a: uint64x2_t) -> uint8x16_t {
+    cast(a)
+}
+
+impl Neon {
+    #[inline(always)]
+    fn multiply_words(self, a: uint64x2_t) -> uint64x2_t {
+        let [low, high]: [u64; 2] = cast(a);
+        // SAFETY: `self` exists only on a CPU with PMULL.
+        cast(unsafe { vmull_p64(low, high) })
+    }
+}
+
+impl Lanes for Neon {
+    type V = Halves;
+
+    const FAST_MULTIPLIER: bool = true;
+
+    #[inline(always)]
+    fn vectorize<R>(self, kernel: impl FnOnce() -> R) -> R {
+        Neon::vectorize(self, kernel)
+    }
+
+    #[inline(always)]
+    fn splat(self, word: u64) -> Halves {
+        [self.neon.vdupq_n_u64(word); 2]
+    }
+
+    #[inline(always)]
+    fn xor(self, a: Halves, b: Halves) -> Halves {
+        [self.neon.veorq_u64(a[0], b[0]), self.neon.veorq_u64(a[1], b[1])]
+    }
+
+    #[inline(always)]
+    fn and(self, a: Halves, b: Halves) -> Halves {
+        [self.neon.vandq_u64(a[0], b[0]), self.neon.vandq_u64(a[1], b[1])]
+    }
+
+    #[inline(always)]
+    fn or(self, a: Halves, b: Halves) -> Halves {
+        [self.neon.vorrq_u64(a[0], b[0]), self.neon.vorrq_u64(a[1], b[1])]
+    }
+
+    #[inline(always)]
+    fn and_not(self, a: Halves, b: Halves) -> Halves {
+        [self.neon.vbicq_u64(a[0], b[0]), self.neon.vbicq_u64(a[1], b[1])]
+    }
+
+    #[inline(always)]
+    fn shl(self, a: Halves, bits: u32) -> Halves {
+        let by = self.neon.vdupq_n_s64(bits.into());
+        [self.neon.vshlq_u64(a[0], by), self.neon.vshlq_u64(a[1], by)]
+    }
+
+    #[inline(always)]
+    fn shr(self, a: Halves, bits: u32) -> Halves {
+        let by = self.neon.vdupq_n_s64(-i64::from(bits));
+        [self.neon.vshlq_u64(a[0], by), self.neon.vshlq_u64(a[1], by)]
+    }
+
+    #[inline(always)]
+    fn equal_words(self, a: Halves, b: Halves) -> Halves {
+        [self.neon.vceqq_u64(a[0], b[0]), self.neon.vceqq_u64(a[1], b[1])]
+    }
+
+    #[inline(always)]
+    fn nonzero_words(self, a: Halves) -> u32 {
+        let [low, high] = self.and_not(cast([1u64, 2, 4, 8]), self.equal_words(a, self.zero()));
+        self.neon.vaddvq_u64(self.neon.vorrq_u64(low, high)) as u32
+    }
+
+    #[inline(always)]
+    fn swap_bytes(self, a: Halves) -> Halves {
+        cast([self.neon.vrev64q_u8(bytes(a[0])), self.neon.vrev64q_u8(bytes(a[1]))])
+    }
+
+    #[inline(always)]
+    fn clmul(self, a: Halves) -> Halves {
+        [self.multiply_words(a[0]), self.multiply_words(a[1])]
+    }
+
+    #[inline(always)]
+    fn fold(self, a: Halves, b: Halves) -> Halves {
+        self.xor([a[0], b[0]], [a[1], b[1]])
+    }
+
+    #[inline(always)]
+    fn odd_words(self, a: Halves) -> Halves {
+        let zero = self.neon.vdupq_n_u64(0);
+        [self.neon.vzip2q_u64(a[0], zero), self.neon.vzip2q_u64(a[1], zero)]
+    }
+
+    #[inline(always)]
+    fn even_words(self, a: Halves) -> Halves {
+        [self.neon.vzip1q_u64(a[0], a[1]); 2]
+    }
+
+    #[inline(always)]
+    fn bits_to_bytes(self, bits: [u8; 4]) -> Halves {
+        let all = cast(self.neon.vdupq_n_u32(u32::from_le_bytes(bits)));
+        let bit = bytes(self.neon.vdupq_n_u64(FALLING_BITS));
+        let low = self.neon.vqtbl1q_u8(all, cast([[0u8; 8], [1; 8]]));
+        let high = self.neon.vqtbl1q_u8(all, cast([[2u8; 8], [3; 8]]));
+        cast([self.neon.vtstq_u8(low, bit), self.neon.vtstq_u8(high, bit)])
+    }
+
+    #[inline(always)]
+    fn bytes_to_bits(self, a: Halves, bit: u32) -> [u8; 4] {
+        let probe = self.neon.vdupq_n_u8(1 << bit);
+        let set = [self.neon.vtstq_u8(bytes(a[0]), probe), self.neon.vtstq_u8(bytes(a[1]), probe)];
+        let [low, high] = self.and(cast(set), self.splat(FALLING_BITS));
+        // Three pairwise additions sum each run of eight bytes.
+        let pairs = self.neon.vpaddq_u8(bytes(low), bytes(high));
+        let quads = self.neon.vpaddq_u8(pairs, pairs);
+        cast::<_, [[u8; 4]; 4]>(self.neon.vpaddq_u8(quads, quads))[0]
+    }
+
+    #[inline(always)]
+    fn zip_bytes(self, a: Halves, b: Halves) -> [Halves; 2] {
+        let [a0, a1, b0, b1]: [uint8x16_t; 4] = cast([a, b]);
+        let neon = self.neon;
+        cast([
+            neon.vzip1q_u8(a0, b0),
+            neon.vzip2q_u8(a0, b0),
+            neon.vzip1q_u8(a1, b1),
+            neon.vzip2q_u8(a1, b1),
+        ])
+    }
+
+    #[inline(always)]
+    fn unzip_bytes(self, low: Halves, high: Halves) -> [Halves; 2] {
+        let [a, b, c, d]: [uint8x16_t; 4] = cast([low, high]);
+        let neon = self.neon;
+        cast([
+            neon.vuzp1q_u8(a, b),
+            neon.vuzp1q_u8(c, d),
+            neon.vuzp2q_u8(a, b),
+            neon.vuzp2q_u8(c, d),
+        ])
+    }
+}

@@ -1,0 +1,172 @@
+//! The backend for any CPU: four plain 64-bit words.
+
+use super::Lanes;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Portable;
+
+type Words = [u64; 4];
+
+const LOW_BITS: u64 = 0x0101_0101_0101_0101;
+
+#[inline(always)]
+fn each(a: Words, f: impl Fn(u64) -> u64) -> Words {
+    [f(a[0]), f(a[1]), f(a[2]), f(a[3])]
+}
+
+#[inline(always)]
+fn pairwise(a: Words, b: Words, f: impl Fn(u64, u64) -> u64) -> Words {
+    [f(a[0], b[0]), f(a[1], b[1]), f(a[2], b[2]), f(a[3], b[3])]
+}
+
+/// The carry-less product, from integer products.
+///
+/// Each factor is split into four combs of every fourth bit. A column of a product of two combs
+/// sums at most 15 ones, so its carries stay in the three empty bits above it. That needs one
+/// factor to have 15 teeth, not 16: the low four bits of `a` are multiplied apart.
+#[inline]
+pub fn clmul(a: u64, b: u64) -> u128 {
+    const COMB: u64 = 0x1111_1111_1111_1111;
+    const WIDE_COMB: u128 = (COMB as u128) << 64 | COMB as u128;
+    let product = |x: u64, y: u64| u128::from(x) * u128::from(y);
+    let mut sum = 0;
+    for column in 0..4 {
+        let mut teeth = 0;
+        for i in 0..4 {
+            teeth ^= product(a & !15 & COMB << i, b & COMB << ((column + 4 - i) % 4));
+        }
+        sum ^= teeth & WIDE_COMB << column;
+        sum ^= product(a & 15, b & COMB << column);
+    }
+    sum
+}
+
+/// Moves byte `i` of a 32-bit value to byte `2 i`.
+#[inline(always)]
+fn spread_bytes(a: u64) -> u64 {
+    let a = (a | a << 16) & 0x0000_ffff_0000_ffff;
+    (a | a << 8) & 0x00ff_00ff_00ff_00ff
+}
+
+/// Moves byte `2 i` to byte `i`, dropping the odd bytes.
+#[inline(always)]
+fn pack_bytes(a: u64) -> u64 {
+    let a = a & 0x00ff_00ff_00ff_00ff;
+    let a = (a | a >> 8) & 0x0000_ffff_0000_ffff;
+    (a | a >> 16) & 0xffff_ffff
+}
+
+impl Lanes for Portable {
+    type V = Words;
+
+    const FAST_MULTIPLIER: bool = false;
+
+    // Out of line like the other backends' kernels, so that a dispatching function stays small.
+    #[inline(never)]
+    fn vectorize<R>(self, kernel: impl FnOnce() -> R) -> R {
+        kernel()
+    }
+
+    #[inline(always)]
+    fn splat(self, word: u64) -> Words {
+        [word; 4]
+    }
+
+    #[inline(always)]
+    fn xor(self, a: Words, b: Words) -> Words {
+        pairwise(a, b, |a, b| a ^ b)
+    }
+
+    #[inline(always)]
+    fn and(self, a: Words, b: Words) -> Words {
+        pairwise(a, b, |a, b| a & b)
+    }
+
+    #[inline(always)]
+    fn or(self, a: Words, b: Words) -> Words {
+        pairwise(a, b, |a, b| a | b)
+    }
+
+    #[inline(always)]
+    fn and_not(self, a: Words, b: Words) -> Words {
+        pairwise(a, b, |a, b| a & !b)
+    }
+
+    #[inline(always)]
+    fn shl(self, a: Words, bits: u32) -> Words {
+        each(a, |a| a << bits)
+    }
+
+    #[inline(always)]
+    fn shr(self, a: Words, bits: u32) -> Words {
+        each(a, |a| a >> bits)
+    }
+
+    #[inline(always)]
+    fn equal_words(self, a: Words, b: Words) -> Words {
+        pairwise(a, b, |a, b| u64::from(a == b).wrapping_neg())
+    }
+
+    #[inline(always)]
+    fn nonzero_words(self, a: Words) -> u32 {
+        let [a, b, c, d] = each(a, |a| u64::from(a != 0));
+        (a | b << 1 | c << 2 | d << 3) as u32
+    }
+
+    #[inline(always)]
+    fn swap_bytes(self, a: Words) -> Words {
+        each(a, u64::swap_bytes)
+    }
+
+    #[inline(always)]
+    fn clmul(self, a: Words) -> Words {
+        bytemuck::cast([clmul(a[0], a[1]), clmul(a[2], a[3])])
+    }
+
+    #[inline(always)]
+    fn fold(self, a: Words, b: Words) -> Words {
+        [a[0] ^ a[2], a[1] ^ a[3], b[0] ^ b[2], b[1] ^ b[3]]
+    }
+
+    #[inline(always)]
+    fn odd_words(self, a: Words) -> Words {
+        [a[1], 0, a[3], 0]
+    }
+
+    #[inline(always)]
+    fn even_words(self, a: Words) -> Words {
+        [a[0], a[2], a[0], a[2]]
+    }
+
+    #[inline(always)]
+    fn bits_to_bytes(self, bits: [u8; 4]) -> Words {
+        // The product holds a copy of the byte every 9 bits, so bit 7 of byte i is bit 7 - i.
+        each(bits.map(u64::from), |byte| {
+            (byte.wrapping_mul(0x8040_2010_0804_0201) >> 7 & LOW_BITS) * 0xff
+        })
+    }
+
+    #[inline(always)]
+    fn bytes_to_bits(self, a: Words, bit: u32) -> [u8; 4] {
+        // The product moves bit 0 of byte i to bit 63 - i.
+        each(a, |a| (a >> bit & LOW_BITS).wrapping_mul(0x8040_2010_0804_0201) >> 56)
+            .map(|a| a as u8)
+    }
+
+    #[inline(always)]
+    fn zip_bytes(self, a: Words, b: Words) -> [Words; 2] {
+        let zip =
+            |a: u64, b: u64| spread_bytes(a & 0xffff_ffff) | spread_bytes(b & 0xffff_ffff) << 8;
+        let low = pairwise(a, b, zip);
+        let high = pairwise(self.shr(a, 32), self.shr(b, 32), zip);
+        [[low[0], high[0], low[1], high[1]], [low[2], high[2], low[3], high[3]]]
+    }
+
+    #[inline(always)]
+    fn unzip_bytes(self, low: Words, high: Words) -> [Words; 2] {
+        let first = [low[0], low[2], high[0], high[2]];
+        let second = [low[1], low[3], high[1], high[3]];
+        let even = |a: u64, b: u64| pack_bytes(a) | pack_bytes(b) << 32;
+        [pairwise(first, second, even), pairwise(self.shr(first, 8), self.shr(second, 8), even)]
+    }
+}

@@ -1,0 +1,63 @@
+//! Every lane operation of every backend, against its definition bit by bit.
+
+use std::array::from_fn;
+
+use bytemuck::cast;
+
+use super::{Backend, Block, Cpu, Lanes, bytes, with_lanes};
+
+fn slow_clmul(a: u64, b: u64) -> u128 {
+    (0..64).filter(|i| a >> i & 1 == 1).fold(0, |sum, i| sum ^ u128::from(b) << i)
+}
+
+fn check<L: Lanes>(lanes: L, a: [u64; 4], b: [u64; 4], shift: u32) {
+    let (x, y) = (lanes.get(&Block(a)), lanes.get(&Block(b)));
+    let words = |v| lanes.block(v).0;
+    assert_eq!(words(lanes.splat(a[0])), [a[0]; 4]);
+    assert_eq!(words(lanes.pin(x)), a);
+    assert_eq!(words(lanes.xor(x, y)), from_fn(|i| a[i] ^ b[i]));
+    assert_eq!(words(lanes.and(x, y)), from_fn(|i| a[i] & b[i]));
+    assert_eq!(words(lanes.or(x, y)), from_fn(|i| a[i] | b[i]));
+    assert_eq!(words(lanes.and_not(x, y)), from_fn(|i| a[i] & !b[i]));
+    assert_eq!(words(lanes.shl(x, shift)), a.map(|a| a << shift));
+    assert_eq!(words(lanes.shr(x, shift)), a.map(|a| a >> shift));
+    assert_eq!(words(lanes.equal_words(x, y)), from_fn(|i| if a[i] == b[i] { !0 } else { 0 }));
+    assert_eq!(lanes.nonzero_words(x), (0..4).map(|i| u32::from(a[i] != 0) << i).sum::<u32>());
+    assert_eq!(words(lanes.swap_bytes(x)), a.map(u64::swap_bytes));
+    let products: [u128; 2] = cast(words(lanes.clmul(x)));
+    assert_eq!(products, [slow_clmul(a[0], a[1]), slow_clmul(a[2], a[3])]);
+    assert_eq!(words(lanes.fold(x, y)), [a[0] ^ a[2], a[1] ^ a[3], b[0] ^ b[2], b[1] ^ b[3]]);
+    assert_eq!(words(lanes.odd_words(x)), [a[1], 0, a[3], 0]);
+    assert_eq!(words(lanes.even_words(x)), [a[0], a[2], a[0], a[2]]);
+
+    let sources = [lanes.bytes(x), lanes.bytes(y)];
+    let bits = lanes.bytes_to_bits(x, shift % 8);
+    let expected: [u8; 32] = sources[0].map(|byte| (byte >> (shift % 8) & 1) * 0xff);
+    assert_eq!(from_fn(|i| (bits[i / 8] >> (7 - i % 8) & 1) * 0xff), expected);
+    assert_eq!(lanes.bytes(lanes.bits_to_bytes(bits)), expected);
+    let [low, high] = lanes.zip_bytes(x, y);
+    let zipped: [u8; 64] = cast([words(low), words(high)]);
+    assert_eq!(zipped, from_fn(|i| sources[i % 2][i / 2]));
+    assert_eq!(lanes.unzip_bytes(low, high).map(words), [a, b]);
+
+    let len = shift as usize % 33;
+    let short = bytes::load_short(lanes, &sources[0][..len]);
+    assert_eq!(lanes.bytes(short), from_fn(|i| if i < len { sources[0][i] } else { 0 }));
+    let (mut sum, len) = (zipped, shift as usize);
+    bytes::xor_into(lanes, &mut sum[..len], sources.as_flattened());
+    let added = |i: usize| if i < len { sources[i / 32][i % 32] } else { 0 };
+    assert_eq!(sum, from_fn(|i| zipped[i] ^ added(i)));
+}
+
+#[test]
+fn lane_operations_match_their_definitions() {
+    for backend in Backend::available() {
+        println!("backend {backend}");
+        let mut rng = fastrand::Rng::with_seed(1);
+        for round in 0..2000 {
+            let mut word = |_| [0, !0, rng.u64(..), rng.u64(..)][rng.usize(..4)];
+            let (a, b) = (from_fn(&mut word), from_fn(&mut word));
+            with_lanes!(Cpu::new(backend).unwrap(), |lanes| check(lanes, a, b, round % 64));
+        }
+    }
+}

@@ -1,0 +1,153 @@
+//! Why a call was refused, or which word was lost.
+
+use std::fmt;
+
+use crate::{Backend, Defect, Report, Status};
+
+pub(crate) type Result<T> = std::result::Result<T, Error>;
+
+/// A refused call, or a word whose data is lost.
+///
+/// Its text names the offending value and the limit. Calls on a [`Context`](crate::Context) make
+/// and print errors without allocating.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Error(Cause);
+
+/// The kinds of [`Error`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The call did all its work, but a word's data is lost: see [`Error::lost`].
+    Lost,
+    /// A buffer, stride, defect or option is wrong. Nothing was written.
+    InvalidArgument,
+    /// No code meets the [`Config`](crate::Config).
+    InvalidConfig,
+    /// Memory or a thread could not be had.
+    NoResources,
+    /// A fault in this library. The call's outputs are not to be trusted.
+    Internal,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Cause {
+    Lost { word: usize, report: Report },
+    Config(String),
+    Size { buffer: &'static str, given: usize, needed: usize },
+    Short { buffer: &'static str, unit: &'static str, given: usize, needed: usize },
+    Stride { buffer: &'static str, stride: usize, needed: usize },
+    Overflow { buffer: &'static str, count: usize, stride: usize },
+    Backwards { index: usize, offset: usize, previous: usize },
+    DefectCell { index: usize, cell: u32, cells: u32 },
+    DefectLevel { index: usize, level: u16, levels: u32 },
+    DefectRange { index: usize, defect: Defect },
+    DefectClash { index: usize, defect: Defect, min: u8, max: u8 },
+    Level { level: u32, levels: u32 },
+    Backend(Backend),
+    Threads { threads: usize, limit: usize },
+    Memory { bytes: usize },
+    Spawn(std::io::ErrorKind),
+    Panic,
+}
+
+impl From<Cause> for Error {
+    #[cold]
+    fn from(cause: Cause) -> Self {
+        Self(cause)
+    }
+}
+
+impl Error {
+    /// What went wrong, in broad terms.
+    pub fn kind(&self) -> ErrorKind {
+        match self.0 {
+            Cause::Lost { .. } => ErrorKind::Lost,
+            Cause::Config(_) => ErrorKind::InvalidConfig,
+            Cause::Memory { .. } | Cause::Spawn(_) => ErrorKind::NoResources,
+            Cause::Panic => ErrorKind::Internal,
+            _ => ErrorKind::InvalidArgument,
+        }
+    }
+
+    /// For [`ErrorKind::Lost`], the index of the first lost word in its batch, and its report.
+    pub fn lost(&self) -> Option<(usize, Report)> {
+        match self.0 {
+            Cause::Lost { word, report } => Some((word, report)),
+            _ => None,
+        }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0 {
+            Cause::Lost { word, report } => match report.status() {
+                Status::Unmaskable => write!(
+                    f,
+                    "word {word} is unmaskable: {} forced cells are more than the code corrects",
+                    report.cells()
+                ),
+                Status::BadLevel => write!(f, "word {word} holds a byte that is no level"),
+                _ => write!(f, "word {word} is uncorrectable"),
+            },
+            Cause::Config(text) => f.write_str(text),
+            Cause::Size { buffer, given, needed } => {
+                write!(f, "{buffer} has {given} bytes; this codec takes exactly {needed}")
+            }
+            Cause::Short { buffer, unit, given, needed } => {
+                write!(f, "{buffer} has {given} {unit}; the call needs {needed}")
+            }
+            Cause::Stride { buffer, stride, needed } => {
+                write!(f, "{buffer} stride is {stride} bytes; one word takes {needed}")
+            }
+            Cause::Overflow { buffer, count, stride } => write!(
+                f,
+                "{buffer} size overflows: {count} words at stride {stride} exceed {} bytes",
+                isize::MAX
+            ),
+            Cause::Backwards { index, offset, previous } => write!(
+                f,
+                "defect offsets run backwards: offset {index} is {offset}, after {previous}"
+            ),
+            Cause::DefectCell { index, cell, cells } => write!(
+                f,
+                "defect {index} names cell {cell}; the word has {cells} cells, 0 to {}",
+                cells - 1
+            ),
+            Cause::DefectLevel { index, level, levels } => write!(
+                f,
+                "defect {index} names level {level}; cells have {levels} levels, 0 to {}",
+                levels - 1
+            ),
+            Cause::DefectRange { index, defect } => write!(
+                f,
+                "defect {index} leaves cell {} an empty range: min_level {} is above max_level {}",
+                defect.cell, defect.min_level, defect.max_level
+            ),
+            Cause::DefectClash { index, defect, min, max } => write!(
+                f,
+                "defect {index} leaves cell {} an empty range: levels {} to {} do not meet {min} \
+                 to {max} from earlier defects",
+                defect.cell, defect.min_level, defect.max_level
+            ),
+            Cause::Level { level, levels } => {
+                write!(f, "level is {level}; cells have {levels} levels, 0 to {}", levels - 1)
+            }
+            Cause::Backend(backend) => {
+                write!(f, "backend {backend} does not run on this CPU, which has")?;
+                let separators = std::iter::once(" ").chain(std::iter::repeat(", "));
+                separators
+                    .zip(Backend::available())
+                    .try_for_each(|(gap, has)| write!(f, "{gap}{has}"))
+            }
+            Cause::Threads { threads, limit } => {
+                write!(f, "threads is {threads}; the limit is {limit}")
+            }
+            Cause::Memory { bytes } => write!(f, "out of memory: could not allocate {bytes} bytes"),
+            Cause::Spawn(kind) => write!(f, "could not start a worker thread: {kind}"),
+            Cause::Panic => f.write_str("internal error: a thread panicked during the batch"),
+        }
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,97 @@
+//! A fixed GF(2)-linear map with a long output, applied by the method of four Russians.
+
+use crate::cpu::{Block, Cpu, Lanes, Tiling, VECTOR_BYTES, kernel, with_lanes, with_tile};
+use crate::error::Result;
+use crate::memory::{reserved, zeroed};
+
+/// Past this size, a map takes 2 input bits per lookup and not 4, which halves its table.
+const LARGE_TABLE_BYTES: usize = 4 << 20;
+
+/// Maps words of input bits to a row of vectors: one table lookup for each group of input bits.
+pub struct LinearMap {
+    /// For each input word, the number of groups in use, counted from its low end.
+    groups: Box<[u8]>,
+    group_bits: usize,
+    tiling: Tiling,
+    /// Indexed by tile, group, the group's value, and vector of the tile.
+    table: Box<[Block]>,
+}
+
+impl LinearMap {
+    /// `widths` tells how many low bits of each input word count. `image(word, bit, out)` writes
+    /// the image of one input bit into zeroed bytes.
+    pub fn new(
+        widths: impl ExactSizeIterator<Item = usize> + Clone,
+        output_bytes: usize,
+        mut image: impl FnMut(usize, usize, &mut [u8]),
+    ) -> Result<Self> {
+        let tiling = Tiling::new(output_bytes.div_ceil(VECTOR_BYTES));
+        let large = 4 * widths.clone().sum::<usize>() * output_bytes > LARGE_TABLE_BYTES;
+        let group_bits = if large { 2 } else { 4 };
+        let mut groups = reserved(widths.len())?;
+        groups.extend(widths.clone().map(|width| width.div_ceil(group_bits) as u8));
+        let entries = groups.iter().map(|&groups| usize::from(groups)).sum::<usize>() << group_bits;
+        let mut table = zeroed::<Block>(entries * tiling.vectors())?;
+        let mut row = zeroed::<Block>(tiling.vectors())?;
+
+        let mut first_group = 0;
+        for (word, width) in widths.enumerate() {
+            for bit in 0..width {
+                row.fill(Block::default());
+                image(word, bit, &mut bytemuck::cast_slice_mut(&mut row)[..output_bytes]);
+                let known = tiling.width << (bit % group_bits);
+                for (tile, row) in row.chunks_exact(tiling.width).enumerate() {
+                    let entry = tile * entries + ((first_group + bit / group_bits) << group_bits);
+                    let (old, new) = table[entry * tiling.width..].split_at_mut(known);
+                    for ((new, old), add) in new.iter_mut().zip(&*old).zip(row.iter().cycle()) {
+                        new.0 = std::array::from_fn(|i| old.0[i] ^ add.0[i]);
+                    }
+                }
+            }
+            first_group += usize::from(groups[word]);
+        }
+        Ok(Self { groups: groups.into_boxed_slice(), group_bits, tiling, table })
+    }
+
+    /// The vectors that [`LinearMap::apply`] writes: the output, padded with zeros.
+    pub fn vectors(&self) -> usize {
+        self.tiling.vectors()
+    }
+
+    /// Writes the image of `input`, whose bits past each word's width must be zero.
+    pub fn apply(&self, cpu: Cpu, input: &[u64], output: &mut [Block]) {
+        with_lanes!(cpu, |lanes| with_tile!(self.tiling, |T| kernel!(lanes, {
+            if self.group_bits == 4 {
+                self.sum::<_, T, 16>(lanes, input, output);
+            } else {
+                self.sum::<_, T, 4>(lanes, input, output);
+            }
+        })));
+    }
+
+    #[inline(always)]
+    fn sum<L: Lanes, const T: usize, const VALUES: usize>(
+        &self,
+        lanes: L,
+        input: &[u64],
+        output: &mut [Block],
+    ) {
+        let mut table = self.table.as_chunks::<T>().0.as_chunks::<VALUES>().0;
+        for output in &mut output.as_chunks_mut::<T>().0[..self.tiling.count] {
+            let mut sums = [lanes.zero(); T];
+            for (&(mut word), &groups) in input.iter().zip(&self.groups) {
+                let group_tables;
+                (group_tables, table) = table.split_at(groups.into());
+                for entries in group_tables {
+                    for (sum, block) in sums.iter_mut().zip(&entries[word as usize % VALUES]) {
+                        *sum = lanes.xor(*sum, lanes.get(block));
+                    }
+                    word /= VALUES as u64;
+                }
+            }
+            for (output, sum) in output.iter_mut().zip(sums) {
+                *output = lanes.block(sum);
+            }
+        }
+    }
+}

@@ -1,0 +1,139 @@
+//! Arithmetic in the locator field GF(2^M), in the cells' field GF(q), and over GF(2).
+
+mod echelon;
+mod linear;
+pub mod sliced;
+mod symbols;
+
+pub use echelon::Echelon;
+pub use linear::LinearMap;
+pub use symbols::{MAX_LEVELS, MAX_PLANES, Symbols};
+
+use std::ops::{BitXor, RangeInclusive};
+
+use crate::error::Result;
+use crate::memory::zeroed_box;
+
+/// The degrees M that locator fields may have.
+pub const DEGREES: RangeInclusive<usize> = 5..=16;
+
+/// The primitive polynomial of GF(2^`degree`). Part of the stored form.
+pub const fn polynomial(degree: usize) -> u32 {
+    [0x25, 0x43, 0x83, 0x11d, 0x211, 0x409, 0x805, 0x1053, 0x201b, 0x402b, 0x8003, 0x1100b]
+        [degree - 5]
+}
+
+/// Fills `table[x]` with `map(x)` for a GF(2)-linear map given by the images of single bits.
+pub fn tabulate<T>(table: &mut [T], mut image_of_bit: impl FnMut(usize) -> T)
+where
+    T: Copy + Default + BitXor<Output = T>,
+{
+    table[0] = T::default();
+    for bit in 0..table.len().ilog2() as usize {
+        let image = image_of_bit(bit);
+        let (known, new) = table.split_at_mut(1 << bit);
+        for (new, &known) in new.iter_mut().zip(&*known) {
+            *new = known ^ image;
+        }
+    }
+}
+
+const EXP_ENTRIES: usize = 1 << 18;
+
+/// GF(2^M) by logarithm tables. An element's bit `i` is its coefficient of α^i.
+///
+/// The logarithm of zero is twice the group order, and `exp` is zero from there on, so a product
+/// needs no branch. The tables have the size that M = 16 needs, so a lookup needs no bounds check.
+pub struct Field {
+    degree: usize,
+    order: u32,
+    log: Box<[u32; 1 << 16]>,
+    exp: Box<[u16; EXP_ENTRIES]>,
+}
+
+impl Field {
+    pub fn new(degree: usize) -> Result<Self> {
+        let order = (1 << degree) - 1;
+        let mut field = Self { degree, order, log: zeroed_box()?, exp: zeroed_box()? };
+        let mut power = 1;
+        for exponent in 0..order {
+            field.log[power as usize] = exponent;
+            field.exp[exponent as usize] = power as u16;
+            field.exp[(exponent + order) as usize] = power as u16;
+            power <<= 1;
+            if power > order {
+                power ^= polynomial(degree);
+            }
+        }
+        field.log[0] = 2 * order;
+        Ok(field)
+    }
+
+    /// M.
+    pub fn degree(&self) -> usize {
+        self.degree
+    }
+
+    /// The order of α, 2^M − 1.
+    #[inline(always)]
+    pub fn order(&self) -> u32 {
+        self.order
+    }
+
+    #[inline(always)]
+    pub fn log(&self, a: u16) -> u32 {
+        self.log[usize::from(a)]
+    }
+
+    /// α to the sum of two logarithms, each at most the order or that of zero.
+    #[inline(always)]
+    pub fn exp(&self, sum: u32) -> u16 {
+        self.exp[sum as usize % EXP_ENTRIES]
+    }
+
+    /// Reduces an exponent that is below twice the order.
+    #[inline(always)]
+    pub fn wrap(&self, exponent: u32) -> u32 {
+        exponent.min(exponent.wrapping_sub(self.order))
+    }
+
+    /// α to any power.
+    pub fn power(&self, exponent: i64) -> u16 {
+        self.exp(exponent.rem_euclid(self.order.into()) as u32)
+    }
+
+    #[inline(always)]
+    pub fn mul(&self, a: u16, b: u16) -> u16 {
+        self.exp(self.log(a) + self.log(b))
+    }
+
+    /// `a / b` for a non-zero `b`.
+    #[inline(always)]
+    pub fn div(&self, a: u16, b: u16) -> u16 {
+        self.exp(self.log(a) + self.order - self.log(b))
+    }
+
+    /// `a` to the power 2^`times`.
+    pub fn frobenius(&self, a: u16, times: usize) -> u16 {
+        (0..times).fold(a, |a, _| self.mul(a, a))
+    }
+
+    /// The trace onto the subfield GF(2^`degree`).
+    pub fn trace(&self, a: u16, degree: usize) -> u16 {
+        (0..self.degree).step_by(degree).fold(0, |sum, times| sum ^ self.frobenius(a, times))
+    }
+
+    /// The monic polynomial with the zeros α^e, constant term first.
+    pub fn polynomial_with_zeros(&self, exponents: &[u16]) -> Result<Box<[u16]>> {
+        let mut product = crate::memory::zeroed(exponents.len() + 1)?;
+        product[0] = 1;
+        for (done, &exponent) in exponents.iter().enumerate() {
+            let mut lower = 0;
+            for coefficient in &mut product[..done + 2] {
+                let scaled = self.exp(self.log(*coefficient) + u32::from(exponent));
+                lower = std::mem::replace(coefficient, lower ^ scaled);
+            }
+        }
+        Ok(product)
+    }
+}

@@ -1,0 +1,74 @@
+//! GF(q) as the levels of a cell, and as a subfield of the locator field.
+
+use super::{Field, tabulate};
+use crate::error::Result;
+use crate::memory::zeroed_box;
+
+/// The most bits that a cell holds.
+pub const MAX_PLANES: usize = 5;
+pub const MAX_LEVELS: usize = 1 << MAX_PLANES;
+
+/// GF(q), q = 2^μ. Bit `p` of a level is its coefficient of ω^p, where ω = α^((2^M − 1)/(q − 1)).
+pub struct Symbols {
+    planes: usize,
+    elements: [u16; MAX_LEVELS],
+    levels: Box<[u8; 1 << 16]>,
+    products: [[u8; MAX_LEVELS]; MAX_LEVELS],
+    inverses: [u8; MAX_LEVELS],
+}
+
+impl Symbols {
+    pub fn new(field: &Field, planes: usize) -> Result<Self> {
+        let q = 1 << planes;
+        let step = field.order() / (q as u32 - 1);
+        let mut elements = [0; MAX_LEVELS];
+        tabulate(&mut elements[..q], |p| field.exp(step * p as u32));
+        let mut levels: Box<[u8; 1 << 16]> = zeroed_box()?;
+        for (level, &element) in elements[..q].iter().enumerate() {
+            levels[usize::from(element)] = level as u8;
+        }
+        let level = |element: u16| levels[usize::from(element)];
+        let products = elements.map(|a| elements.map(|b| level(field.mul(a, b))));
+        let inverses = elements.map(|a| if a == 0 { 0 } else { level(field.div(1, a)) });
+        Ok(Self { planes, elements, levels, products, inverses })
+    }
+
+    /// The member of the locator field that a level stands for.
+    pub fn element(&self, level: u8) -> u16 {
+        self.elements[usize::from(level)]
+    }
+
+    /// The level of a member of the locator field, or 0 if it lies outside GF(q).
+    #[inline(always)]
+    pub fn level(&self, element: u16) -> u8 {
+        self.levels[usize::from(element)]
+    }
+
+    #[inline(always)]
+    pub fn mul(&self, a: u8, b: u8) -> u8 {
+        self.products[usize::from(a) % MAX_LEVELS][usize::from(b) % MAX_LEVELS]
+    }
+
+    pub fn inverse(&self, a: u8) -> u8 {
+        self.inverses[usize::from(a)]
+    }
+
+    /// Adds `factor` times `from` to `to`. Both are planes of equal length, one after the other.
+    #[inline(always)]
+    pub fn add_scaled<T>(&self, to: &mut [T], factor: u8, from: &[T])
+    where
+        T: Copy + std::ops::BitXorAssign,
+    {
+        let len = from.len() / self.planes;
+        for p in 0..self.planes {
+            let mut image = self.mul(factor, 1 << p);
+            while image != 0 {
+                let to = &mut to[image.trailing_zeros() as usize * len..][..len];
+                for (to, &from) in to.iter_mut().zip(&from[p * len..]) {
+                    *to ^= from;
+                }
+                image &= image - 1;
+            }
+        }
+    }
+}

@@ -1,0 +1,95 @@
+//! The messages for configs that cannot be met.
+
+use super::{degrees, last_true, shortest};
+use crate::bch::MAX_RADIUS;
+use crate::error::Result;
+use crate::{Config, Scheme};
+
+fn most_cells(config: &Config) -> u32 {
+    degrees(config).last().map_or(0, |degree| (1 << degree) - 1)
+}
+
+/// Refuses each value that is out of range by itself, so that later arithmetic cannot overflow.
+pub fn check_ranges(config: &Config) -> std::result::Result<(), String> {
+    let Config { format, levels, payload_bytes, errors, .. } = *config;
+    if format != 1 {
+        return Err(format!("format is {format}; this release knows only format 1"));
+    } else if ![2, 4, 8, 16, 32].contains(&levels) {
+        return Err(format!("levels is {levels}; it must be 2, 4, 8, 16 or 32"));
+    } else if payload_bytes == 0 {
+        return Err("payload_bytes is 0; it must be at least 1".into());
+    } else if errors as usize > MAX_RADIUS {
+        return Err(format!("errors is {errors}; at most {MAX_RADIUS} would fit"));
+    } else if config.scheme == Scheme::Binary && levels == 2 {
+        return Err("scheme is binary, which needs at least 4 levels, and levels is 2; parity-check would fit".into());
+    }
+    let limit = most_cells(config);
+    if config.cells > limit {
+        return Err(format!(
+            "cells is {}; at most {limit} would fit with {levels} levels",
+            config.cells
+        ));
+    }
+    Ok(())
+}
+
+/// Names a value to change in a config that has no plan, and how far.
+pub fn what_would_fit(config: &Config) -> Result<String> {
+    let cells = config.cells as usize;
+    if let Some(plan) = shortest(config, 0)? {
+        let fewest = plan.geometry.cells;
+        return Ok(match shortest(config, cells)? {
+            _ if cells < fewest => format!("cells is {cells}; this config needs at least {fewest}"),
+            Some(next) => format!(
+                "cells is {cells}, which needs a larger locator field and so more check cells; {fewest} or {} would fit",
+                next.geometry.cells
+            ),
+            None => format!(
+                "cells is {cells}, which needs a larger locator field and so more check cells; {fewest} would fit"
+            ),
+        });
+    }
+
+    for together in [false, true] {
+        // First each value is lowered by itself. Then those before it are at their least as well.
+        let (mut lowered, mut proviso) = (*config, String::new());
+        for (name, least, value) in VALUES {
+            let asked = *value(&mut lowered);
+            if let Some(most) = most_that_fits(lowered, value, least)? {
+                return Ok(format!(
+                    "{name} is {asked}; at most {most} would fit{proviso}: a word of {} levels has at most {} cells and radius {MAX_RADIUS}",
+                    config.levels,
+                    most_cells(config)
+                ));
+            } else if together && asked != least {
+                *value(&mut lowered) = least;
+                proviso += &format!(
+                    "{} {name} {least}",
+                    if proviso.is_empty() { " with" } else { " and" }
+                );
+            }
+        }
+    }
+    unreachable!("one byte fits without errors or defects")
+}
+
+type Value = fn(&mut Config) -> &mut u32;
+
+/// The values that can be lowered, each with its name and its least.
+const VALUES: [(&str, u32, Value); 4] = [
+    ("payload_bytes", 1, |config| &mut config.payload_bytes),
+    ("fully_stuck", 0, |config| &mut config.fully_stuck),
+    ("stuck", 0, |config| &mut config.stuck),
+    ("errors", 0, |config| &mut config.errors),
+];
+
+fn most_that_fits(mut config: Config, value: Value, least: u32) -> Result<Option<usize>> {
+    let (least, asked) = (least as usize, (*value(&mut config)).min(most_cells(&config)) as usize);
+    let mut failure = Ok(());
+    let mut fits = |amount: usize| {
+        *value(&mut config) = amount as u32;
+        shortest(&config, 0).map_err(|error| failure = Err(error)).is_ok_and(|plan| plan.is_some())
+    };
+    let most = fits(least).then(|| last_true(least, asked, &mut fits));
+    failure.map(|()| most)
+}

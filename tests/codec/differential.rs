@@ -1,0 +1,157 @@
+//! Every backend against the reference, on seeded random geometries.
+
+use fastrand::Rng;
+use psmc::{Backend, Batch, Codec, Config, Defect, Defects, Report, Status};
+
+use crate::support::*;
+
+/// Writes one word on every backend, and checks it against the reference. Returns its levels.
+fn check_write(
+    rng: &mut Rng,
+    codec: &Codec,
+    contexts: &mut [psmc::Context],
+    judge: &Judge,
+    payload: &[u8],
+    defects: &[Defect],
+) -> (Vec<u8>, Report) {
+    let mut results = contexts.iter_mut().map(|context| {
+        let mut stored = random_bytes(rng, codec.info().stored_bytes as usize);
+        let report = report(context.encode(payload, defects, &mut stored));
+        (stored, report)
+    });
+    let (stored, written) = results.next().unwrap();
+    results.for_each(|other| assert_eq!(other, (stored.clone(), written)));
+
+    let levels = to_levels(codec, &stored);
+    assert_eq!(to_stored(codec, &levels), stored, "padding is zero");
+    for defect in defects {
+        assert!(
+            (defect.min_level..=defect.max_level).contains(&levels[defect.cell as usize].into())
+        );
+    }
+    let (radius, forced) = (codec.info().radius, written.cells());
+    let expected = match forced {
+        _ if forced + codec.config().errors <= radius => Status::Ok,
+        _ if forced <= radius => Status::Degraded,
+        _ => Status::Unmaskable,
+    };
+    assert_eq!(written.status(), expected);
+    if forced <= radius {
+        assert_eq!(distance(&judge.nearest(&levels).unwrap(), &levels), forced);
+    }
+    (levels, written)
+}
+
+/// Writes and reads `count` words, with defects and errors inside and outside the promise.
+fn check_codec(rng: &mut Rng, codec: &Codec, count: usize) {
+    println!("{codec:?}");
+    let (config, info) = (*codec.config(), *codec.info());
+    let (judge, mut contexts) = (Judge::new(codec), contexts(codec));
+    let (payload_bytes, stored_bytes) = (config.payload_bytes as usize, info.stored_bytes as usize);
+    let payloads = random_bytes(rng, count * payload_bytes);
+    let (mut list, mut offsets) = (Vec::new(), vec![0]);
+    let (mut written, mut write_reports) = (Vec::new(), Vec::new());
+    let (mut damaged, mut read, mut read_reports) = (Vec::new(), Vec::new(), Vec::new());
+
+    for payload in payloads.chunks(payload_bytes) {
+        let promised = info.stuck + info.fully_stuck;
+        let defect_count = [0, promised, promised, 2 * promised + 3][rng.usize(..4)];
+        let cells = distinct_cells(rng, info.cells, defect_count);
+        let defects = defects_on(rng, config.levels, &cells, info.stuck);
+        let (mut levels, write) = check_write(rng, codec, &mut contexts, &judge, payload, &defects);
+        let guaranteed = contexts[0].is_guaranteed(&defects).unwrap();
+        assert!(guaranteed || defect_count > promised);
+        assert!(!guaranteed || write.status() == Status::Ok);
+        list.extend(defects);
+        offsets.push(list.len());
+        written.extend(to_stored(codec, &levels));
+        write_reports.push(write);
+
+        let margin = info.radius.saturating_sub(write.cells());
+        let errors =
+            [0, 1, 2, margin, margin, rng.u32(..=margin), margin + rng.u32(1..4)][rng.usize(..7)];
+        add_errors(rng, config.levels, &mut levels, errors);
+        let stored = to_stored(codec, &levels);
+        let mut out = random_bytes(rng, payload_bytes);
+        let result = report(contexts[0].decode(&stored, &mut out));
+        let nearest = judge.nearest(&levels);
+        if write.cells() + errors <= info.radius {
+            assert!(!result.status().is_lost());
+            assert_eq!(out, payload);
+        }
+        if !result.status().is_lost() {
+            let nearest = nearest.expect("success only within the radius of a codeword");
+            assert_eq!(result.cells(), distance(&nearest, &levels));
+            assert_eq!(result.status() == Status::Ok, result.cells() == 0);
+        }
+        damaged.extend(stored);
+        read.extend(out);
+        read_reports.push(result);
+    }
+
+    for context in &mut contexts {
+        let mut reports = vec![Report::default(); count];
+        let mut out = random_bytes(rng, count * stored_bytes);
+        let result = context.encode_batch(
+            Batch::new(count),
+            &payloads,
+            Defects::new(&list, &offsets),
+            &mut out,
+            Some(&mut reports),
+        );
+        assert!(out == written && reports == write_reports, "{}", context.backend());
+        assert_eq!(result.map_err(|error| error.lost()), summary(&reports));
+
+        let mut out = random_bytes(rng, count * payload_bytes);
+        let result =
+            context.decode_batch(Batch::new(count), &damaged, &mut out, Some(&mut reports));
+        assert_eq!(reports, read_reports, "{}", context.backend());
+        assert!(out == read, "{}", context.backend());
+        assert_eq!(result.map_err(|error| error.lost()), summary(&reports));
+    }
+}
+
+/// The first lost word, or else the largest status.
+fn summary(reports: &[Report]) -> Result<Status, Option<(usize, Report)>> {
+    match reports.iter().position(|report| report.status().is_lost()) {
+        Some(i) => Err(Some((i, reports[i]))),
+        None => Ok(reports.iter().map(Report::status).max_by_key(|&status| status as i32).unwrap()),
+    }
+}
+
+#[test]
+fn backends_agree_with_the_reference_on_random_geometries() {
+    println!("backends: {:?}", Backend::available().collect::<Vec<_>>());
+    let rng = &mut Rng::with_seed(1);
+    for _ in 0..300 {
+        let codec = random_codec(rng, 1200, 40);
+        check_codec(rng, &codec, 12);
+    }
+}
+
+#[test]
+fn backends_agree_with_the_reference_in_full_groups() {
+    let rng = &mut Rng::with_seed(2);
+    for _ in 0..30 {
+        let codec = random_codec(rng, 300, 16);
+        check_codec(rng, &codec, 600);
+    }
+}
+
+#[test]
+fn backends_agree_with_the_reference_at_the_limits() {
+    let rng = &mut Rng::with_seed(3);
+    for levels in LEVELS {
+        check_codec(
+            rng,
+            &Codec::new(&Config::new(levels, 4160, 128).stuck(levels - 1)).unwrap(),
+            4,
+        );
+        check_codec(rng, &Codec::new(&Config::new(levels, 1, 255)).unwrap(), 4);
+    }
+    check_codec(
+        rng,
+        &Codec::new(&Config::new(16, 31_800, 255).stuck(15).cells(65_535)).unwrap(),
+        3,
+    );
+}
