@@ -13,7 +13,7 @@
 //! constant, and k₀k₁ is summed in advance into a *bias*. The pair (k₁, k₀) is called a *key*.
 
 use super::{Code, Dims};
-use crate::cpu::bytes::{load_short, store_short};
+use crate::cpu::bytes::{HALF, end_halves, load_end, read_le, store_end, write_le};
 use crate::cpu::{Block, Lanes, VECTOR_BYTES, clmul};
 use crate::error::Result;
 use crate::field::MAX_PLANES;
@@ -49,7 +49,7 @@ pub struct Streams<'a> {
 #[derive(Default)]
 struct Plane {
     span: Span,
-    /// The bytes of the last, overlapping vector that no earlier vector has covered.
+    /// The bytes of the last, overlapping vector that nothing before them has covered.
     fresh: Block,
     /// For each tile: a row of biases, then a row of keys for each vector of the span.
     keys: Box<[Block]>,
@@ -197,18 +197,22 @@ impl Plane {
     fn new(code: &Code, span: Span, powers: &[u64]) -> Result<Self> {
         let (tiling, wide) = (code.shape.tiling, code.shape.wide());
         let vectors = span.len.div_ceil(VECTOR_BYTES);
-        let last = span.len.saturating_sub(VECTOR_BYTES);
+        let (whole, end) = (span.len / VECTOR_BYTES, end_halves(span.len));
         let mut keys = zeroed::<Block>((vectors + 1) * wide)?;
         for word in 0..wide {
             let bias = word / tiling.width * (vectors + 1) * tiling.width + word % tiling.width;
             for vector in 0..vectors {
-                let byte = last.min(vector * VECTOR_BYTES);
-                let constants = std::array::from_fn(|i| powers[(byte + 8 * i) * wide + word]);
+                let start = vector * VECTOR_BYTES;
+                let halves = if vector < whole { [start, start + HALF] } else { end };
+                let constants =
+                    std::array::from_fn(|i| powers[(halves[i / 2] + i % 2 * 8) * wide + word]);
                 keys[bias + (vector + 1) * tiling.width] = key(constants, &mut keys[bias]);
             }
         }
-        let covered = span.len / VECTOR_BYTES * VECTOR_BYTES - last;
-        let fresh: [u8; VECTOR_BYTES] = std::array::from_fn(|i| if i < covered { 0 } else { 0xff });
+        let covered = [whole * VECTOR_BYTES, (whole * VECTOR_BYTES).max(end[0] + HALF)];
+        let fresh: [u8; VECTOR_BYTES] = std::array::from_fn(|i| {
+            if end[i / HALF] + i % HALF < covered[i / HALF] { 0 } else { 0xff }
+        });
         Ok(Self { span, fresh: bytemuck::cast(fresh), keys })
     }
 
@@ -244,24 +248,19 @@ impl Plane {
             add_vector(lanes, data, keys, &mut sums, &mut shared);
         }
         if len % VECTOR_BYTES != 0 {
-            let data =
-                if let (Some(from), Some(subtract)) = (from.last_chunk(), subtract.last_chunk()) {
-                    let mut data = lanes.load(from);
-                    if P::SUBTRACTS {
-                        data = lanes.xor(data, lanes.load(subtract));
-                    }
-                    if let Some(to) = to.last_chunk_mut() {
-                        *to = lanes.bytes(data);
-                    }
-                    lanes.and(data, lanes.get(&self.fresh))
-                } else {
-                    let mut data = load_short(lanes, from);
-                    if P::SUBTRACTS {
-                        data = lanes.xor(data, load_short(lanes, subtract));
-                    }
-                    store_short(lanes, to, data);
-                    data
-                };
+            let data = if len >= HALF {
+                let mut data = load_end(lanes, from);
+                if P::SUBTRACTS {
+                    data = lanes.xor(data, load_end(lanes, subtract));
+                }
+                if P::COPIES {
+                    store_end(lanes, to, data);
+                }
+                data
+            } else {
+                lanes.load(&bytemuck::cast([pass_tiny::<P>(from, subtract, to), 0]))
+            };
+            let data = lanes.and(data, lanes.get(&self.fresh));
             add_vector(lanes, data, &keys[whole], &mut sums, &mut shared);
         }
         for sum in &mut sums {
@@ -269,6 +268,21 @@ impl Plane {
         }
         sums
     }
+}
+
+/// Passes a span that is shorter than half a vector, and returns it padded with zeros.
+#[cold]
+#[inline(never)]
+fn pass_tiny<P: Pass>(from: &[u8], subtract: &[u8], to: &mut [u8]) -> u128 {
+    let read = |bytes: &[u8]| {
+        let (low, high) = bytes.split_at(bytes.len().min(8));
+        u128::from(read_le(low)) | u128::from(read_le(high)) << 64
+    };
+    let data = read(from) ^ if P::SUBTRACTS { read(subtract) } else { 0 };
+    let (low, high) = to.split_at_mut(to.len().min(8));
+    write_le(low, data as u64);
+    write_le(high, (data >> 64) as u64);
+    data
 }
 
 #[inline(always)]

@@ -214,6 +214,19 @@ impl<C: Multiplier> Lanes for C {
     }
 
     #[inline(always)]
+    fn join(self, low: &[u8; 16], high: &[u8; 16]) -> __m256i {
+        self.avx()._mm256_set_m128i(cast(*high), cast(*low))
+    }
+
+    #[inline(always)]
+    fn halves(self, a: __m256i) -> [[u8; 16]; 2] {
+        [
+            cast(self.avx()._mm256_castsi256_si128(a)),
+            cast(self.avx2()._mm256_extracti128_si256::<1>(a)),
+        ]
+    }
+
+    #[inline(always)]
     fn pin(self, a: __m256i) -> __m256i {
         // SAFETY: `self` exists only on a CPU with AVX.
         unsafe { pin(a) }

@@ -43,6 +43,30 @@ pub fn write_be(bytes: &mut [u8], value: u64) {
     write_le(bytes, (value << (64 - 8 * bytes.len())).swap_bytes());
 }
 
+/// Bytes in half a vector.
+pub const HALF: usize = VECTOR_BYTES / 2;
+
+/// Where the two halves start that cover the last 32 of `len` bytes. In fewer they overlap.
+#[inline(always)]
+pub fn end_halves(len: usize) -> [usize; 2] {
+    [len.saturating_sub(VECTOR_BYTES), len.saturating_sub(HALF)]
+}
+
+/// Loads the [`end_halves`] of at least 16 bytes.
+#[inline(always)]
+pub fn load_end<L: Lanes>(lanes: L, bytes: &[u8]) -> L::V {
+    let [low, high] = end_halves(bytes.len());
+    lanes.join(&bytes[low..].as_chunks().0[0], &bytes[high..].as_chunks().0[0])
+}
+
+/// Stores the [`end_halves`] of at least 16 bytes.
+#[inline(always)]
+pub fn store_end<L: Lanes>(lanes: L, bytes: &mut [u8], vector: L::V) {
+    let ([low, high], halves) = (end_halves(bytes.len()), lanes.halves(vector));
+    bytes[low..].as_chunks_mut().0[0] = halves[0];
+    bytes[high..].as_chunks_mut().0[0] = halves[1];
+}
+
 /// Loads at most one vector of bytes, padded with zeros.
 #[inline(always)]
 pub fn load_short<L: Lanes>(lanes: L, bytes: &[u8]) -> L::V {
@@ -76,15 +100,13 @@ pub fn store_short<L: Lanes>(lanes: L, bytes: &mut [u8], vector: L::V) {
 #[inline(always)]
 pub fn xor_into<L: Lanes>(lanes: L, to: &mut [u8], from: &[u8]) {
     let from = &from[..to.len()];
-    let (Some(to_last), Some(from_last)) = (to.last_chunk(), from.last_chunk()) else {
-        let sum = lanes.xor(load_short(lanes, to), load_short(lanes, from));
-        return store_short(lanes, to, sum);
-    };
-    // The last vector overlaps the one before it, so it is summed before anything is stored.
-    let last = lanes.xor(lanes.load(to_last), lanes.load(from_last));
+    if to.len() < HALF {
+        return to.iter_mut().zip(from).for_each(|(to, from)| *to ^= from);
+    }
+    // The end overlaps the vector before it, so it is summed before anything is stored.
+    let end = lanes.xor(load_end(lanes, to), load_end(lanes, from));
     for (to, from) in to.as_chunks_mut().0.iter_mut().zip(from.as_chunks().0) {
         *to = lanes.bytes(lanes.xor(lanes.load(to), lanes.load(from)));
     }
-    let end = to.len() - VECTOR_BYTES;
-    to[end..].copy_from_slice(&lanes.bytes(last));
+    store_end(lanes, to, end);
 }

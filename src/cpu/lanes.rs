@@ -92,6 +92,16 @@ pub trait Lanes: Copy {
         bytemuck::cast(a)
     }
 
+    #[inline(always)]
+    fn join(self, low: &[u8; 16], high: &[u8; 16]) -> Self::V {
+        bytemuck::cast([*low, *high])
+    }
+
+    #[inline(always)]
+    fn halves(self, a: Self::V) -> [[u8; 16]; 2] {
+        bytemuck::cast(a)
+    }
+
     /// `a` where `mask` is set, `b` elsewhere.
     #[inline(always)]
     fn select(self, mask: Self::V, a: Self::V, b: Self::V) -> Self::V {

@@ -24,7 +24,7 @@ fn pairwise(a: Words, b: Words, f: impl Fn(u64, u64) -> u64) -> Words {
 /// Each factor is split into four combs of every fourth bit. A column of a product of two combs
 /// sums at most 15 ones, so its carries stay in the three empty bits above it. That needs one
 /// factor to have 15 teeth, not 16: the low four bits of `a` are multiplied apart.
-#[inline]
+#[inline(never)]
 pub fn clmul(a: u64, b: u64) -> u128 {
     const COMB: u64 = 0x1111_1111_1111_1111;
     const WIDE_COMB: u128 = (COMB as u128) << 64 | COMB as u128;

@@ -31,6 +31,9 @@ fn check<L: Lanes>(lanes: L, a: [u64; 4], b: [u64; 4], shift: u32) {
     assert_eq!(words(lanes.even_words(x)), [a[0], a[2], a[0], a[2]]);
 
     let sources = [lanes.bytes(x), lanes.bytes(y)];
+    let halves = lanes.halves(x);
+    assert_eq!(halves.as_flattened(), sources[0]);
+    assert_eq!(words(lanes.join(&halves[1], &halves[0])), [a[2], a[3], a[0], a[1]]);
     let bits = lanes.bytes_to_bits(x, shift % 8);
     let expected: [u8; 32] = sources[0].map(|byte| (byte >> (shift % 8) & 1) * 0xff);
     assert_eq!(from_fn(|i| (bits[i / 8] >> (7 - i % 8) & 1) * 0xff), expected);

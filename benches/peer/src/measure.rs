@@ -1,0 +1,79 @@
+//! Minima of interleaved runs. On a shared machine nothing else repeats.
+
+use std::time::{Duration, Instant};
+
+use fastrand::Rng;
+
+/// The payload in one run.
+pub const RUN_BYTES: usize = 1 << 20;
+
+const MIN_ROUNDS: usize = 7;
+
+/// One side of a comparison.
+pub trait Runner {
+    /// The words in a run.
+    fn words(&self) -> usize;
+    /// Draws fresh inputs and spoils the outputs.
+    fn prepare(&mut self, rng: &mut Rng);
+    /// The part that is timed.
+    fn run(&mut self);
+    /// Panics unless the outputs are right.
+    fn check(&mut self);
+}
+
+#[derive(Clone, Copy)]
+pub enum Clock {
+    Thread = libc::CLOCK_THREAD_CPUTIME_ID as isize,
+    Wall = libc::CLOCK_MONOTONIC as isize,
+}
+
+impl Clock {
+    pub fn nanoseconds(self, work: impl FnOnce()) -> f64 {
+        let now = || {
+            let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+            // SAFETY: `time` is a live timespec.
+            assert_eq!(unsafe { libc::clock_gettime(self as libc::clockid_t, &mut time) }, 0);
+            time.tv_sec * 1_000_000_000 + time.tv_nsec
+        };
+        let start = now();
+        work();
+        (now() - start) as f64
+    }
+}
+
+/// Runs the runners in turn for about `budget`. Gives each one's least nanoseconds per word.
+pub fn race<const N: usize>(
+    clock: Clock,
+    budget: Duration,
+    mut runners: [&mut dyn Runner; N],
+) -> [f64; N] {
+    let (start, mut rng) = (Instant::now(), Rng::with_seed(1));
+    let mut least = [f64::INFINITY; N];
+    let mut rounds = 0;
+    while rounds < MIN_ROUNDS || start.elapsed() < budget {
+        for (runner, least) in runners.iter_mut().zip(&mut least) {
+            runner.prepare(&mut rng);
+            *least = least.min(clock.nanoseconds(|| runner.run()) / runner.words() as f64);
+            runner.check();
+        }
+        rounds += 1;
+    }
+    least
+}
+
+pub fn random_bytes(len: usize) -> Vec<u8> {
+    let mut bytes = vec![0; len];
+    Rng::with_seed(2).fill(&mut bytes);
+    bytes
+}
+
+/// Fills `chosen` with `count` different numbers below `limit`.
+pub fn choose(rng: &mut Rng, limit: u32, count: u32, chosen: &mut Vec<u32>) {
+    chosen.clear();
+    while chosen.len() < count as usize {
+        let number = rng.u32(..limit);
+        if !chosen.contains(&number) {
+            chosen.push(number);
+        }
+    }
+}
