@@ -46,6 +46,7 @@ mod mask;
 mod memory;
 mod plan;
 mod report;
+mod words;
 
 pub use codec::{Batch, Codec, Context, Options};
 pub use config::{Config, Info, Layout, Scheme};

@@ -1,8 +1,8 @@
 //! Division of a whole word, for the paths that know nothing about its contents.
 
-use super::{Code, Dims, Divider, Geometry, Pass, Shape, Span, Streams};
+use super::{Code, Dims, Divider, Divides, Division, Geometry, Pass, Shape, Span, Streams};
 use crate::cpu::bytes::read_be;
-use crate::cpu::{Block, Cpu, dispatch};
+use crate::cpu::{Block, Cpu, with_lanes};
 use crate::error::Result;
 use crate::field::MAX_PLANES;
 
@@ -31,10 +31,9 @@ impl Inspector {
 
     /// Writes the remainder of a word in the planes layout, whose padding must be zero.
     pub fn remainder(&self, cpu: Cpu, word: &[u8], work: &mut [Block], remainder: &mut [u64]) {
+        let division = self.shape.prepare::<Inspect>(&self.divider, word.len(), 0);
         let streams = Streams { from: word, subtract: &[], to: &mut [] };
-        dispatch!(cpu, |lanes| self
-            .divider
-            .divide::<_, _, Inspect>(lanes, self.shape, streams, work, remainder));
+        with_lanes!(cpu, |lanes| division.divide(lanes, streams, work, remainder));
     }
 
     /// Makes `word` the codeword that has its information cells.

@@ -10,15 +10,19 @@
 mod closed_form;
 mod decoder;
 mod divider;
+mod dot;
+mod fold;
 mod geometry;
 mod group;
 mod inspector;
 mod roots;
 mod shape;
+mod short;
 mod single;
 
 pub use decoder::{Decoder, Hit, Scratch};
-pub use divider::{Divider, Pass, Span, Streams};
+pub use divider::{Divider, Divides, Division};
+pub use dot::{Pass, Span, Streams};
 pub use geometry::{Geometry, MAX_RADIUS, Zeros};
 pub use inspector::Inspector;
 pub(crate) use shape::with_shape;

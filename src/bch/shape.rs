@@ -1,14 +1,10 @@
 //! The sizes that the division kernel loops over, as run-time values or as constants.
 
 use super::Geometry;
-use super::divider::{Divider, Pass, Streams};
-use crate::cpu::{Block, Lanes, Tiling, with_tile};
+use crate::cpu::Tiling;
 
 /// The sizes of a division, in 64-bit words.
 pub trait Dims: Copy {
-    /// Whether the sizes are constants, small enough for the kernel to work in registers.
-    const FIXED: bool;
-
     /// μ.
     fn planes(self) -> usize;
     /// The words of a residue modulo G.
@@ -18,25 +14,10 @@ pub trait Dims: Copy {
     /// The words of one plane of a remainder.
     fn words(self) -> usize;
 
-    /// Calls [`Divider::dot_products`] with the width of this shape's tiles.
-    fn dot_products<L: Lanes, P: Pass>(
-        self,
-        lanes: L,
-        divider: &Divider,
-        streams: &mut Streams,
-        sums: &mut [Block],
-    );
-
     /// The vectors that hold one word of every plane, two planes to each.
     #[inline(always)]
     fn pairs(self) -> usize {
         self.planes().div_ceil(2)
-    }
-
-    /// The vectors of scratch that a division needs.
-    #[inline(always)]
-    fn work_vectors(self) -> usize {
-        self.pairs() * (self.wide() + self.folded() + self.words() + 2)
     }
 }
 
@@ -45,29 +26,27 @@ pub trait Dims: Copy {
 pub struct Shape {
     planes: usize,
     folded: usize,
+    pub(super) wide: Tiling,
     words: usize,
-    pub(super) tiling: Tiling,
     /// Whether a [`Fixed`] has the same sizes.
     fixed: bool,
 }
 
 impl Shape {
-    /// The widest [`Fixed`] that [`with_shape`] lists, by μ.
-    const WIDEST_FIXED: [usize; 5] = [4, 3, 2, 2, 1];
-
     pub fn new(geometry: &Geometry) -> Self {
         let Geometry { planes, checks, binary_checks, .. } = *geometry;
         // A remainder's words also hold g, which has one more term.
         let words = (checks + geometry.padding().max(1)).div_ceil(64);
         let wide = binary_checks.div_ceil(64);
         let folded = binary_checks.saturating_sub(checks + 1).div_ceil(64);
-        let common = wide.max(words);
-        if folded <= 1 && common <= Self::WIDEST_FIXED[planes - 1] {
-            let folded = usize::from(planes > 1);
-            Self { planes, folded, words: common, tiling: Tiling::new(common), fixed: true }
+        let (fixed, wide, folded, words) = if binary_checks < 64 && words == 1 {
+            (true, 1, 0, 1)
+        } else if planes <= 2 && wide <= 2 && words <= 2 {
+            (true, 2, planes - 1, 2)
         } else {
-            Self { planes, folded, words, tiling: Tiling::new(wide), fixed: false }
-        }
+            (false, wide, folded, words)
+        };
+        Self { planes, wide: Tiling::new(wide), folded, words, fixed }
     }
 
     /// The parameters of the [`Fixed`] with the same sizes, if there is one.
@@ -75,11 +54,20 @@ impl Shape {
     pub fn fixed(self) -> Option<(usize, usize)> {
         self.fixed.then_some((self.planes, self.words))
     }
+
+    /// Whether G fits in one word.
+    #[inline(always)]
+    pub(super) fn is_short(self) -> bool {
+        self.fixed && self.words == 1
+    }
+
+    /// The vectors of scratch that a division needs.
+    pub fn work_vectors(self) -> usize {
+        self.planes * self.wide() + self.pairs() * (self.folded + self.words)
+    }
 }
 
 impl Dims for Shape {
-    const FIXED: bool = false;
-
     #[inline(always)]
     fn planes(self) -> usize {
         self.planes
@@ -87,7 +75,7 @@ impl Dims for Shape {
 
     #[inline(always)]
     fn wide(self) -> usize {
-        self.tiling.vectors()
+        self.wide.vectors()
     }
 
     #[inline(always)]
@@ -99,17 +87,6 @@ impl Dims for Shape {
     fn words(self) -> usize {
         self.words
     }
-
-    #[inline(always)]
-    fn dot_products<L: Lanes, P: Pass>(
-        self,
-        lanes: L,
-        divider: &Divider,
-        streams: &mut Streams,
-        sums: &mut [Block],
-    ) {
-        with_tile!(self.tiling, |T| divider.dot_products::<L, P, T>(lanes, self, streams, sums));
-    }
 }
 
 /// Sizes known to the compiler. In a short code, loops over run-time sizes would cost more than
@@ -118,8 +95,6 @@ impl Dims for Shape {
 pub struct Fixed<const PLANES: usize, const WORDS: usize>;
 
 impl<const PLANES: usize, const WORDS: usize> Dims for Fixed<PLANES, WORDS> {
-    const FIXED: bool = true;
-
     #[inline(always)]
     fn planes(self) -> usize {
         PLANES
@@ -132,23 +107,12 @@ impl<const PLANES: usize, const WORDS: usize> Dims for Fixed<PLANES, WORDS> {
 
     #[inline(always)]
     fn folded(self) -> usize {
-        usize::from(PLANES > 1)
+        usize::from(PLANES > 1 && WORDS > 1)
     }
 
     #[inline(always)]
     fn words(self) -> usize {
         WORDS
-    }
-
-    #[inline(always)]
-    fn dot_products<L: Lanes, P: Pass>(
-        self,
-        lanes: L,
-        divider: &Divider,
-        streams: &mut Streams,
-        sums: &mut [Block],
-    ) {
-        divider.dot_products::<L, P, WORDS>(lanes, self, streams, sums);
     }
 }
 
@@ -157,7 +121,7 @@ macro_rules! with_shape {
     ($backend:ty, $shape:expr, |$dims:ident| $body:expr) => {
         $crate::bch::with_shape!(
             $backend, $shape, |$dims| $body,
-            (1 1) (1 2) (1 3) (1 4) (2 1) (2 2) (2 3) (3 1) (3 2) (4 1) (4 2) (5 1)
+            (1 1) (1 2) (2 1) (2 2) (3 1) (4 1) (5 1)
         )
     };
     ($backend:ty, $shape:expr, |$dims:ident| $body:expr, $(($planes:literal $words:literal))*) => {

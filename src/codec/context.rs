@@ -3,14 +3,15 @@
 use std::fmt;
 
 use super::batch::{check_defects, check_output, check_size, check_words};
+use super::frame::Writing;
 use super::pool::Pool;
 use super::run::Run;
 use super::threads::{Job, share};
-use super::words::{Words, WordsMut};
 use super::{Batch, Codec, Scratch, Tables};
 use crate::cpu::Cpu;
 use crate::error::Cause;
 use crate::mask::Losses;
+use crate::words::{Words, WordsMut};
 use crate::{Backend, Correction, Defect, Defects, Error, Report, Status};
 
 const MAX_THREADS: usize = 1024;
@@ -119,7 +120,8 @@ impl Context {
         check_size("stored", stored.len(), tables.converter.stored_bytes)?;
         let (input, output) = (Words::new(payload, 0), WordsMut::new(stored, 0));
         if defects.is_empty() && tables.converter.is_planes() {
-            tables.frame.write(1, input, output, &mut self.scratch.word.kernels.frame);
+            let writing = &mut Writing { count: 1, payloads: input, words: output };
+            tables.frame.write(writing, &mut self.scratch.word.kernels.frame);
             return Ok(Report::default());
         }
         self.one(Tables::encode, defects, Run { input, output, ..Run::default() })

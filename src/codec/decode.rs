@@ -5,11 +5,11 @@
 
 use super::frame::{Dirty, Masks, Queue, Reading};
 use super::run::Run;
-use super::words::{Words, WordsMut};
 use super::{KernelScratch, Scratch, Tables, WordScratch};
 use crate::Status;
 use crate::bch::{Decoder, Hit};
 use crate::mask::Mask;
+use crate::words::{Words, WordsMut};
 
 /// Rations the closed form, which is wasted on a run where all words have many errors.
 struct Patience(u32);

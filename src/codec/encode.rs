@@ -1,11 +1,12 @@
 //! Writing a run of words.
 
+use super::frame::Writing;
 use super::run::Run;
-use super::words::WordsMut;
 use super::{KernelScratch, Scratch, Tables, WordScratch};
 use crate::Defects;
 use crate::bch::Geometry;
 use crate::cpu::{kernel, with_const, with_lanes};
+use crate::words::WordsMut;
 
 impl Tables {
     pub(super) fn encode(&self, scratch: &mut Scratch, run: &mut Run) {
@@ -21,7 +22,9 @@ impl Tables {
             } else {
                 WordsMut::new(staging, scratch.stride)
             };
-            self.frame.write(count, run.input.skip(first), words.skip(0), &mut scratch.frame);
+            let writing =
+                &mut Writing { count, payloads: run.input.skip(first), words: words.skip(0) };
+            self.frame.write(writing, &mut scratch.frame);
             run.presume_ok(first..first + count);
             if let Some(offsets) = run.defects.offsets {
                 let defects = Defects::new(run.defects.list, &offsets[first..]);
@@ -62,18 +65,20 @@ impl Tables {
         defects: &Defects,
         scratch: &KernelScratch,
     ) -> u64 {
-        with_lanes!(
-            scratch.frame.cpu,
-            |lanes| with_const!(self.code.geometry.planes, [1 2 3 4 5], |MU| kernel!(lanes, {
+        with_lanes!(scratch.frame.cpu, |lanes| with_const!(
+            self.code.geometry.planes,
+            [1, 2, 3, 4, 5],
+            |MU| kernel!(lanes, {
                 let geometry = Geometry { planes: MU, ..self.code.geometry };
                 let mut hard = 0;
                 for i in 0..count {
                     let (word, defects) = (words.get(i, geometry.word_bytes()), defects.of(i));
-                    let done = defects.is_empty() || self.mask.write_around_few(lanes, &self.code, &geometry, word, defects);
+                    let done = defects.is_empty()
+                        || self.mask.write_around_few(lanes, &self.code, &geometry, word, defects);
                     hard |= u64::from(!done) << i;
                 }
                 hard
-            }))
-        )
+            })
+        ))
     }
 }

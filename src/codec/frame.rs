@@ -5,13 +5,15 @@
 //! payload out and works out the check cells that it should have.
 
 use super::placement::Placement;
-use super::words::{Words, WordsMut};
-use crate::bch::{Code, Dims, Divider, Geometry, Inspector, Pass, Shape, Streams, with_shape};
+use crate::bch::{
+    Code, Dims, Divider, Divides, Division, Geometry, Inspector, Pass, Shape, Streams, with_shape,
+};
 use crate::cpu::bytes::{read_be, write_be};
 use crate::cpu::{Block, Cpu, Lanes, kernel, with_lanes};
 use crate::error::Result;
 use crate::mask::Masking;
 use crate::memory::zeroed;
+use crate::words::{Words, WordsMut};
 
 struct Write;
 
@@ -89,6 +91,13 @@ pub struct Reading<'a> {
     pub payloads: WordsMut<'a>,
 }
 
+/// The arguments of [`Frame::write`].
+pub struct Writing<'a> {
+    pub count: usize,
+    pub payloads: Words<'a>,
+    pub words: WordsMut<'a>,
+}
+
 impl Frame {
     pub fn new(
         code: &Code,
@@ -107,70 +116,56 @@ impl Frame {
     }
 
     pub fn scratch(&self, cpu: Cpu) -> Result<Scratch> {
-        Ok(Scratch {
-            cpu,
-            work: zeroed(self.shape.work_vectors().max(self.placement.work_vectors()))?,
-            remainder: zeroed(self.geometry.planes * self.shape.words())?,
-        })
+        let remainder = zeroed(self.geometry.planes * self.shape.words())?;
+        Ok(Scratch { cpu, work: zeroed(self.shape.work_vectors())?, remainder })
     }
 
     /// Writes the unmasked word of each payload, in the planes layout.
-    #[inline]
-    pub fn write(&self, count: usize, payloads: Words, words: WordsMut, scratch: &mut Scratch) {
-        with_lanes!(scratch.cpu, |lanes| self.write_on(lanes, count, &payloads, words, scratch));
+    pub fn write(&self, writing: &mut Writing, scratch: &mut Scratch) {
+        with_lanes!(scratch.cpu, |lanes| self.write_on(lanes, writing, scratch));
     }
 
     #[inline(always)]
-    fn write_on<L: Lanes>(
+    fn write_on<L: Lanes>(&self, lanes: L, writing: &mut Writing, scratch: &mut Scratch) {
+        with_shape!(L, self.shape, |dims| kernel!(
+            lanes,
+            self.write_words(lanes, dims, writing, scratch)
+        ));
+    }
+
+    #[inline(always)]
+    fn write_words<L: Lanes>(
         &self,
         lanes: L,
-        count: usize,
-        payloads: &Words,
-        mut words: WordsMut,
+        dims: impl Divides,
+        writing: &mut Writing,
         scratch: &mut Scratch,
     ) {
-        let words = &mut words;
-        with_shape!(L, self.shape, |dims| kernel!(lanes, {
-            let geometry = Geometry { planes: dims.planes(), ..self.geometry };
-            let plain = self.placement.is_plain();
-            for i in 0..count {
-                let (payload, word) =
-                    (payloads.get(i, self.payload_bytes), words.get(i, geometry.word_bytes()));
-                let remainder = &mut scratch.remainder[..dims.planes() * dims.words()];
-                let streams = Streams { from: payload, subtract: &[], to: word };
-                self.divider.divide::<L, _, Write>(
-                    lanes,
-                    dims,
-                    streams,
-                    &mut scratch.work,
-                    remainder,
-                );
-                if !plain {
-                    self.placement.add_spill(scratch.cpu, payload, &mut scratch.work, remainder);
-                }
-                for plane in 0..dims.planes() {
-                    let mut checks = &mut word[..(plane + 1) * geometry.plane_bytes()];
-                    let mut left = geometry.check_bytes();
-                    for &value in &remainder[plane * dims.words()..][..dims.words()] {
-                        if left >= 8 {
-                            let (rest, last) = checks.split_at_mut(checks.len() - 8);
-                            last.copy_from_slice(&value.to_be_bytes());
-                            (checks, left) = (rest, left - 8);
-                        } else if left > 0 {
-                            let start = checks.len() - std::mem::take(&mut left);
-                            write_be(&mut checks[start..], value);
-                        }
-                    }
-                }
-                if !plain {
-                    self.placement.write_rest(payload, word);
-                }
+        let (plane_bytes, check_bytes) = (self.geometry.plane_bytes(), self.geometry.check_bytes());
+        let (payload_bytes, word_bytes) = (self.payload_bytes, dims.planes() * plane_bytes);
+        let division = dims.prepare::<Write>(&self.divider, payload_bytes, word_bytes);
+        let plain = self.placement.is_plain();
+        let remainder = &mut scratch.remainder[..dims.planes() * dims.words()];
+        let (payloads, mut words) = (writing.payloads, writing.words.skip(0));
+        for i in 0..writing.count {
+            let (payload, word) = (payloads.get(i, payload_bytes), words.get(i, word_bytes));
+            let streams = Streams { from: payload, subtract: &[], to: word };
+            division.divide(lanes, streams, &mut scratch.work, remainder);
+            if !plain {
+                self.placement.add_spill(payload, remainder);
             }
-        }));
+            for plane in 0..dims.planes() {
+                let end = (plane + 1) * plane_bytes;
+                let values = &remainder[plane * dims.words()..][..dims.words()];
+                write_checks(&mut word[end - check_bytes..end], values);
+            }
+            if !plain {
+                self.placement.write_rest(payload, word);
+            }
+        }
     }
 
     /// Unmasks each word into its payload as it stands, and queues those that are not clean.
-    #[inline]
     pub fn read(&self, reading: &mut Reading, queue: &mut Queue, scratch: &mut Scratch) {
         with_lanes!(scratch.cpu, |lanes| self.read_on(lanes, reading, queue, scratch));
     }
@@ -183,60 +178,89 @@ impl Frame {
         queue: &mut Queue,
         scratch: &mut Scratch,
     ) {
-        with_shape!(L, self.shape, |dims| kernel!(lanes, {
-            let geometry = Geometry { planes: dims.planes(), ..self.geometry };
-            let (plain, len) = (self.placement.is_plain(), dims.planes() * dims.words());
-            let check_bits = &self.check_bits[..dims.words()];
-            let Reading { first, count, words, masks, ref mut payloads } = *reading;
-            let mut queued = queue.len;
-            for i in 0..count {
-                let (word, payload) =
-                    (words.get(i, geometry.word_bytes()), payloads.get(i, self.payload_bytes));
-                let index = if masks.by_cell {
-                    geometry.level(word, geometry.information() - 1).into()
-                } else {
-                    i
-                };
-                let mask = masks.words.get(index, word.len());
-                // Every word is written to the queue, and a clean one is overwritten by the next.
-                let remainder = &mut queue.remainders[queued * len..][..len];
-                let streams = Streams { from: word, subtract: mask, to: payload };
-                self.divider.divide::<L, _, Read>(
-                    lanes,
-                    dims,
-                    streams,
-                    &mut scratch.work,
-                    remainder,
-                );
-                let mut zero_filler = true;
-                if !plain {
-                    zero_filler = self.placement.read_rest(word, mask, payload);
-                    self.placement.add_spill(scratch.cpu, payload, &mut scratch.work, remainder);
-                }
-                let mut any = 0;
-                for plane in 0..dims.planes() {
-                    let end = (plane + 1) * geometry.plane_bytes();
-                    for (w, &bits) in check_bits.iter().enumerate() {
-                        let end = end.saturating_sub(8 * w);
-                        let stored = (word_before(word, end) ^ word_before(mask, end)) & bits;
-                        remainder[plane * dims.words() + w] ^= stored;
-                        any |= remainder[plane * dims.words() + w];
-                    }
-                }
-                queue.entries[queued] = Dirty { word: first + i, zero_filler };
-                queued += usize::from((any != 0) | !zero_filler);
+        with_shape!(L, self.shape, |dims| kernel!(
+            lanes,
+            self.read_words(lanes, dims, reading, queue, scratch)
+        ));
+    }
+
+    #[inline(always)]
+    fn read_words<L: Lanes>(
+        &self,
+        lanes: L,
+        dims: impl Divides,
+        reading: &mut Reading,
+        queue: &mut Queue,
+        scratch: &mut Scratch,
+    ) {
+        let geometry = Geometry { planes: dims.planes(), ..self.geometry };
+        let (payload_bytes, word_bytes) = (self.payload_bytes, geometry.word_bytes());
+        let division = dims.prepare::<Read>(&self.divider, word_bytes, payload_bytes);
+        let (plain, len) = (self.placement.is_plain(), dims.planes() * dims.words());
+        let check_bits = &self.check_bits[..dims.words()];
+        let Reading { first, count, words, masks, .. } = *reading;
+        let mut payloads = reading.payloads.skip(0);
+        let (entries, remainders) = (&mut *queue.entries, &mut *queue.remainders);
+        let mut queued = queue.len;
+        for i in 0..count {
+            let (word, payload) = (words.get(i, word_bytes), payloads.get(i, payload_bytes));
+            let index = if masks.by_cell {
+                geometry.level(word, geometry.information() - 1).into()
+            } else {
+                i
+            };
+            let mask = masks.words.get(index, word_bytes);
+            // Every word's remainder goes into the queue, and a clean one's is overwritten.
+            let remainder = &mut remainders[queued * len..][..len];
+            let streams = Streams { from: word, subtract: mask, to: payload };
+            division.divide(lanes, streams, &mut scratch.work, remainder);
+            let mut zero_filler = true;
+            if !plain {
+                zero_filler = self.placement.read_rest(word, mask, payload);
+                self.placement.add_spill(payload, remainder);
             }
-            queue.len = queued;
-        }));
+            let mut any = 0;
+            for plane in 0..dims.planes() {
+                let end = (plane + 1) * geometry.plane_bytes();
+                let values = &mut remainder[plane * dims.words()..][..dims.words()];
+                any |= add_checks(values, &word[..end], &mask[..end], check_bits);
+            }
+            if any != 0 || !zero_filler {
+                entries[queued] = Dirty { word: first + i, zero_filler };
+                queued += 1;
+            }
+        }
+        queue.len = queued;
     }
 }
 
-/// The up to 8 bytes before `end`, as a big-endian number.
+/// Writes one plane of a remainder into its check bytes.
 #[inline(always)]
-fn word_before(bytes: &[u8], end: usize) -> u64 {
-    match bytes[..end].last_chunk() {
-        Some(&word) => u64::from_be_bytes(word),
-        None if end == 0 => 0,
-        None => read_be(&bytes[..end]),
+fn write_checks(bytes: &mut [u8], values: &[u64]) {
+    let (top, whole) = bytes.as_rchunks_mut();
+    for (i, &value) in values.iter().enumerate() {
+        if i < whole.len() {
+            whole[whole.len() - 1 - i] = value.to_be_bytes();
+        } else if i == whole.len() {
+            write_be(top, value);
+        }
     }
+}
+
+/// Adds the unmasked check cells at the end of `word` to one plane of a remainder. The result is
+/// zero if that plane then is.
+#[inline(always)]
+fn add_checks(values: &mut [u64], word: &[u8], mask: &[u8], check_bits: &[u64]) -> u64 {
+    let mut any = 0;
+    let (top, whole) = word.as_rchunks();
+    let (mask_top, mask_whole) = mask.as_rchunks();
+    for (i, (value, bits)) in values.iter_mut().zip(check_bits).enumerate() {
+        let stored = match whole.len().checked_sub(i + 1) {
+            Some(at) => u64::from_be_bytes(whole[at]) ^ u64::from_be_bytes(mask_whole[at]),
+            None => read_be(top) ^ read_be(mask_top),
+        };
+        *value ^= stored & bits;
+        any |= *value;
+    }
+    any
 }

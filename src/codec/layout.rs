@@ -35,13 +35,16 @@ impl Converter {
                 true
             }
             layout => {
-                with_lanes!(cpu, |lanes| with_const!(self.geometry.planes, [1 2 3 4 5], |MU| {
+                with_lanes!(cpu, |lanes| with_const!(self.geometry.planes, [1, 2, 3, 4, 5], |MU| {
                     let word = &mut *word;
-                    kernel!(lanes, match layout {
-                        Layout::Levels => from_levels::<_, MU>(lanes, stored, split_mut(word)),
-                        _ if MU == 2 => unzip_pairs(lanes, stored, split_mut(word)),
-                        _ => from_packed::<_, MU>(lanes, stored, split_mut(word)),
-                    })
+                    kernel!(
+                        lanes,
+                        match layout {
+                            Layout::Levels => from_levels::<_, MU>(lanes, stored, split_mut(word)),
+                            _ if MU == 2 => unzip_pairs(lanes, stored, split_mut(word)),
+                            _ => from_packed::<_, MU>(lanes, stored, split_mut(word)),
+                        }
+                    )
                 }))
             }
         };
@@ -56,12 +59,15 @@ impl Converter {
         match self.layout {
             Layout::Planes => stored.copy_from_slice(word),
             layout => {
-                with_lanes!(cpu, |lanes| with_const!(self.geometry.planes, [1 2 3 4 5], |MU| {
-                    kernel!(lanes, match layout {
-                        Layout::Levels => to_levels::<_, MU>(lanes, split(word), stored),
-                        _ if MU == 2 => zip_pairs(lanes, split(word), stored),
-                        _ => to_packed::<_, MU>(lanes, split(word), stored),
-                    });
+                with_lanes!(cpu, |lanes| with_const!(self.geometry.planes, [1, 2, 3, 4, 5], |MU| {
+                    kernel!(
+                        lanes,
+                        match layout {
+                            Layout::Levels => to_levels::<_, MU>(lanes, split(word), stored),
+                            _ if MU == 2 => zip_pairs(lanes, split(word), stored),
+                            _ => to_packed::<_, MU>(lanes, split(word), stored),
+                        }
+                    );
                 }))
             }
         }

@@ -14,7 +14,6 @@ mod pool;
 mod repair;
 mod run;
 mod threads;
-mod words;
 
 use std::fmt;
 use std::sync::Arc;

@@ -6,11 +6,11 @@
 
 use std::ops::Range;
 
-use crate::bch::{Code, Dims, Inspector, Span};
+use crate::bch::{Code, Inspector, Span};
+use crate::cpu::Cpu;
 use crate::cpu::bytes::{read_be, write_be};
-use crate::cpu::{Block, Cpu};
 use crate::error::Result;
-use crate::field::{LinearMap, MAX_PLANES};
+use crate::field::MAX_PLANES;
 use crate::mask::Masking;
 use crate::memory::{reserved, zeroed};
 
@@ -38,8 +38,8 @@ pub struct Placement {
     /// The bytes of the payload that spill.
     spill: Range<usize>,
     pieces: Vec<Piece>,
-    /// From the spill to the remainder that it adds.
-    spill_remainder: LinearMap,
+    /// The remainder that each value of each nibble of the spill adds, from the last nibble on.
+    spill_remainders: Box<[u64]>,
     fillers: Vec<Filler>,
     /// The stored bytes that hold neither a body nor check cells.
     gaps: Vec<Range<usize>>,
@@ -98,28 +98,22 @@ impl Placement {
 
         let (mut word, mut work) =
             (zeroed::<u8>(geometry.word_bytes())?, zeroed(code.shape.work_vectors())?);
-        let mut remainder = zeroed::<u64>(code.remainder_words())?;
-        let spill_remainder =
-            LinearMap::new([spill_bits].into_iter(), 8 * remainder.len(), |_, bit, out| {
-                word.fill(0);
-                scatter(&pieces, 1 << bit, &mut word);
-                inspector.remainder(Cpu::fastest(), &word, &mut work, &mut remainder);
-                out.copy_from_slice(bytemuck::cast_slice(&remainder));
-            })?;
+        let len = code.remainder_words();
+        let mut spill_remainders = zeroed::<u64>(spill_bits / 4 * 16 * len)?;
+        for (i, share) in spill_remainders.chunks_exact_mut(len).enumerate() {
+            word.fill(0);
+            scatter(&pieces, (i as u64 % 16) << (i / 16 * 4), &mut word);
+            inspector.remainder(Cpu::fastest(), &word, &mut work, share);
+        }
         Ok(Self {
             bodies,
             plain_cells,
             spill: placed..payload_bytes,
             pieces,
-            spill_remainder,
+            spill_remainders,
             fillers,
             gaps,
         })
-    }
-
-    /// The vectors of scratch that [`Placement::add_spill`] needs.
-    pub fn work_vectors(&self) -> usize {
-        self.spill_remainder.vectors()
     }
 
     pub fn has_filler(&self) -> bool {
@@ -133,19 +127,19 @@ impl Placement {
     }
 
     /// Adds the spill's share to a remainder.
-    #[inline(always)]
-    pub fn add_spill(&self, cpu: Cpu, payload: &[u8], work: &mut [Block], remainder: &mut [u64]) {
-        if !self.spill.is_empty() {
-            self.spill_remainder.apply(cpu, &[read_be(&payload[self.spill.clone()])], work);
-            for (remainder, share) in remainder.iter_mut().zip(bytemuck::cast_slice::<_, u64>(work))
-            {
-                *remainder ^= share;
+    pub fn add_spill(&self, payload: &[u8], remainder: &mut [u64]) {
+        let len = remainder.len();
+        for (i, &byte) in payload[self.spill.clone()].iter().rev().enumerate() {
+            let low = &self.spill_remainders[(32 * i + usize::from(byte % 16)) * len..][..len];
+            let high =
+                &self.spill_remainders[(32 * i + 16 + usize::from(byte / 16)) * len..][..len];
+            for ((remainder, low), high) in remainder.iter_mut().zip(low).zip(high) {
+                *remainder ^= low ^ high;
             }
         }
     }
 
     /// Completes a word whose bodies and check bytes are written.
-    #[inline(always)]
     pub fn write_rest(&self, payload: &[u8], word: &mut [u8]) {
         for gap in &self.gaps {
             word[gap.clone()].fill(0);
@@ -156,7 +150,6 @@ impl Placement {
     }
 
     /// Completes a payload whose bodies are read. Returns whether the filler is zero.
-    #[inline(always)]
     pub fn read_rest(&self, word: &[u8], mask: &[u8], payload: &mut [u8]) -> bool {
         if !self.spill.is_empty() {
             let mut spill = 0;

@@ -1,7 +1,7 @@
 //! A checked batch, or the part of one that a thread has taken.
 
-use super::words::{Words, WordsMut, take};
 use crate::error::{Cause, Result};
+use crate::words::{Words, WordsMut, take};
 use crate::{Correction, Defects, Report, Status};
 
 /// The buffers of some consecutive words. Those that a call does not have are empty.

@@ -36,7 +36,8 @@ pub trait Multiplier: Copy {
     fn avx(self) -> Avx;
     fn avx2(self) -> Avx2;
     fn enter<R>(self, kernel: impl FnOnce() -> R) -> R;
-    fn multiply_words(self, a: __m256i) -> __m256i;
+    /// In each half, the product of the words of `a` and `b` that `WORDS` selects.
+    fn multiply<const WORDS: i32>(self, a: __m256i, b: __m256i) -> __m256i;
 }
 
 impl Multiplier for Pclmul {
@@ -56,12 +57,12 @@ impl Multiplier for Pclmul {
     }
 
     #[inline(always)]
-    fn multiply_words(self, a: __m256i) -> __m256i {
-        let low = self.avx._mm256_castsi256_si128(a);
-        let high = self.avx2._mm256_extracti128_si256::<1>(a);
+    fn multiply<const WORDS: i32>(self, a: __m256i, b: __m256i) -> __m256i {
+        let [a, b]: [[__m128i; 2]; 2] = cast([self.halves(a), self.halves(b)]);
         // SAFETY: `self` exists only on a CPU with PCLMULQDQ.
-        let [low, high]: [__m128i; 2] =
-            unsafe { [_mm_clmulepi64_si128::<1>(low, low), _mm_clmulepi64_si128::<1>(high, high)] };
+        let [low, high] = unsafe {
+            [_mm_clmulepi64_si128::<WORDS>(a[0], b[0]), _mm_clmulepi64_si128::<WORDS>(a[1], b[1])]
+        };
         self.avx._mm256_set_m128i(high, low)
     }
 }
@@ -83,9 +84,9 @@ impl Multiplier for Vpclmul {
     }
 
     #[inline(always)]
-    fn multiply_words(self, a: __m256i) -> __m256i {
+    fn multiply<const WORDS: i32>(self, a: __m256i, b: __m256i) -> __m256i {
         // SAFETY: `self` exists only on a CPU with VPCLMULQDQ.
-        unsafe { _mm256_clmulepi64_epi128::<1>(a, a) }
+        unsafe { _mm256_clmulepi64_epi128::<WORDS>(a, b) }
     }
 }
 
@@ -160,7 +161,12 @@ impl<C: Multiplier> Lanes for C {
 
     #[inline(always)]
     fn clmul(self, a: __m256i) -> __m256i {
-        self.multiply_words(a)
+        self.multiply::<1>(a, a)
+    }
+
+    #[inline(always)]
+    fn clmul_even(self, a: __m256i, b: __m256i) -> __m256i {
+        self.multiply::<0>(a, b)
     }
 
     #[inline(always)]

@@ -31,16 +31,16 @@ pub fn write_le(bytes: &mut [u8], value: u64) {
     }
 }
 
-/// Reads 1 to 8 bytes as a big-endian number.
+/// Reads up to 8 bytes as a big-endian number.
 #[inline(always)]
 pub fn read_be(bytes: &[u8]) -> u64 {
-    read_le(bytes).swap_bytes() >> (64 - 8 * bytes.len())
+    read_le(bytes).swap_bytes().wrapping_shr(64 - 8 * bytes.len() as u32)
 }
 
-/// Writes the low 1 to 8 bytes of `value`, most significant first.
+/// Writes the low bytes of `value`, up to 8, most significant first.
 #[inline(always)]
 pub fn write_be(bytes: &mut [u8], value: u64) {
-    write_le(bytes, (value << (64 - 8 * bytes.len())).swap_bytes());
+    write_le(bytes, value.wrapping_shl(64 - 8 * bytes.len() as u32).swap_bytes());
 }
 
 /// Bytes in half a vector.

@@ -44,6 +44,8 @@ pub trait Lanes: Copy {
 
     /// In each half, the carry-less product of its two words.
     fn clmul(self, a: Self::V) -> Self::V;
+    /// In each half, the carry-less product of the first words of `a` and `b`.
+    fn clmul_even(self, a: Self::V, b: Self::V) -> Self::V;
     /// The sum of the halves of `a`, then the sum of the halves of `b`.
     fn fold(self, a: Self::V, b: Self::V) -> Self::V;
     /// Words `[1, -, 3, -]`, with zero for `-`.

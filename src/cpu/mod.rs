@@ -132,7 +132,7 @@ macro_rules! dispatch {
 
 /// Evaluates `$body` with the run-time `$value`, one of those listed, as the constant `$name`.
 macro_rules! with_const {
-    ($value:expr, [$($choice:literal)*], |$name:ident| $body:expr) => {
+    ($value:expr, [$($choice:literal),*], |$name:ident| $body:expr) => {
         match $value {
             $($choice => {
                 const $name: usize = $choice;
@@ -146,11 +146,23 @@ macro_rules! with_const {
 /// [`with_const`] for the width of a [`Tiling`].
 macro_rules! with_tile {
     ($tiling:expr, |$name:ident| $body:expr) => {
-        $crate::cpu::with_const!($tiling.width, [1 2 3 4 5 6 7 8 9 10 11 12], |$name| $body)
+        $crate::cpu::with_const!($tiling.width, [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12], |$name| {
+            $body
+        })
     };
 }
 
-pub(crate) use {dispatch, kernel, with_const, with_lanes, with_tile};
+/// Repeats `$body` for each listed constant, which the optimizer does not do for a large loop.
+macro_rules! unroll {
+    ($name:ident in [$($value:literal),*] $body:block) => {
+        $({
+            const $name: usize = $value;
+            $body
+        })*
+    };
+}
+
+pub(crate) use {dispatch, kernel, unroll, with_const, with_lanes, with_tile};
 
 /// Splits a row of sums into equal tiles that each fit in the vector registers.
 #[derive(Clone, Copy, Debug)]

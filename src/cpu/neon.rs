@@ -102,6 +102,11 @@ impl Lanes for Neon {
     }
 
     #[inline(always)]
+    fn clmul_even(self, a: Halves, b: Halves) -> Halves {
+        self.clmul([self.neon.vzip1q_u64(a[0], b[0]), self.neon.vzip1q_u64(a[1], b[1])])
+    }
+
+    #[inline(always)]
     fn fold(self, a: Halves, b: Halves) -> Halves {
         self.xor([a[0], b[0]], [a[1], b[1]])
     }

@@ -124,6 +124,11 @@ impl Lanes for Portable {
     }
 
     #[inline(always)]
+    fn clmul_even(self, a: Words, b: Words) -> Words {
+        self.clmul([a[0], b[0], a[2], b[2]])
+    }
+
+    #[inline(always)]
     fn fold(self, a: Words, b: Words) -> Words {
         [a[0] ^ a[2], a[1] ^ a[3], b[0] ^ b[2], b[1] ^ b[3]]
     }

@@ -26,6 +26,8 @@ fn check<L: Lanes>(lanes: L, a: [u64; 4], b: [u64; 4], shift: u32) {
     assert_eq!(words(lanes.swap_bytes(x)), a.map(u64::swap_bytes));
     let products: [u128; 2] = cast(words(lanes.clmul(x)));
     assert_eq!(products, [slow_clmul(a[0], a[1]), slow_clmul(a[2], a[3])]);
+    let products: [u128; 2] = cast(words(lanes.clmul_even(x, y)));
+    assert_eq!(products, [slow_clmul(a[0], b[0]), slow_clmul(a[2], b[2])]);
     assert_eq!(words(lanes.fold(x, y)), [a[0] ^ a[2], a[1] ^ a[3], b[0] ^ b[2], b[1] ^ b[3]]);
     assert_eq!(words(lanes.odd_words(x)), [a[1], 0, a[3], 0]);
     assert_eq!(words(lanes.even_words(x)), [a[0], a[2], a[0], a[2]]);

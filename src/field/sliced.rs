@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::polynomial;
-use crate::cpu::{Block, Lanes, kernel, with_const};
+use crate::cpu::{Block, Lanes, kernel, unroll, with_const};
 
 /// The elements in one [`Sliced`] value.
 pub const LANES: usize = 256;
@@ -71,7 +71,7 @@ pub struct Accumulator<L> {
 
 impl<L: Lanes> Accumulator<L> {
     pub fn new(lanes: L, degree: usize) -> Self {
-        with_const!(degree, [5 6 7 8 9 10 11 12 13 14 15 16], |M| Self {
+        with_const!(degree, [5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16], |M| Self {
             lanes,
             sum: Wide::zeroed(),
             add_product: add_product::<L, M>,
@@ -99,16 +99,6 @@ impl<L: Lanes> Accumulator<L> {
     }
 }
 
-/// Repeats `$body` for each listed constant, which the optimizer does not do for so long a loop.
-macro_rules! unroll {
-    ($name:ident in [$($value:literal)*] $body:block) => {
-        $({
-            const $name: usize = $value;
-            $body
-        })*
-    };
-}
-
 /// The schoolbook product, column by column, so that one factor can stay in registers.
 fn add_product<L: Lanes, const M: usize>(lanes: L, sum: &mut Wide, a: &Sliced, b: &Sliced) {
     kernel!(lanes, {
@@ -116,7 +106,7 @@ fn add_product<L: Lanes, const M: usize>(lanes: L, sum: &mut Wide, a: &Sliced, b
         for (held, a) in held.iter_mut().zip(&a.bits) {
             *held = lanes.get(a);
         }
-        unroll!(K in [0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30] {
+        unroll!(K in [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30] {
             if const { K < 2 * M - 1 } {
                 add_column::<L, M, K>(lanes, sum, &held, b);
             }
@@ -148,7 +138,7 @@ fn reduce<L: Lanes, const M: usize>(lanes: L, sum: &mut Wide, out: &mut Sliced) 
             sum[k] = lanes.block(lanes.pin(lanes.zero()));
         }
         // x^(M + K) is x^K times the polynomial's lower terms.
-        unroll!(K in [14 13 12 11 10 9 8 7 6 5 4 3 2 1 0] {
+        unroll!(K in [14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0] {
             if const { K < M - 1 } {
                 let mut taps = const { polynomial(M) ^ 1 << M };
                 while taps != 0 {

@@ -15,7 +15,7 @@ pub use masking::{Losses, MAX_ROWS, Masking};
 pub use worn::WornCells;
 
 use crate::Defect;
-use crate::bch::{Code, Dims, Geometry, Inspector};
+use crate::bch::{Code, Geometry, Inspector};
 use crate::cpu::bytes::xor_into;
 use crate::cpu::{Block, Cpu, Lanes, dispatch};
 use crate::error::{Cause, Result};

@@ -1,0 +1,96 @@
+//! From the planes' residues modulo G to the remainder modulo g, where G fits in one word.
+//!
+//! A Montgomery step modulo G leaves R bits in each plane. The lowest r of them are a remainder
+//! already, and the few above are looked up in tables. That is a much shorter chain than
+//! [`super::fold`], which in so short a code would take most of the time.
+
+use super::{Code, Dims};
+use crate::cpu::{Block, Lanes};
+use crate::error::Result;
+use crate::field::{MAX_PLANES, tabulate};
+use crate::memory::zeroed;
+
+#[derive(Default)]
+pub struct Short {
+    generator: u64,
+    /// 1/G modulo X^64.
+    inverse: u64,
+    checks: u32,
+    padding: u32,
+    /// By byte above the lowest r bits, its plane, and plane of the remainder: what it adds.
+    excess: Box<[[u64; 256]]>,
+}
+
+impl Short {
+    pub fn new(code: &Code) -> Result<Self> {
+        let geometry = code.geometry;
+        let bits = |levels: &[u8], plane: usize| {
+            levels.iter().rev().fold(0, |bits, level| bits << 1 | u64::from(level >> plane & 1))
+        };
+        let generator = bits(&code.binary_generator, 0);
+        let (mut inverse, mut rest) = (0, 1u64);
+        for i in 0..64 {
+            if rest >> i & 1 == 1 {
+                inverse |= 1 << i;
+                rest ^= generator << i;
+            }
+        }
+
+        let planes = geometry.planes;
+        let mut excess = zeroed::<[u64; 256]>(
+            (geometry.binary_checks - geometry.checks).div_ceil(8) * planes * planes,
+        )?;
+        let mut power = code.unit_residue()?;
+        for (i, table) in excess.iter_mut().enumerate() {
+            let (byte, from, to) = (i / (planes * planes), i / planes % planes, i % planes);
+            power.fill(0);
+            power[0] = 1 << from;
+            (1..geometry.checks + 8 * byte).for_each(|_| code.raise(&mut power));
+            tabulate(table, |_| {
+                code.raise(&mut power);
+                bits(&power, to) << geometry.padding()
+            });
+        }
+        Ok(Self {
+            generator,
+            inverse,
+            checks: geometry.checks as u32,
+            padding: geometry.padding() as u32,
+            excess,
+        })
+    }
+
+    #[inline(always)]
+    pub fn reduce<L: Lanes>(
+        &self,
+        lanes: L,
+        dims: impl Dims,
+        sums: &[Block],
+        remainder: &mut [u64],
+    ) {
+        let planes = dims.planes();
+        let mut residues = [0; MAX_PLANES + 1];
+        for pair in 0..dims.pairs() {
+            let sum = lanes
+                .fold(lanes.get(&sums[2 * pair]), lanes.get(&sums[(2 * pair + 1).min(planes - 1)]));
+            let quotient = lanes.clmul_even(sum, lanes.splat(self.inverse));
+            let cleared = lanes
+                .block(lanes.xor(sum, lanes.clmul_even(quotient, lanes.splat(self.generator))));
+            (residues[2 * pair], residues[2 * pair + 1]) = (cleared.0[1], cleared.0[3]);
+        }
+        let mut words = [0; MAX_PLANES];
+        for (word, residue) in words.iter_mut().zip(&mut residues[..planes]) {
+            *word = (*residue & ((1 << self.checks) - 1)) << self.padding;
+            *residue >>= self.checks;
+        }
+        for tables in self.excess.chunks_exact(planes * planes) {
+            for (from, residue) in residues[..planes].iter_mut().enumerate() {
+                for (to, word) in words[..planes].iter_mut().enumerate() {
+                    *word ^= tables[from * planes + to][*residue as usize % 256];
+                }
+                *residue >>= 8;
+            }
+        }
+        remainder[..planes].copy_from_slice(&words[..planes]);
+    }
+}
