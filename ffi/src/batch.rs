@@ -1,0 +1,144 @@
+//! The calls on many words.
+
+use bytemuck::cast_slice;
+use psmc::{Batch, Defects};
+
+use crate::buffer::{Buffer, require_apart};
+use crate::context::psmc_context;
+use crate::handle;
+use crate::refusal::{Result, guard};
+use crate::status::{PSMC_OK, psmc_status};
+use crate::word::{correction_buffer, psmc_correction, psmc_defect, psmc_report};
+
+/// psmc_encode() for `count` words, by the rules under "Batches" above.
+///
+/// `payload_stride` is at least the config's payload_bytes, and `stored_stride` at least
+/// psmc_info's stored_bytes. Every stored word is written, lost ones too.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn psmc_encode_batch(
+    context: *mut psmc_context,
+    count: usize,
+    payloads: *const u8,
+    payload_stride: usize,
+    defects: *const psmc_defect,
+    defect_offsets: *const usize,
+    stored: *mut u8,
+    stored_stride: usize,
+    reports: *mut psmc_report,
+) -> psmc_status {
+    guard(move || {
+        // SAFETY: the caller passes a live context that is in no other call.
+        let context = unsafe { handle::exclusive("context", context) }?;
+        if count == 0 {
+            return Ok(PSMC_OK);
+        }
+        let payloads =
+            Buffer::words("payloads", payloads, count, payload_stride, context.payload_bytes)?;
+        let stored = Buffer::words("stored", stored, count, stored_stride, context.stored_bytes)?;
+        let reports = Buffer::optional("reports", reports, count)?;
+        // SAFETY: the caller passes null, or `count + 1` offsets.
+        let (defects, offsets) = unsafe { defect_buffers(count, defects, defect_offsets) }?;
+        require_apart!(outputs: [stored, reports]; inputs: [payloads, offsets, defects]);
+        // SAFETY: the caller lends these buffers for the call, and no output overlaps another.
+        let (payloads, defects, stored, reports) = unsafe {
+            let defects = defects_of(defects.slice(), offsets.slice());
+            (payloads.slice(), defects, stored.slice_mut(), reports.cast_mut())
+        };
+        let batch = Batch::new(count).payload_stride(payload_stride).stored_stride(stored_stride);
+        Ok(context.inner.encode_batch(batch, payloads, defects, stored, reports)? as psmc_status)
+    })
+}
+
+/// psmc_decode() for `count` words, by the rules under "Batches" above.
+///
+/// `stored_stride` is at least psmc_info's stored_bytes, and `payload_stride` at least the
+/// config's payload_bytes. Every payload is written; that of a lost word is uncorrected.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn psmc_decode_batch(
+    context: *mut psmc_context,
+    count: usize,
+    stored: *const u8,
+    stored_stride: usize,
+    payloads: *mut u8,
+    payload_stride: usize,
+    reports: *mut psmc_report,
+) -> psmc_status {
+    guard(move || {
+        // SAFETY: the caller passes a live context that is in no other call.
+        let context = unsafe { handle::exclusive("context", context) }?;
+        if count == 0 {
+            return Ok(PSMC_OK);
+        }
+        let stored = Buffer::words("stored", stored, count, stored_stride, context.stored_bytes)?;
+        let payloads =
+            Buffer::words("payloads", payloads, count, payload_stride, context.payload_bytes)?;
+        let reports = Buffer::optional("reports", reports, count)?;
+        require_apart!(outputs: [payloads, reports]; inputs: [stored]);
+        // SAFETY: the caller lends these buffers for the call, and no output overlaps another.
+        let (stored, payloads, reports) =
+            unsafe { (stored.slice(), payloads.slice_mut(), reports.cast_mut()) };
+        let batch = Batch::new(count).payload_stride(payload_stride).stored_stride(stored_stride);
+        Ok(context.inner.decode_batch(batch, stored, payloads, reports)? as psmc_status)
+    })
+}
+
+/// psmc_repair() for `count` words, by the rules under "Batches" above.
+///
+/// `stored_stride` is at least psmc_info's stored_bytes. `corrections` is null, or has room for
+/// `correction_capacity` entries in all, at least count * max_corrections. Those of word i start
+/// at i * max_corrections, and reports[i].cells counts them. A lost word is left as it was.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn psmc_repair_batch(
+    context: *mut psmc_context,
+    count: usize,
+    stored: *mut u8,
+    stored_stride: usize,
+    defects: *const psmc_defect,
+    defect_offsets: *const usize,
+    corrections: *mut psmc_correction,
+    correction_capacity: usize,
+    reports: *mut psmc_report,
+) -> psmc_status {
+    guard(move || {
+        // SAFETY: the caller passes a live context that is in no other call.
+        let context = unsafe { handle::exclusive("context", context) }?;
+        if count == 0 {
+            return Ok(PSMC_OK);
+        }
+        let stored = Buffer::words("stored", stored, count, stored_stride, context.stored_bytes)?;
+        let corrections = correction_buffer(context, count, corrections, correction_capacity)?;
+        let reports = Buffer::optional("reports", reports, count)?;
+        // SAFETY: the caller passes null, or `count + 1` offsets.
+        let (defects, offsets) = unsafe { defect_buffers(count, defects, defect_offsets) }?;
+        require_apart!(outputs: [stored, corrections, reports]; inputs: [offsets, defects]);
+        // SAFETY: the caller lends these buffers for the call, and no output overlaps another.
+        let (stored, defects, corrections, reports) = unsafe {
+            let defects = defects_of(defects.slice(), offsets.slice());
+            (stored.slice_mut(), defects, corrections.cast_mut(), reports.cast_mut())
+        };
+        let batch = Batch::new(count).stored_stride(stored_stride);
+        Ok(context.inner.repair_batch(batch, stored, defects, corrections, reports)? as psmc_status)
+    })
+}
+
+/// A batch's defects and offsets. The last offset gives the number of defects; the Rust library
+/// refuses offsets that run backwards before it reads a defect.
+///
+/// # Safety
+/// Non-null, aligned `offsets` must point to `count + 1` readable entries, if so many can exist.
+#[inline(always)]
+unsafe fn defect_buffers(
+    count: usize,
+    defects: *const psmc_defect,
+    offsets: *const usize,
+) -> Result<(Buffer<psmc_defect>, Buffer<usize>)> {
+    let offsets = Buffer::optional("defect_offsets", offsets, count.saturating_add(1))?;
+    // SAFETY: the caller vouches for the offsets, and the slice ends before anything is written.
+    let end = unsafe { offsets.slice() }.last().copied().unwrap_or(0);
+    Ok((Buffer::array("defects", defects, end)?, offsets))
+}
+
+#[inline(always)]
+fn defects_of<'a>(list: &'a [psmc_defect], offsets: &'a [usize]) -> Defects<'a> {
+    if offsets.is_empty() { Defects::NONE } else { Defects::new(cast_slice(list), offsets) }
+}

@@ -1,0 +1,180 @@
+//! Configs, and the codecs that are built from them.
+
+use std::mem::offset_of;
+
+use bytemuck::{Pod, Zeroable};
+use psmc::{Codec, Config, Layout, Scheme};
+
+use crate::buffer::{Buffer, require_apart};
+use crate::refusal::{Failure, Result, guard};
+use crate::status::{PSMC_E_INVALID_CONFIG, PSMC_OK, psmc_status};
+use crate::{handle, sized};
+
+/// The planner chooses how defects are masked.
+pub const PSMC_SCHEME_AUTO: u32 = 0;
+/// One mask cell serves up to `levels` - 1 stuck cells. Error correction pays for any more.
+pub const PSMC_SCHEME_ALL_ONE: u32 = 1;
+/// Many mask cells serve any range of levels, fully stuck cells, and two-level cells.
+pub const PSMC_SCHEME_PARITY_CHECK: u32 = 2;
+/// Rows of one bit each serve cells that lost their lowest or highest level. Needs 4 levels or more.
+pub const PSMC_SCHEME_BINARY: u32 = 3;
+
+/// The fastest layout. For n cells of m bits, a word has m planes of B = ceil(n / 8) bytes.
+/// Bit p of cell i is bit 7 - i % 8 of byte p * B + i / 8.
+pub const PSMC_LAYOUT_PLANES: u32 = 0;
+/// Cell i is byte i.
+pub const PSMC_LAYOUT_LEVELS: u32 = 1;
+/// Cell i is bits m * i to m * i + m - 1 of the byte stream, most significant first.
+pub const PSMC_LAYOUT_PACKED: u32 = 2;
+
+/// A request for a code. Start from PSMC_CONFIG_INIT.
+///
+/// It promises: with any `stuck` cells that each lost one level, and any `fully_stuck` cells with
+/// any range, every payload is stored and survives `errors` further cell errors. One config means
+/// one code, in every release and on every CPU.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct psmc_config {
+    /// sizeof(psmc_config). The fields up to `errors` must be there.
+    pub size: u32,
+    /// The version of the stored form: 1.
+    pub format: u32,
+    /// Levels per cell: 2, 4, 8, 16 or 32.
+    pub levels: u32,
+    /// User data per word: at least 1.
+    pub payload_bytes: u32,
+    /// Random cell errors to correct in each word.
+    pub errors: u32,
+    /// Cells per word that may have lost their lowest or their highest level.
+    pub stuck: u32,
+    /// Further cells per word that may be left with any range, down to a single level.
+    pub fully_stuck: u32,
+    /// Cells per word, or 0 for the fewest. Spare cells mask defects past the promise.
+    pub cells: u32,
+    /// A PSMC_SCHEME_ value.
+    pub scheme: u32,
+    /// A PSMC_LAYOUT_ value. Bits past the last cell are written as zero and ignored on a read.
+    pub layout: u32,
+}
+
+/// The sizes and proven guarantees of a code. Start from PSMC_INFO_INIT.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct psmc_info {
+    /// sizeof(psmc_info), set by the caller.
+    pub size: u32,
+    /// Cells per word.
+    pub cells: u32,
+    /// Bytes per word in the config's layout.
+    pub stored_bytes: u32,
+    /// Cell errors that a read corrects: the config's `errors`, plus those traded for masking.
+    pub radius: u32,
+    /// Cells that may each lose one level, together with `fully_stuck`. At least the config's.
+    pub stuck: u32,
+    /// Cells that may have any range, together with `stuck`. At least the config's.
+    pub fully_stuck: u32,
+    /// The rows that masks are made of. The binary scheme counts only its binary rows.
+    pub mask_rows: u32,
+    /// The PSMC_SCHEME_ value in use. A code that neither masks nor trades repeats the config's.
+    pub scheme: u32,
+    /// The most cells that repairing one word can change.
+    pub max_corrections: u32,
+}
+
+/// A code with its tables. It is immutable: any number of threads may share it.
+pub struct psmc_codec(pub(crate) Codec);
+
+/// Plans the code for `config`, builds its tables, and sets *codec.
+///
+/// Returns PSMC_OK, PSMC_E_INVALID_ARGUMENT, PSMC_E_NO_RESOURCES, or PSMC_E_INVALID_CONFIG, for
+/// which psmc_last_error() says what would fit. After a failure *codec is as it was.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn psmc_codec_new(
+    config: *const psmc_config,
+    codec: *mut *mut psmc_codec,
+) -> psmc_status {
+    guard(|| {
+        // SAFETY: the caller passes a struct that starts with its size.
+        let config = unsafe { sized::bytes("config", config, offset_of!(psmc_config, stuck)) }?;
+        let output = Buffer::array("codec", codec, 1)?;
+        require_apart!(outputs: [output]; inputs: [config]);
+        // SAFETY: the caller's struct is as long as it says.
+        let config = sized::read("config", unsafe { config.slice() }, psmc_config::zeroed())?;
+        let new = handle::new(psmc_codec(Codec::new(&config.to_rust()?)?))?;
+        // SAFETY: `codec` is non-null and aligned, and the caller lets us write there.
+        unsafe { codec.write(new) };
+        Ok(PSMC_OK)
+    })
+}
+
+/// Frees a codec. Null is ignored.
+///
+/// Its contexts keep working, even while this call runs: the tables go with the last of them.
+/// No other thread may be passing `codec` itself to a call.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn psmc_codec_free(codec: *mut psmc_codec) {
+    // SAFETY: the caller gives up a handle from `psmc_codec_new`.
+    unsafe { handle::free(codec) }
+}
+
+/// Fills in *info, whose `size` the caller has set. Exactly the bytes from 4 to `size` are written.
+///
+/// Returns PSMC_OK or PSMC_E_INVALID_ARGUMENT.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn psmc_codec_info(
+    codec: *const psmc_codec,
+    info: *mut psmc_info,
+) -> psmc_status {
+    guard(|| {
+        // SAFETY: the caller passes a live codec, and nothing ever changes one.
+        let found = unsafe { handle::shared("codec", codec) }?.0.info();
+        // SAFETY: the caller passes a struct that starts with its size.
+        let output = unsafe { sized::bytes("info", info, offset_of!(psmc_info, stored_bytes)) }?;
+        let info = psmc_info {
+            size: size_of::<psmc_info>() as u32,
+            cells: found.cells,
+            stored_bytes: found.stored_bytes,
+            radius: found.radius,
+            stuck: found.stuck,
+            fully_stuck: found.fully_stuck,
+            mask_rows: found.mask_rows,
+            scheme: match found.scheme {
+                Scheme::AllOne => PSMC_SCHEME_ALL_ONE,
+                Scheme::ParityCheck => PSMC_SCHEME_PARITY_CHECK,
+                Scheme::Binary => PSMC_SCHEME_BINARY,
+                _ => PSMC_SCHEME_AUTO,
+            },
+            max_corrections: found.max_corrections,
+        };
+        // SAFETY: the caller's struct is writable, and as long as it says.
+        sized::write(unsafe { output.slice_mut() }, &info);
+        Ok(PSMC_OK)
+    })
+}
+
+impl psmc_config {
+    fn to_rust(self) -> Result<Config> {
+        let scheme = match self.scheme {
+            PSMC_SCHEME_AUTO => Scheme::Auto,
+            PSMC_SCHEME_ALL_ONE => Scheme::AllOne,
+            PSMC_SCHEME_PARITY_CHECK => Scheme::ParityCheck,
+            PSMC_SCHEME_BINARY => Scheme::Binary,
+            other => return Err(unknown("scheme", other, PSMC_SCHEME_BINARY)),
+        };
+        let layout = match self.layout {
+            PSMC_LAYOUT_PLANES => Layout::Planes,
+            PSMC_LAYOUT_LEVELS => Layout::Levels,
+            PSMC_LAYOUT_PACKED => Layout::Packed,
+            other => return Err(unknown("layout", other, PSMC_LAYOUT_PACKED)),
+        };
+        let mut config = Config::new(self.levels, self.payload_bytes, self.errors);
+        config.format = self.format;
+        let config = config.stuck(self.stuck).fully_stuck(self.fully_stuck).cells(self.cells);
+        Ok(config.scheme(scheme).layout(layout))
+    }
+}
+
+fn unknown(field: &str, value: u32, last: u32) -> Failure {
+    let reason = format_args!("{field} is {value}; this library knows 0 to {last}");
+    Failure::new(PSMC_E_INVALID_CONFIG, reason)
+}
