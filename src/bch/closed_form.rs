@@ -1,6 +1,7 @@
 //! One or two errors, the common case, from the syndromes S₁ to S₄ alone (Peterson).
 
 use super::{Code, Dims, Hit};
+use crate::cpu::{Block, Cpu, Lanes, dispatch};
 use crate::error::Result;
 use crate::field::tabulate;
 use crate::memory::{zeroed, zeroed_box};
@@ -13,7 +14,7 @@ pub struct ClosedForm {
     syndromes: Box<[[u64; 256]]>,
     /// A solution y of y² + y = u for each u, or 0 where there is none.
     quadratic: Box<[u16; 1 << 16]>,
-    /// The remainder of a 1 in each cell. Empty up to radius 2, where four syndromes say all.
+    /// The remainder of a 1 in each cell, then three words of padding. Empty up to radius 2, where four syndromes say all.
     cell_remainders: Box<[u64]>,
 }
 
@@ -39,9 +40,9 @@ impl ClosedForm {
             quadratic[usize::from(code.field.mul(y, y) ^ y)] = y;
         }
 
-        let mut cell_remainders = zeroed::<u64>(entries)?;
+        let mut cell_remainders = zeroed::<u64>(entries + if entries > 0 { 3 } else { 0 })?;
         let mut residue = code.unit_residue()?;
-        for remainder in cell_remainders.chunks_exact_mut(code.remainder_words()).rev() {
+        for remainder in cell_remainders[..entries].chunks_exact_mut(code.remainder_words()).rev() {
             for (p, plane) in remainder.chunks_exact_mut(words).enumerate() {
                 for (bit, &term) in (geometry.padding()..).zip(&residue) {
                     plane[bit / 64] |= u64::from(term >> p & 1) << (bit % 64);
@@ -52,19 +53,18 @@ impl ClosedForm {
         Ok(Some(Self { syndromes, quadratic, cell_remainders }))
     }
 
-    /// The errors that leave this non-zero remainder, if they are one or two. `rest` is scratch
-    /// of a remainder's size.
+    /// The errors that leave this non-zero remainder, if they are one or two. `MU` is μ.
     #[inline(always)]
-    pub fn solve<'a>(
+    pub fn solve<'a, const MU: usize>(
         &self,
+        cpu: Cpu,
         code: &Code,
         remainder: &[u64],
-        rest: &mut [u64],
         hits: &'a mut [Hit; 2],
     ) -> Option<&'a [Hit]> {
         let (bytes, words) = (code.geometry.check_bytes(), code.shape.words());
         let mut packed = 0;
-        for p in 0..code.geometry.planes {
+        for p in 0..MU {
             let plane: &[u8] = bytemuck::cast_slice(&remainder[p * words..]);
             for (table, &byte) in self.syndromes[p * bytes..][..bytes].iter().zip(plane) {
                 packed ^= table[usize::from(byte)];
@@ -73,7 +73,10 @@ impl ClosedForm {
         let count = self.locate(code, bytemuck::cast(packed), hits)?;
         let hits = &hits[..count];
         let plausible = |hit: &Hit| usize::from(hit.cell) < code.geometry.cells && hit.value != 0;
-        (hits.iter().all(plausible) && self.confirm(code, hits, remainder, rest)).then_some(hits)
+        let right = hits.iter().all(plausible)
+            && (self.cell_remainders.is_empty()
+                || dispatch!(cpu, |lanes| self.confirm::<_, MU>(lanes, code, hits, remainder)));
+        right.then_some(hits)
     }
 
     /// Solves Sⱼ = Σ v·Xʲ for one or two locators X and values v.
@@ -120,27 +123,40 @@ impl ClosedForm {
 
     /// Whether `hits` leave exactly this remainder, and so explain every syndrome.
     #[inline(always)]
-    fn confirm(&self, code: &Code, hits: &[Hit], remainder: &[u64], rest: &mut [u64]) -> bool {
-        if self.cell_remainders.is_empty() {
-            return true;
-        }
-        let (planes, words, len) = (code.geometry.planes, code.shape.words(), remainder.len());
-        let rest = &mut rest[..len];
-        rest.copy_from_slice(remainder);
-        for hit in hits {
-            let unit = &self.cell_remainders[usize::from(hit.cell) * len..][..len];
-            for from in 0..planes {
-                let image = code.symbols.mul(hit.value, 1 << from);
-                for to in 0..planes {
-                    let mask = u64::from(image >> to & 1).wrapping_neg();
-                    for (rest, unit) in
-                        rest[to * words..][..words].iter_mut().zip(&unit[from * words..])
-                    {
-                        *rest ^= unit & mask;
+    fn confirm<L: Lanes, const MU: usize>(
+        &self,
+        lanes: L,
+        code: &Code,
+        hits: &[Hit],
+        remainder: &[u64],
+    ) -> bool {
+        let words = code.shape.words();
+        let mut differs = 0;
+        // Four words of each plane at a time. The last four may reach into the next plane.
+        for first in (0..words).step_by(4) {
+            let mut sums = [lanes.zero(); MU];
+            for hit in hits {
+                let unit = &self.cell_remainders[usize::from(hit.cell) * MU * words + first..];
+                for from in 0..MU {
+                    let unit = lanes.get(&Block(unit[from * words..].as_chunks().0[0]));
+                    let image = lanes.splat(code.symbols.mul(hit.value, 1 << from).into());
+                    for (to, sum) in sums.iter_mut().enumerate() {
+                        let bit = lanes.splat(1 << to);
+                        *sum = lanes.xor(
+                            *sum,
+                            lanes.and(unit, lanes.equal_words(lanes.and(image, bit), bit)),
+                        );
                     }
                 }
             }
+            for (p, sum) in sums.into_iter().enumerate() {
+                for (sum, word) in
+                    lanes.block(sum).0.iter().zip(&remainder[p * words + first..(p + 1) * words])
+                {
+                    differs |= sum ^ word;
+                }
+            }
         }
-        rest.iter().all(|&word| word == 0)
+        differs == 0
     }
 }

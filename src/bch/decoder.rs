@@ -11,11 +11,12 @@ use super::closed_form::ClosedForm;
 use super::group::Group;
 use super::roots::{RootFinder, RootScratch};
 use super::single::Single;
-use crate::cpu::{Backend, Block, Cpu, with_lanes};
+use crate::cpu::{Backend, Block, Cpu, with_const, with_lanes};
 use crate::error::Result;
 use crate::field::LinearMap;
 use crate::field::sliced::LANES;
-use crate::memory::zeroed;
+use crate::field::sliced_map::SlicedMap;
+use crate::memory::{reserved, zeroed};
 
 /// An error: the cell, and the symbol that was added to it.
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
@@ -42,12 +43,13 @@ pub struct Decoder {
 struct General {
     /// From a remainder to S₁ … S₂ₜ, 16 bits each.
     syndromes: LinearMap,
+    /// The same for a group.
+    sliced_syndromes: SlicedMap,
     roots: RootFinder,
 }
 
 /// One thread's room for decoding.
 pub struct Scratch {
-    rest: Box<[u64]>,
     pair: [Hit; 2],
     general: Option<GeneralScratch>,
 }
@@ -73,7 +75,15 @@ impl Decoder {
                         *out = code.syndrome_of_bit(j, word, bit).to_le_bytes();
                     }
                 })?;
-            Some(General { syndromes, roots: RootFinder::new(code)? })
+            let mut bits = reserved(64 * code.remainder_words())?;
+            for (word, width) in code.remainder_widths().enumerate() {
+                bits.extend((0..width).map(|bit| (64 * word + bit) as u16));
+            }
+            let sliced_syndromes =
+                SlicedMap::new(&bits, 2 * radius, code.geometry.degree, |bit, j| {
+                    code.syndrome_of_bit(j + 1, usize::from(bit) / 64, usize::from(bit) % 64)
+                })?;
+            Some(General { syndromes, sliced_syndromes, roots: RootFinder::new(code)? })
         } else {
             None
         };
@@ -88,14 +98,10 @@ impl Decoder {
                 roots: general.roots.scratch()?,
                 single: Single::new(radius)?,
                 hits: zeroed(radius)?,
-                group: Group::new(radius)?,
+                group: Group::new(code)?,
             })
         });
-        Ok(Scratch {
-            rest: zeroed(code.remainder_words())?,
-            pair: Default::default(),
-            general: general.transpose()?,
-        })
+        Ok(Scratch { pair: Default::default(), general: general.transpose()? })
     }
 
     /// Whether a word that [`Decoder::decode_few`] fails on is uncorrectable.
@@ -105,14 +111,27 @@ impl Decoder {
     }
 
     /// The errors, if they are so few that the closed form finds them.
-    #[inline(always)]
     pub fn decode_few<'a>(
         &self,
+        cpu: Cpu,
         code: &Code,
         remainder: &[u64],
         scratch: &'a mut Scratch,
     ) -> Option<&'a [Hit]> {
-        self.closed_form.as_ref()?.solve(code, remainder, &mut scratch.rest, &mut scratch.pair)
+        with_const!(code.geometry.planes, [1, 2, 3, 4, 5], |MU| self
+            .decode_few_of::<MU>(cpu, code, remainder, scratch))
+    }
+
+    /// [`Decoder::decode_few`] for a caller that has μ as a constant.
+    #[inline(always)]
+    pub fn decode_few_of<'a, const MU: usize>(
+        &self,
+        cpu: Cpu,
+        code: &Code,
+        remainder: &[u64],
+        scratch: &'a mut Scratch,
+    ) -> Option<&'a [Hit]> {
+        self.closed_form.as_ref()?.solve::<MU>(cpu, code, remainder, &mut scratch.pair)
     }
 
     /// Gives `settle` the index and the errors of each of up to [`Decoder::GROUP`] remainders.
@@ -124,25 +143,21 @@ impl Decoder {
         scratch: &mut Scratch,
         mut settle: impl FnMut(usize, Option<&[Hit]>),
     ) {
-        let remainders = remainders.chunks_exact(code.remainder_words());
-        let count = remainders.len();
+        let each = remainders.chunks_exact(code.remainder_words());
+        let count = each.len();
         match (&self.general, &mut scratch.general) {
             (Some(general), Some(scratch)) if count >= smallest_group(cpu, code) => {
-                for (lane, remainder) in remainders.enumerate() {
-                    general.syndromes.apply(cpu, remainder, &mut scratch.syndromes);
-                    scratch.group.set_syndromes(lane, bytemuck::cast_slice(&scratch.syndromes));
-                }
-                general.decode_group(cpu, code, scratch, count);
+                general.decode_group(cpu, code, remainders, scratch);
                 (0..count).for_each(|lane| settle(lane, scratch.group.hits(lane)));
             }
             (Some(general), Some(scratch)) => {
-                for (i, remainder) in remainders.enumerate() {
+                for (i, remainder) in each.enumerate() {
                     settle(i, general.decode_single(cpu, code, remainder, scratch));
                 }
             }
             _ => {
-                for (i, remainder) in remainders.enumerate() {
-                    settle(i, self.decode_few(code, remainder, scratch));
+                for (i, remainder) in each.enumerate() {
+                    settle(i, self.decode_few(cpu, code, remainder, scratch));
                 }
             }
         }
@@ -156,14 +171,18 @@ fn smallest_group(cpu: Cpu, code: &Code) -> usize {
 }
 
 impl General {
-    fn decode_group(&self, cpu: Cpu, code: &Code, scratch: &mut GeneralScratch, count: usize) {
-        with_lanes!(cpu, |lanes| scratch.group.decode(
-            lanes,
-            code,
-            &self.roots,
-            &mut scratch.roots,
-            count
-        ));
+    fn decode_group(
+        &self,
+        cpu: Cpu,
+        code: &Code,
+        remainders: &[u64],
+        scratch: &mut GeneralScratch,
+    ) {
+        let count = remainders.len() / code.remainder_words();
+        with_lanes!(cpu, |lanes| {
+            scratch.group.load(lanes, &self.sliced_syndromes, remainders);
+            scratch.group.decode(lanes, code, &self.roots, &mut scratch.roots, count);
+        });
     }
 
     fn decode_single<'a>(
@@ -176,7 +195,13 @@ impl General {
         self.syndromes.apply(cpu, remainder, &mut scratch.syndromes);
         let locator = scratch.single.locator(code, bytemuck::cast_slice(&scratch.syndromes))?;
         let hits = &mut scratch.hits[..locator.len() - 1];
-        if !with_lanes!(cpu, |lanes| self.roots.find(lanes, locator, &mut scratch.roots, hits)) {
+        if !with_lanes!(cpu, |lanes| self.roots.find(
+            lanes,
+            &code.field,
+            locator,
+            &mut scratch.roots,
+            hits
+        )) {
             return None;
         }
         if code.geometry.planes == 1 {

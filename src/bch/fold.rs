@@ -78,8 +78,19 @@ impl Fold {
                 high[pair * words + i] = lanes.block(std::mem::replace(&mut carry, lanes.zero()));
             }
         }
+        // The words of a plane without a partner pair up among themselves.
+        let (paired, inputs) = (planes / 2 * folded, (planes * folded).div_ceil(2));
+        for i in paired..inputs {
+            let (first, second) = (2 * i - paired, (2 * i - paired + 1).min(low.len() - 1));
+            let odd_words = lanes.get(&Block([0, !0, 0, !0]));
+            low[i] = lanes.block(lanes.select(
+                odd_words,
+                lanes.get(&low[second]),
+                lanes.get(&low[first]),
+            ));
+        }
         if folded > 0 {
-            add_product::<L, T>(lanes, &self.negative_powers, low, high);
+            add_product::<L, T>(lanes, &self.negative_powers, &low[..inputs], high);
         }
 
         let [mut lowest, mut quotient] = [[Block::default(); PAIRS]; 2];
@@ -113,8 +124,8 @@ impl Fold {
     }
 }
 
-/// Adds a product of polynomials over GF(q) to `sums`. Each input holds a word of two planes, in
-/// both halves; `table` comes from [`product_table`].
+/// Adds a product of polynomials over GF(q) to `sums`. Each input holds the same two words in both
+/// halves; `table` comes from [`product_table`].
 #[inline(always)]
 fn add_product<L: Lanes, const T: usize>(
     lanes: L,
@@ -149,22 +160,26 @@ fn product_table<'a>(
     factor: impl Fn(usize) -> &'a [u8],
 ) -> Result<Box<[Block]>> {
     let (planes, pairs) = (code.geometry.planes, code.shape.pairs());
-    let constant = |from: usize, input: usize, to: usize, word: usize| {
-        let scale = if from < planes { 1 << from } else { 0 };
-        let terms = factor(input).iter().skip(64 * word).take(64).enumerate();
+    // Word `input` of the vectors' inputs, taken in order.
+    let constant = |input: usize, to: usize, word: usize| {
+        let (from, index) = match input.checked_sub(planes / 2 * 2 * inputs) {
+            None => (input / (2 * inputs) * 2 + input % 2, input / 2 % inputs),
+            Some(index) if index < inputs => (planes - 1, index),
+            Some(_) => return 0,
+        };
+        let terms = factor(index).iter().skip(64 * word).take(64).enumerate();
         terms.fold(0, |bits, (i, &term)| {
-            bits | u64::from(code.symbols.mul(scale, term) >> to & 1) << i
+            bits | u64::from(code.symbols.mul(1 << from, term) >> to & 1) << i
         })
     };
-    let row = pairs * words;
-    let mut table = zeroed::<Block>(row * (pairs * inputs + 1))?;
+    let (row, vectors) = (pairs * words, (planes * inputs).div_ceil(2));
+    let mut table = zeroed::<Block>(row * (vectors + 1))?;
     for output in 0..row {
-        for input in 0..pairs * inputs {
-            let (from, to) = (input / inputs * 2, output / words * 2);
+        for vector in 0..vectors {
             let constants = std::array::from_fn(|i| {
-                constant(from + i % 2, input % inputs, to + i / 2, output % words)
+                constant(2 * vector + i % 2, output / words * 2 + i / 2, output % words)
             });
-            table[(input + 1) * row + output] = key(constants, &mut table[output]);
+            table[(vector + 1) * row + output] = key(constants, &mut table[output]);
         }
     }
     Ok(table)

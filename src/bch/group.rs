@@ -8,13 +8,17 @@ use crate::cpu::{Block, Lanes, kernel};
 use crate::error::Result;
 use crate::field::MAX_PLANES;
 use crate::field::sliced::{Accumulator, LANES, Sliced};
-use crate::memory::zeroed;
+use crate::field::sliced_map::{SlicedMap, Tables};
+use crate::memory::{zeroed, zeroed_box};
 
 /// The bits of the signed counter that stands for a lane's recurrence length.
 const SLACK_BITS: usize = (2 * MAX_RADIUS).ilog2() as usize + 2;
 
 pub struct Group {
     radius: usize,
+    /// The remainders, 16 bits to an entry.
+    remainders: Box<[Sliced]>,
+    tables: Box<Tables>,
     syndromes: Box<[Sliced]>,
     /// Λ, up to a factor in each lane.
     locator: Box<[Sliced]>,
@@ -31,9 +35,12 @@ pub struct Group {
 }
 
 impl Group {
-    pub fn new(radius: usize) -> Result<Self> {
+    pub fn new(code: &Code) -> Result<Self> {
+        let radius = code.geometry.radius;
         Ok(Self {
             radius,
+            remainders: zeroed(4 * code.remainder_words())?,
+            tables: zeroed_box()?,
             syndromes: zeroed(2 * radius)?,
             locator: zeroed(radius + 1)?,
             correction: zeroed(3 * radius + 1)?,
@@ -44,10 +51,17 @@ impl Group {
         })
     }
 
-    pub fn set_syndromes(&mut self, lane: usize, syndromes: &[u16]) {
-        for (all, &syndrome) in self.syndromes.iter_mut().zip(syndromes) {
-            all.numbers()[lane] = syndrome;
+    /// Takes a remainder into each of the first lanes, and finds their syndromes.
+    pub fn load<L: Lanes>(&mut self, lanes: L, syndromes: &SlicedMap, remainders: &[u64]) {
+        let (pieces, len): (&[u16], _) = (bytemuck::cast_slice(remainders), self.remainders.len());
+        for (i, piece) in self.remainders.iter_mut().enumerate() {
+            let (used, unused) = piece.numbers().split_at_mut(pieces.len() / len);
+            used.iter_mut().enumerate().for_each(|(lane, number)| *number = pieces[lane * len + i]);
+            unused.fill(0);
+            piece.transpose(lanes);
         }
+        self.syndromes.fill(Sliced::zeroed());
+        syndromes.add_image(lanes, &self.remainders, &mut self.tables, &mut self.syndromes);
     }
 
     pub fn hits(&self, lane: usize) -> Option<&[Hit]> {
@@ -65,10 +79,6 @@ impl Group {
     ) {
         let binary = code.geometry.planes == 1;
         let sum = &mut Accumulator::new(lanes, code.geometry.degree);
-        for syndromes in &mut self.syndromes {
-            syndromes.numbers()[used..].fill(0);
-            syndromes.transpose(lanes);
-        }
         let mut slack = self.find_locators(lanes, code, sum);
         slack.transpose(lanes);
         for (count, &slack) in self.counts.iter_mut().zip(&*slack.numbers()) {
@@ -95,7 +105,7 @@ impl Group {
                 *term = numbers.numbers()[lane];
             }
             let hits = &mut self.hits[lane * self.radius..][..*count];
-            if !finder.find(lanes, &locator[..=*count], scratch, hits) {
+            if !finder.find(lanes, &code.field, &locator[..=*count], scratch, hits) {
                 *count = 0;
             } else if binary {
                 hits.iter_mut().for_each(|hit| hit.value = 1);
@@ -176,15 +186,22 @@ impl Group {
         kernel!(lanes, {
             for (i, root) in self.roots[..longest].iter_mut().enumerate() {
                 root.transpose(lanes);
+                // Ω's even and odd parts and Λ′ are all polynomials in x².
+                let powers = &mut self.correction[..longest.div_ceil(2)];
                 sum.add_product(root, root);
                 sum.finish(&mut square);
-                evaluate(sum, self.evaluator[..longest].iter(), root, &mut numerator);
-                evaluate(
-                    sum,
-                    self.locator[1..=longest].iter().step_by(2),
-                    &square,
-                    &mut multiples[0],
-                );
+                powers[0] = Sliced::splat(1);
+                for i in 1..powers.len() {
+                    sum.add_product(&powers[i - 1], &square);
+                    sum.finish(&mut powers[i]);
+                }
+                add_terms(sum, &self.locator[1..=longest], powers);
+                sum.finish(&mut multiples[0]);
+                add_terms(sum, &self.evaluator[1..longest], powers);
+                sum.finish(&mut numerator);
+                sum.add_product(&numerator, root);
+                add_terms(sum, &self.evaluator[..longest], powers);
+                sum.finish(&mut numerator);
                 for p in 1..planes {
                     sum.add_product(&multiples[p - 1], &omega);
                     sum.finish(&mut multiples[p]);
@@ -233,20 +250,11 @@ fn convolve<L: Lanes>(
     sum.finish(out);
 }
 
-/// Horner's rule, for terms that start with the constant.
+/// Adds every second one of `terms`, each times the next of `powers`.
 #[inline(always)]
-fn evaluate<'a, L: Lanes>(
-    sum: &mut Accumulator<L>,
-    terms: impl DoubleEndedIterator<Item = &'a Sliced>,
-    x: &Sliced,
-    out: &mut Sliced,
-) {
-    for (i, term) in terms.rev().enumerate() {
-        sum.start_at(term);
-        if i > 0 {
-            sum.add_product(out, x);
-        }
-        sum.finish(out);
+fn add_terms<L: Lanes>(sum: &mut Accumulator<L>, terms: &[Sliced], powers: &[Sliced]) {
+    for (term, power) in terms.iter().step_by(2).zip(powers) {
+        sum.add_product(term, power);
     }
 }
 

@@ -1,15 +1,15 @@
 //! The roots of an error locator, 256 cells to a vector operation.
 //!
-//! Bit `b` of Λ(x) is Tr(β_b·Λ(x)), where the β_b are the dual of the polynomial basis. The trace
-//! does not change under squaring, so the terms of degree d, 2d, 4d, … merge into one, Tr(c·x^d)
-//! with d odd. Over the cells, x = α^cell, that is a window of a fixed periodic bit sequence, and c
-//! only decides where the window starts. So each bit of Λ is the sum of t/2 windows, and the roots
-//! are the cells where all M sums are zero.
+//! Λ(x) is zero if Tr(α^b·Λ(x)) is zero for each of the M *bits* b. The trace does not change under
+//! squaring, so the terms of degree d, 2d, 4d, … merge into one, Tr(c·x^d) with d odd. Over the
+//! cells, x = α^cell, that is a window of a fixed periodic bit sequence, and c only decides where
+//! the window starts. So each bit is the sum of t/2 windows, and the roots are the cells where all
+//! M sums are zero.
 
 use super::{Code, Hit};
 use crate::cpu::{Block, Lanes, Tiling, VECTOR_BYTES, kernel, with_tile};
 use crate::error::Result;
-use crate::field::tabulate;
+use crate::field::{Field, tabulate};
 use crate::memory::{reserved, zeroed};
 
 /// For each bit `b` of the field, one number.
@@ -19,10 +19,15 @@ pub struct RootFinder {
     degree: usize,
     cells: usize,
     tiling: Tiling,
-    /// By k, nibble of a coefficient y, and its value: (β_b·y)^(2^−k), the share of c that comes
+    /// By k, nibble of a coefficient y, and its value: (α^b·y)^(2^−k), the share of c that comes
     /// from the term of degree d·2^k.
     shares: Box<[[[Block; 16]; 4]]>,
-    /// By odd degree and c: where the window starts in `sequences`.
+    /// By byte of the constant term and its value: its share of the M traces.
+    constants: Box<[[u16; 256]]>,
+    /// The odd degrees up to t/2, which have terms to merge.
+    merging: usize,
+    /// By odd degree and c: where the window starts in `sequences`. The other degrees go by the
+    /// logarithm of c, where the entries of all M bits lie side by side.
     starts: Box<[u32]>,
     /// Eight cells to a byte, least significant first. The period is odd, so eight periods hold
     /// every window at a whole byte.
@@ -30,8 +35,8 @@ pub struct RootFinder {
 }
 
 pub struct RootScratch {
-    /// By bit and odd degree.
-    starts: Box<[u32]>,
+    /// By odd degree.
+    starts: Box<[PerBit<u32>]>,
     /// A bit for each cell, set at the roots.
     roots: Box<[Block]>,
 }
@@ -49,16 +54,16 @@ impl RootFinder {
         };
 
         let mut table = zeroed::<u16>(order + 1)?;
-        tabulate(&mut table, |bit| traces(1 << bit, 1, degree));
-        let dual: PerBit<u16> =
-            std::array::from_fn(|b| table.iter().position(|&t| t == 1 << b).unwrap_or(0) as u16);
+        let mut constants = zeroed::<[u16; 256]>(2)?;
+        for (byte, table) in constants.iter_mut().enumerate() {
+            tabulate(table, |bit| traces(((1 << (8 * byte + bit)) & order) as u16, 1, degree));
+        }
         let mut shares = zeroed::<[[Block; 16]; 4]>(geometry.radius.ilog2() as usize + 1)?;
         for (k, nibbles) in shares.iter_mut().enumerate() {
             for (i, share) in nibbles.as_flattened_mut().iter_mut().enumerate() {
                 let y = (((i % 16) << (i / 16 * 4)) & order) as u16;
-                *share = bytemuck::cast(
-                    dual.map(|beta| field.frobenius(field.mul(beta, y), degree - k)),
-                );
+                let root = |b| field.frobenius(field.mul(field.power(b as i64), y), degree - k);
+                *share = bytemuck::cast::<PerBit<u16>, _>(std::array::from_fn(root));
             }
         }
 
@@ -68,8 +73,9 @@ impl RootFinder {
         let bytes: usize = odd_degrees.clone().map(|d| order + gcd(d, order) * window).sum();
         let mut sequences = reserved(window + bytes)?;
         sequences.resize(window, 0);
-        let mut starts = zeroed::<u32>(geometry.radius.div_ceil(2) << degree)?;
-        for (d, starts) in odd_degrees.zip(starts.chunks_exact_mut(order + 1)) {
+        let (merging, row) = ((geometry.radius / 2).div_ceil(2), Self::row(degree));
+        let mut starts = zeroed::<u32>(geometry.radius.div_ceil(2) * row)?;
+        for (d, starts) in odd_degrees.zip(starts.chunks_exact_mut(row)) {
             tabulate(&mut table, |bit| traces(1 << bit, d, 8));
             let (orbits, step) = (gcd(d, order), (8 * d % order) as u32);
             for orbit in 0..orbits {
@@ -77,11 +83,15 @@ impl RootFinder {
                 for i in 0..order / orbits + window {
                     let c = usize::from(field.exp(log));
                     if i < order / orbits {
-                        starts[c] = sequences.len() as u32;
+                        starts[if d / 2 < merging { c } else { log as usize }] =
+                            sequences.len() as u32;
                     }
                     sequences.push(table[c] as u8);
                     log = field.wrap(log + step);
                 }
+            }
+            if d / 2 >= merging {
+                starts.copy_within(..row - order, order);
             }
         }
         Ok(Self {
@@ -89,14 +99,21 @@ impl RootFinder {
             cells: geometry.cells,
             tiling,
             shares,
+            constants,
+            merging,
             starts,
             sequences: sequences.into_boxed_slice(),
         })
     }
 
+    /// The entries of `starts` for one degree. Logarithms run on past the order for 16 bits.
+    fn row(degree: usize) -> usize {
+        (1 << degree) + 16
+    }
+
     pub fn scratch(&self) -> Result<RootScratch> {
         Ok(RootScratch {
-            starts: zeroed(self.degree * (self.starts.len() >> self.degree))?,
+            starts: zeroed(self.starts.len() / Self::row(self.degree))?,
             roots: zeroed(self.tiling.vectors())?,
         })
     }
@@ -106,23 +123,37 @@ impl RootFinder {
     pub fn find<L: Lanes>(
         &self,
         lanes: L,
+        field: &Field,
         locator: &[u16],
         scratch: &mut RootScratch,
         hits: &mut [Hit],
     ) -> bool {
+        let starts = &mut scratch.starts[..locator.len() / 2];
+        let roots = &mut *scratch.roots;
         with_tile!(self.tiling, |T| kernel!(lanes, {
-            let terms = locator.len() / 2;
-            let starts = &mut scratch.starts[..self.degree * terms];
-            self.place_windows(lanes, locator, starts);
-            self.sweep::<L, T>(lanes, locator[0], starts, terms, &mut scratch.roots);
-            self.collect(lanes, &mut scratch.roots, &mut hits[..locator.len() - 1])
+            self.place_windows(lanes, field, locator, starts);
+            self.sweep::<L, T>(lanes, locator[0], starts, roots);
+            self.collect(lanes, roots, &mut hits[..locator.len() - 1])
         }))
     }
 
     #[inline(always)]
-    fn place_windows<L: Lanes>(&self, lanes: L, locator: &[u16], starts: &mut [u32]) {
-        let terms = locator.len() / 2;
-        for term in 0..terms {
+    fn place_windows<L: Lanes>(
+        &self,
+        lanes: L,
+        field: &Field,
+        locator: &[u16],
+        starts: &mut [PerBit<u32>],
+    ) {
+        let row = Self::row(self.degree);
+        for (term, starts) in starts.iter_mut().enumerate() {
+            let table = &self.starts[term * row..][..row];
+            if term >= self.merging {
+                // The logarithm of zero lies past the row, and the sequence for zero comes first.
+                let entries = table.get(field.log(locator[2 * term + 1]) as usize..);
+                *starts = entries.and_then(<[u32]>::first_chunk).copied().unwrap_or_default();
+                continue;
+            }
             let mut sum = lanes.zero();
             for (k, nibbles) in self.shares.iter().enumerate() {
                 let Some(&y) = locator.get((2 * term + 1) << k) else { break };
@@ -131,9 +162,8 @@ impl RootFinder {
                 }
             }
             let merged: PerBit<u16> = bytemuck::cast(lanes.block(sum));
-            let table = &self.starts[term << self.degree..];
-            for (b, &c) in merged[..self.degree].iter().enumerate() {
-                starts[b * terms + term] = table[usize::from(c)];
+            for (start, &c) in starts.iter_mut().zip(&merged[..self.degree]) {
+                *start = table[usize::from(c)];
             }
         }
     }
@@ -143,17 +173,19 @@ impl RootFinder {
         &self,
         lanes: L,
         constant: u16,
-        starts: &[u32],
-        terms: usize,
+        starts: &[PerBit<u32>],
         roots: &mut [Block],
     ) {
+        let [low, high] = constant.to_le_bytes();
+        let constant = self.constants[0][usize::from(low)] ^ self.constants[1][usize::from(high)];
         for (tile, roots) in roots.as_chunks_mut::<T>().0.iter_mut().enumerate() {
             let sequences = &self.sequences[tile * T * VECTOR_BYTES..];
             *roots = [Block([!0; 4]); T];
-            for b in 0..self.degree {
+            for b in 0..self.degree.min(16) {
                 let mut sums = [lanes.splat(u64::from(constant >> b & 1).wrapping_neg()); T];
-                for &start in &starts[b * terms..][..terms] {
-                    let window = &sequences[start as usize..start as usize + T * VECTOR_BYTES];
+                for starts in starts {
+                    let start = starts[b] as usize;
+                    let window = &sequences[start..start + T * VECTOR_BYTES];
                     for (sum, bytes) in sums.iter_mut().zip(window.as_chunks().0) {
                         *sum = lanes.xor(*sum, lanes.load(bytes));
                     }

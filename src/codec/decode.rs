@@ -8,6 +8,7 @@ use super::run::Run;
 use super::{KernelScratch, Scratch, Tables, WordScratch};
 use crate::Status;
 use crate::bch::{Decoder, Hit};
+use crate::cpu::with_const;
 use crate::mask::Mask;
 use crate::words::{Words, WordsMut};
 
@@ -28,8 +29,11 @@ impl Patience {
 
 impl Tables {
     pub(super) fn decode(&self, scratch: &mut Scratch, run: &mut Run) {
-        let in_place = self.converter.is_planes() && !matches!(self.mask, Mask::Rows(_));
-        let block = if in_place { Decoder::GROUP } else { scratch.word.kernels.block };
+        let block = if self.converter.is_planes() && !matches!(self.mask, Mask::Rows(_)) {
+            Decoder::GROUP
+        } else {
+            scratch.word.kernels.block
+        };
         let mut patience = Patience(0);
         scratch.queue.len = 0;
         let mut first = 0;
@@ -38,7 +42,9 @@ impl Tables {
             run.presume_ok(first..first + count);
             self.read_block(first, count, scratch, run);
             if scratch.queue.len > waiting {
-                self.correct_few(waiting, &mut patience, scratch, run);
+                with_const!(self.code.geometry.planes, [1, 2, 3, 4, 5], |MU| {
+                    self.correct_few::<MU>(waiting, &mut patience, scratch, run);
+                });
             }
             if scratch.queue.len >= Decoder::GROUP {
                 self.correct_many(Decoder::GROUP, scratch, run);
@@ -105,16 +111,17 @@ impl Tables {
                 Masks { words: Words::new(multiples.all(), word_bytes), by_cell: true }
             }
             Mask::Rows(_) => {
-                let mut masks = WordsMut::new(&mut scratch.masks, scratch.stride);
-                for i in 0..count {
-                    self.mask.read(
-                        scratch.frame.cpu,
-                        words.get(i, word_bytes),
-                        &mut scratch.mask,
-                        masks.get(i, word_bytes),
-                    );
+                self.mask.read(
+                    scratch.frame.cpu,
+                    count,
+                    words,
+                    &mut scratch.mask,
+                    &mut scratch.masks,
+                );
+                Masks {
+                    words: Words::new(bytemuck::cast_slice(&scratch.masks), self.mask.stride()),
+                    by_cell: false,
                 }
-                Masks { words: Words::new(&scratch.masks, scratch.stride), by_cell: false }
             }
         };
         self.frame.read(
@@ -125,7 +132,8 @@ impl Tables {
     }
 
     /// Settles what the closed form can of the queue from `start` on, and closes the gaps.
-    fn correct_few(
+    #[inline(never)]
+    fn correct_few<const MU: usize>(
         &self,
         start: usize,
         patience: &mut Patience,
@@ -149,10 +157,15 @@ impl Tables {
                 continue;
             }
             if self.decoder.few_is_all() || patience.tries() {
-                let hits = self.decoder.decode_few(&self.code, remainder, decoder);
+                let hits = self.decoder.decode_few_of::<MU>(
+                    scratch.kernels.frame.cpu,
+                    &self.code,
+                    remainder,
+                    decoder,
+                );
                 if hits.is_some() || self.decoder.few_is_all() {
                     *patience = Patience(0);
-                    self.settle(dirty, hits, scratch, run);
+                    self.settle::<MU>(dirty, hits, scratch, run);
                     continue;
                 }
             }
@@ -177,17 +190,25 @@ impl Tables {
             remainders,
             decoder,
             |i, hits| {
-                self.settle(queue.entries[queue.len + i], hits, scratch, run);
+                with_const!(self.code.geometry.planes, [1, 2, 3, 4, 5], |MU| {
+                    self.settle::<MU>(queue.entries[queue.len + i], hits, scratch, run);
+                });
             },
         );
     }
 
     /// Corrects a payload that was copied out with its errors, and reports the word.
     #[inline(always)]
-    fn settle(&self, dirty: Dirty, hits: Option<&[Hit]>, scratch: &mut WordScratch, run: &mut Run) {
+    fn settle<const MU: usize>(
+        &self,
+        dirty: Dirty,
+        hits: Option<&[Hit]>,
+        scratch: &mut WordScratch,
+        run: &mut Run,
+    ) {
         let corrected = hits.filter(|hits| {
             let payload = run.output.get(dirty.word, self.payload_bytes());
-            (dirty.zero_filler && self.correct_bodies(hits, payload))
+            (dirty.zero_filler && self.correct_bodies::<MU>(hits, payload))
                 || self.read_corrected(
                     run.input.get(dirty.word, self.converter.stored_bytes),
                     hits,
@@ -203,14 +224,13 @@ impl Tables {
 
     /// Flips the payload's bits. Gives up at an error that touches the mask, spill or filler.
     #[inline(always)]
-    fn correct_bodies(&self, hits: &[Hit], payload: &mut [u8]) -> bool {
+    fn correct_bodies<const MU: usize>(&self, hits: &[Hit], payload: &mut [u8]) -> bool {
         let (geometry, placement) = (&self.code.geometry, &self.frame.placement);
         for hit in hits {
             let cell = usize::from(hit.cell);
             if placement.plain_cells.contains(&cell) {
-                for (p, body) in placement.bodies[..geometry.planes].iter().enumerate() {
-                    let byte = p * geometry.plane_bytes() + cell / 8 + body.payload - body.stored;
-                    payload[byte] ^= (hit.value >> p & 1) << (7 - cell % 8);
+                for (p, start) in placement.first_bytes[..MU].iter().enumerate() {
+                    payload[start.wrapping_add(cell / 8)] ^= (hit.value >> p & 1) << (7 - cell % 8);
                 }
             } else if cell < geometry.information() {
                 return false;

@@ -56,6 +56,19 @@ pub struct Masks<'a> {
     pub by_cell: bool,
 }
 
+impl Masks<'_> {
+    #[inline(always)]
+    fn index(&self, geometry: &Geometry, words: Words, word: usize) -> usize {
+        if self.by_cell {
+            geometry
+                .level(words.get(word, geometry.word_bytes()), geometry.information() - 1)
+                .into()
+        } else {
+            word
+        }
+    }
+}
+
 /// A word that is not clean.
 #[derive(Clone, Copy, bytemuck::Zeroable)]
 pub struct Dirty {
@@ -201,15 +214,14 @@ impl Frame {
         let Reading { first, count, words, masks, .. } = *reading;
         let mut payloads = reading.payloads.skip(0);
         let (entries, remainders) = (&mut *queue.entries, &mut *queue.remainders);
-        let mut queued = queue.len;
+        let (mut queued, mut index) = (queue.len, masks.index(&geometry, words, 0));
         for i in 0..count {
             let (word, payload) = (words.get(i, word_bytes), payloads.get(i, payload_bytes));
-            let index = if masks.by_cell {
-                geometry.level(word, geometry.information() - 1).into()
-            } else {
-                i
-            };
             let mask = masks.words.get(index, word_bytes);
+            // Looked up a word ahead, the mask cell has time to arrive from memory.
+            if i + 1 < count {
+                index = masks.index(&geometry, words, i + 1);
+            }
             // Every word's remainder goes into the queue, and a clean one's is overwritten.
             let remainder = &mut remainders[queued * len..][..len];
             let streams = Streams { from: word, subtract: mask, to: payload };

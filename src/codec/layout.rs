@@ -182,10 +182,13 @@ fn from_levels<L: Lanes, const MU: usize>(
     let (whole, rest) = stored.as_chunks();
     let mut all = load_short(lanes, rest);
     write_cells(lanes, &mut planes, whole.len(), all);
+    let planes = &mut planes.map(|plane| &mut plane.as_chunks_mut().0[..whole.len()]);
     for (i, levels) in whole.iter().enumerate() {
         let levels = lanes.load(levels);
         all = lanes.or(all, levels);
-        write_cells(lanes, &mut planes, i, levels);
+        for (p, plane) in (0..).zip(planes.iter_mut()) {
+            plane[i] = lanes.bytes_to_bits(levels, p);
+        }
     }
     lanes.nonzero_words(lanes.and_not(all, lanes.splat(EACH_BYTE * ((1 << MU) - 1)))) == 0
 }
@@ -193,8 +196,13 @@ fn from_levels<L: Lanes, const MU: usize>(
 #[inline(always)]
 fn to_levels<L: Lanes, const MU: usize>(lanes: L, planes: [&[u8]; MU], stored: &mut [u8]) {
     let (whole, rest) = stored.as_chunks_mut();
+    let quads = planes.map(|plane| &plane.as_chunks().0[..whole.len()]);
     for (i, levels) in whole.iter_mut().enumerate() {
-        *levels = lanes.bytes(read_cells(lanes, &planes, i));
+        let mut bits = [[0; 4]; MU];
+        for (bits, quads) in bits.iter_mut().zip(quads) {
+            *bits = quads[i];
+        }
+        *levels = lanes.bytes(gather_levels(lanes, bits));
     }
     store_short(lanes, rest, read_cells(lanes, &planes, whole.len()));
 }

@@ -22,7 +22,7 @@ pub use batch::Batch;
 pub use context::{Context, Options};
 
 use crate::bch::{self, Code, Decoder, Inspector};
-use crate::cpu::{Cpu, VECTOR_BYTES};
+use crate::cpu::{Block, Cpu, VECTOR_BYTES};
 use crate::error::Result;
 use crate::mask::{self, Mask};
 use crate::memory::zeroed;
@@ -137,7 +137,7 @@ impl Tables {
                     mask: self.mask.scratch(&self.code)?,
                     block,
                     stride,
-                    masks: zeroed(block * stride)?,
+                    masks: zeroed(block * self.mask.stride() / VECTOR_BYTES)?,
                 },
                 planes: zeroed(word_bytes)?,
                 queue: Queue::new(&self.code, 1)?,
@@ -169,5 +169,5 @@ struct KernelScratch {
     block: usize,
     stride: usize,
     /// A block of masks.
-    masks: Box<[u8]>,
+    masks: Box<[Block]>,
 }

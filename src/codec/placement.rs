@@ -33,6 +33,8 @@ struct Filler {
 
 pub struct Placement {
     pub bodies: [Span; MAX_PLANES],
+    /// For each plane, the byte of the payload that its cell 0 would lie in. It may wrap below 0.
+    pub first_bytes: [usize; MAX_PLANES],
     /// The cells that lie in the body of every plane.
     pub plain_cells: Range<usize>,
     /// The bytes of the payload that spill.
@@ -54,6 +56,7 @@ impl Placement {
     ) -> Result<Self> {
         let geometry = &code.geometry;
         let mut bodies = [Span::default(); MAX_PLANES];
+        let mut first_bytes = [0; MAX_PLANES];
         let mut plain_cells = 0..geometry.cells;
         let (mut loose, mut gaps) = (reserved(2 * MAX_PLANES)?, reserved(2 * MAX_PLANES)?);
         let mut placed = 0;
@@ -63,6 +66,7 @@ impl Placement {
             let start = free.start.div_ceil(8);
             let len = (free.end / 8).saturating_sub(start).min(payload_bytes - placed);
             *body = Span { stored: base + start, payload: placed, len };
+            first_bytes[plane] = placed.wrapping_sub(start);
             placed += len;
             let cells = 8 * start..8 * (start + len);
             for run in [free.start..cells.start.min(free.end), cells.end..free.end] {
@@ -107,6 +111,7 @@ impl Placement {
         }
         Ok(Self {
             bodies,
+            first_bytes,
             plain_cells,
             spill: placed..payload_bytes,
             pieces,

@@ -21,7 +21,12 @@ impl Tables {
             ) {
                 None => run.report(word, Status::BadLevel, 0),
                 Some(true) => self.restore(word, Some(&[]), payload, scratch, run),
-                Some(false) => match self.decoder.decode_few(&self.code, remainder, decoder) {
+                Some(false) => match self.decoder.decode_few(
+                    scratch.kernels.frame.cpu,
+                    &self.code,
+                    remainder,
+                    decoder,
+                ) {
                     Some(hits) => self.restore(word, Some(hits), payload, scratch, run),
                     None => {
                         queue.entries[queue.len] = Dirty { word, zero_filler: true };

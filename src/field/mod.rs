@@ -3,6 +3,7 @@
 mod echelon;
 mod linear;
 pub mod sliced;
+pub mod sliced_map;
 mod symbols;
 
 pub use echelon::Echelon;

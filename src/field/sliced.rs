@@ -58,8 +58,9 @@ fn swap_blocks<L: Lanes, const SIDE: usize>(lanes: L, rows: &mut [Block; 16], lo
     }
 }
 
-/// A polynomial product that is not yet reduced.
-type Wide = [Block; 32];
+/// A sum of products that is not yet reduced, in Karatsuba's three parts: the products of the
+/// factors' low halves, of their high halves, and of the sums of their halves.
+type Wide = [[Block; 15]; 3];
 
 /// Sums products, and reduces once per sum.
 pub struct Accumulator<L> {
@@ -74,7 +75,7 @@ impl<L: Lanes> Accumulator<L> {
         with_const!(degree, [5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16], |M| Self {
             lanes,
             sum: Wide::zeroed(),
-            add_product: add_product::<L, M>,
+            add_product: add_product::<L, { M.div_ceil(2) }>,
             reduce: reduce::<L, M>,
         })
     }
@@ -84,14 +85,6 @@ impl<L: Lanes> Accumulator<L> {
         (self.add_product)(self.lanes, &mut self.sum, a, b);
     }
 
-    /// Starts the next sum at `a`. The accumulator must be empty.
-    #[inline(always)]
-    pub fn start_at(&mut self, a: &Sliced) {
-        for (sum, a) in self.sum.iter_mut().zip(&a.bits) {
-            *sum = self.lanes.block(self.lanes.get(a));
-        }
-    }
-
     /// Moves the sum into the low M slices of `out`, and empties the accumulator.
     #[inline(always)]
     pub fn finish(&mut self, out: &mut Sliced) {
@@ -99,44 +92,56 @@ impl<L: Lanes> Accumulator<L> {
     }
 }
 
-/// The schoolbook product, column by column, so that one factor can stay in registers.
-fn add_product<L: Lanes, const M: usize>(lanes: L, sum: &mut Wide, a: &Sliced, b: &Sliced) {
+/// Adds a product of factors whose halves have `H` slices.
+fn add_product<L: Lanes, const H: usize>(lanes: L, sum: &mut Wide, a: &Sliced, b: &Sliced) {
     kernel!(lanes, {
-        let mut held = [lanes.zero(); M];
-        for (held, a) in held.iter_mut().zip(&a.bits) {
-            *held = lanes.get(a);
-        }
-        unroll!(K in [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28, 29, 30] {
-            if const { K < 2 * M - 1 } {
-                add_column::<L, M, K>(lanes, sum, &held, b);
+        let [mut x, mut y] = [[lanes.zero(); H]; 2];
+        unroll!(PART in [0, 1, 2] {
+            for i in 0..H {
+                if PART < 2 {
+                    (x[i], y[i]) = (lanes.get(&a.bits[PART % 2 * H + i]), lanes.get(&b.bits[PART % 2 * H + i]));
+                } else {
+                    (x[i], y[i]) = (lanes.xor(x[i], lanes.get(&a.bits[i])), lanes.xor(y[i], lanes.get(&b.bits[i])));
+                }
             }
+            add_half_product(lanes, &mut sum[PART], &x, &y);
         });
     });
 }
 
+/// The schoolbook product, column by column, so that the factors can stay in registers.
 #[inline(always)]
-fn add_column<L: Lanes, const M: usize, const K: usize>(
+fn add_half_product<L: Lanes, const H: usize>(
     lanes: L,
-    sum: &mut Wide,
-    a: &[L::V; M],
-    b: &Sliced,
+    sum: &mut [Block; 15],
+    x: &[L::V; H],
+    y: &[L::V; H],
 ) {
-    let mut column = lanes.get(&sum[K]);
-    let mut i = (K + 1).saturating_sub(M);
-    while i < M && i <= K {
-        column = lanes.pin(lanes.xor(column, lanes.and(a[i], lanes.get(&b.bits[K - i]))));
-        i += 1;
-    }
-    sum[K] = lanes.block(column);
+    unroll!(K in [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14] {
+        if const { K < 2 * H - 1 } {
+            let mut column = lanes.get(&sum[K]);
+            for i in (K + 1).saturating_sub(H)..H.min(K + 1) {
+                column = lanes.pin(lanes.xor(column, lanes.and(x[i], y[K - i])));
+            }
+            sum[K] = lanes.block(column);
+        }
+    });
 }
 
 fn reduce<L: Lanes, const M: usize>(lanes: L, sum: &mut Wide, out: &mut Sliced) {
     kernel!(lanes, {
+        let (half, zero) = (M.div_ceil(2), lanes.block(lanes.pin(lanes.zero())));
         let mut terms = [lanes.zero(); 32];
-        for k in 0..2 * M - 1 {
-            terms[k] = lanes.get(&sum[k]);
-            sum[k] = lanes.block(lanes.pin(lanes.zero()));
-        }
+        unroll!(K in [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14] {
+            if K < 2 * half - 1 {
+                let (low, high) = (lanes.get(&sum[0][K]), lanes.get(&sum[1][K]));
+                let middle = lanes.xor(lanes.xor(low, high), lanes.get(&sum[2][K]));
+                terms[K] = lanes.xor(terms[K], low);
+                terms[K + half] = lanes.xor(terms[K + half], middle);
+                terms[K + 2 * half] = high;
+                (sum[0][K], sum[1][K], sum[2][K]) = (zero, zero, zero);
+            }
+        });
         // x^(M + K) is x^K times the polynomial's lower terms.
         unroll!(K in [14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0] {
             if const { K < M - 1 } {

@@ -17,9 +17,10 @@ pub use worn::WornCells;
 use crate::Defect;
 use crate::bch::{Code, Geometry, Inspector};
 use crate::cpu::bytes::xor_into;
-use crate::cpu::{Block, Cpu, Lanes, dispatch};
+use crate::cpu::{Block, Cpu, Lanes, VECTOR_BYTES, dispatch};
 use crate::error::{Cause, Result};
 use crate::memory::zeroed;
+use crate::words::Words;
 use full_weight::Multiples;
 use random::Random;
 use rows::{RowScratch, Rows};
@@ -67,10 +68,23 @@ impl Mask {
         Ok(Scratch { worn: WornCells::new(code.geometry)?, rows })
     }
 
-    /// Writes the mask that `word` shows, if masks are made of rows.
-    pub fn read(&self, cpu: Cpu, word: &[u8], scratch: &mut Scratch, mask: &mut [u8]) {
+    /// The bytes from one mask to the next in [`Mask::read`].
+    #[inline(always)]
+    pub fn stride(&self) -> usize {
+        if let Self::Rows(rows) = self { rows.mask_vectors * VECTOR_BYTES } else { 0 }
+    }
+
+    /// Writes the mask that each word shows, if masks are made of rows.
+    pub fn read(
+        &self,
+        cpu: Cpu,
+        count: usize,
+        words: Words,
+        scratch: &mut Scratch,
+        masks: &mut [Block],
+    ) {
         if let (Self::Rows(rows), Some((scratch, _))) = (self, &mut scratch.rows) {
-            rows.read(cpu, word, scratch, mask);
+            rows.read(cpu, count, words, scratch, masks);
         }
     }
 

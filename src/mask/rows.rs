@@ -6,10 +6,11 @@ use super::random::Random;
 use super::{Encoder, Masking};
 use crate::bch::{Code, Geometry};
 use crate::cpu::bytes::{read_be, xor_into};
-use crate::cpu::{Block, Cpu, Lanes, dispatch};
+use crate::cpu::{Block, Cpu, Lanes, Tiling, VECTOR_BYTES, dispatch};
 use crate::error::Result;
 use crate::field::{Echelon, LinearMap};
 use crate::memory::{collected, reserved, zeroed};
+use crate::words::Words;
 
 /// One attempt succeeds with odds of about 1 in 30 at worst.
 const ATTEMPTS: usize = 1024;
@@ -17,9 +18,12 @@ const ATTEMPTS: usize = 1024;
 /// A random row is new with odds of 1 in 2 at worst.
 const SPARE_DRAWS: usize = 64;
 
+/// Masks are read back in one step, not two, if their basis takes at most this many bytes.
+const SHORTCUT_BYTES: usize = 16 << 10;
+
 /// A run of the stored bits that show the mask, short enough to lie in 8 bytes.
 struct Window {
-    start: usize,
+    /// The byte after it.
     end: usize,
     shift: usize,
     width: usize,
@@ -37,12 +41,7 @@ impl Window {
                     let (base, end) =
                         (plane * geometry.plane_bytes(), cells.end.min(first + Self::WIDEST));
                     let shift = end.wrapping_neg() % 8;
-                    windows.push(Self {
-                        start: base + first / 8,
-                        end: base + end.div_ceil(8),
-                        shift,
-                        width: end - first,
-                    });
+                    windows.push(Self { end: base + end.div_ceil(8), shift, width: end - first });
                 }
             }
         }
@@ -51,7 +50,13 @@ impl Window {
 
     #[inline(always)]
     fn read(&self, word: &[u8]) -> u64 {
-        read_be(&word[self.start..self.end]) >> self.shift & ((1 << self.width) - 1)
+        // Where a window starts a word, the bytes after it are read and shifted out again.
+        let bytes = match (word[..self.end].last_chunk(), word.first_chunk()) {
+            (Some(&before), _) => u64::from_be_bytes(before),
+            (None, Some(&first)) => u64::from_be_bytes(first) >> (64 - 8 * self.end),
+            (None, None) => read_be(&word[..self.end]),
+        };
+        bytes >> self.shift & ((1 << self.width) - 1)
     }
 }
 
@@ -71,6 +76,11 @@ pub struct Rows {
     inverse: LinearMap,
     /// From the coefficients to the sum of their rows.
     sum: LinearMap,
+    /// From the windows straight to the mask.
+    shortcut: Option<LinearMap>,
+    word_bytes: usize,
+    /// The vectors that a mask takes when it is read back.
+    pub mask_vectors: usize,
 }
 
 pub struct RowScratch {
@@ -172,7 +182,9 @@ impl Rows {
                 });
             if complete {
                 let Draft { echelon, rows, .. } = draft;
-                return Self::tabulate(row_code, &rows, multiples, windows, echelon).map(Some);
+                let rows =
+                    Self::tabulate(row_code, word_bytes, &rows, multiples, windows, echelon)?;
+                return rows.with_shortcut().map(Some);
             }
         }
         Ok(None)
@@ -180,6 +192,7 @@ impl Rows {
 
     fn tabulate(
         code: &Code,
+        word_bytes: usize,
         rows: &[u8],
         multiples: Option<Multiples>,
         windows: Vec<Window>,
@@ -225,7 +238,32 @@ impl Rows {
                 }
             },
         )?;
-        Ok(Self { planes, bits, multiples, columns, windows, inverse, sum })
+        let mask_vectors = Tiling::new(word_bytes.div_ceil(VECTOR_BYTES)).vectors();
+        Ok(Self {
+            planes,
+            bits,
+            multiples,
+            columns,
+            windows,
+            inverse,
+            sum,
+            shortcut: None,
+            word_bytes,
+            mask_vectors,
+        })
+    }
+
+    fn with_shortcut(mut self) -> Result<Self> {
+        if self.bits * self.word_bytes <= SHORTCUT_BYTES {
+            let (widths, mut scratch) =
+                (self.windows.iter().map(|window| window.width), self.scratch()?);
+            self.shortcut = Some(LinearMap::new(widths, self.word_bytes, |window, bit, mask| {
+                scratch.windows.fill(0);
+                scratch.windows[window] = 1 << bit;
+                self.add_shown(Cpu::fastest(), &mut scratch, mask);
+            })?);
+        }
+        Ok(self)
     }
 
     pub fn scratch(&self) -> Result<RowScratch> {
@@ -281,15 +319,39 @@ impl Rows {
         dispatch!(cpu, |lanes| self.add(lanes, cpu, z, coefficients, &mut scratch.sum, word));
     }
 
-    /// Writes the mask that `word` shows in its windows.
-    pub fn read(&self, cpu: Cpu, word: &[u8], scratch: &mut RowScratch, mask: &mut [u8]) {
-        for (bits, window) in scratch.windows.iter_mut().zip(&self.windows) {
-            *bits = window.read(word);
-        }
+    /// Adds the mask that shows `scratch.windows` to `word`.
+    fn add_shown(&self, cpu: Cpu, scratch: &mut RowScratch, word: &mut [u8]) {
         self.inverse.apply(cpu, &scratch.windows, &mut scratch.coefficients);
         let coefficients: &[u64] = bytemuck::cast_slice(&scratch.coefficients);
-        mask.fill(0);
         let (z, sum) = (coefficients[self.words()] as u8, &mut scratch.sum);
-        dispatch!(cpu, |lanes| self.add(lanes, cpu, z, coefficients, sum, mask));
+        dispatch!(cpu, |lanes| self.add(lanes, cpu, z, coefficients, sum, word));
+    }
+
+    /// Writes the mask that each word shows in its windows.
+    pub fn read(
+        &self,
+        cpu: Cpu,
+        count: usize,
+        words: Words,
+        scratch: &mut RowScratch,
+        masks: &mut [Block],
+    ) {
+        for i in 0..count {
+            let word = words.get(i, self.word_bytes);
+            let mask = &mut masks[i * self.mask_vectors..][..self.mask_vectors];
+            for (bits, window) in scratch.windows.iter_mut().zip(&self.windows) {
+                *bits = window.read(word);
+            }
+            if let Some(shortcut) = &self.shortcut {
+                shortcut.apply(cpu, &scratch.windows, mask);
+            } else {
+                mask.fill(Block::default());
+                self.add_shown(
+                    cpu,
+                    scratch,
+                    &mut bytemuck::cast_slice_mut(mask)[..self.word_bytes],
+                );
+            }
+        }
     }
 }

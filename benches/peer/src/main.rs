@@ -71,6 +71,9 @@ struct Args {
     /// Measure only these profiles
     #[arg(long, value_delimiter = ',', value_parser = PROFILES.map(|(name, _)| name))]
     profile: Vec<String>,
+    /// Measure only these columns of the profiles table, numbered from 1
+    #[arg(long, value_delimiter = ',', value_parser = clap::value_parser!(u8).range(1..=7))]
+    column: Vec<u8>,
     /// Milliseconds to spend on each figure
     #[arg(long, default_value_t = 1000)]
     time: u64,
@@ -89,6 +92,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         library,
         backend: backend as u32,
         budget: Duration::from_millis(args.time),
+        columns: &args.column,
         profiles: PROFILES.into_iter().filter(chosen).collect(),
     };
     let probe = library.codec(PROFILES[0].1);

@@ -105,6 +105,8 @@ pub struct Bench<'a> {
     /// The time spent on each figure.
     pub budget: Duration,
     pub profiles: Vec<(&'static str, Config)>,
+    /// The columns to measure, from 1, or none for all.
+    pub columns: &'a [u8],
 }
 
 impl<'a> Bench<'a> {
@@ -133,7 +135,7 @@ impl<'a> Bench<'a> {
     }
 
     fn row(&self, name: &str, config: Config) -> Row {
-        let cases = [
+        let mut cases = [
             Some((ENCODE, WHOLE_RUN)),
             Some((read(0), WHOLE_RUN)),
             Some((read(1), WHOLE_RUN)),
@@ -142,6 +144,9 @@ impl<'a> Bench<'a> {
             Some((ENCODE, Calls::Alone)),
             Some((read(config.errors), Calls::Alone)),
         ];
+        for (column, case) in (1..).zip(&mut cases) {
+            case.take_if(|_| !self.columns.is_empty() && !self.columns.contains(&column));
+        }
         let row = Row {
             name: name.into(),
             times: cases.map(|case| case.map(|(work, calls)| self.duel(config, work, calls))),
