@@ -4,7 +4,7 @@ use super::{Code, Dims, Hit};
 use crate::cpu::{Block, Cpu, Lanes, dispatch};
 use crate::error::Result;
 use crate::field::tabulate;
-use crate::memory::{zeroed, zeroed_box};
+use crate::memory::zeroed;
 
 /// A code whose table of cell remainders would be larger leaves every word to the other decoders.
 const MAX_TABLE_BYTES: usize = 16 << 20;
@@ -12,8 +12,8 @@ const MAX_TABLE_BYTES: usize = 16 << 20;
 pub struct ClosedForm {
     /// For each byte of a remainder and each value, its share of the four syndromes.
     syndromes: Box<[[u64; 256]]>,
-    /// A solution y of y² + y = u for each u, or 0 where there is none.
-    quadratic: Box<[u16; 1 << 16]>,
+    /// By the logarithm of u: those of the two solutions of y² + y = u, or zeros if it has none.
+    quadratic: Box<[[u16; 2]]>,
     /// The remainder of a 1 in each cell, then three words of padding. Empty up to radius 2, where four syndromes say all.
     cell_remainders: Box<[u64]>,
 }
@@ -35,9 +35,11 @@ impl ClosedForm {
             });
         }
 
-        let mut quadratic: Box<[u16; 1 << 16]> = zeroed_box()?;
-        for y in 2..=code.field.order() as u16 {
-            quadratic[usize::from(code.field.mul(y, y) ^ y)] = y;
+        let field = &code.field;
+        let mut quadratic = zeroed::<[u16; 2]>(geometry.order())?;
+        for y in 2..=field.order() as u16 {
+            quadratic[field.log(field.mul(y, y ^ 1)) as usize] =
+                [y, y ^ 1].map(|y| field.log(y) as u16);
         }
 
         let mut cell_remainders = zeroed::<u64>(entries + if entries > 0 { 3 } else { 0 })?;
@@ -84,40 +86,39 @@ impl ClosedForm {
     fn locate(&self, code: &Code, syndromes: [u16; 4], hits: &mut [Hit; 2]) -> Option<usize> {
         let field = &code.field;
         let minus = |a: u32, b: u32| field.wrap(a + field.order() - b);
-        // The error at the locator α^(−cell) that adds `share` to S₁.
-        let hit = |cell: u32, share: u16| {
-            Hit::new(cell as u16, code.symbols.level(field.exp(field.log(share) + cell)))
+        // The error at the locator α^(−cell) that adds α^share to S₁.
+        let hit = |cell: u32, share: u32| {
+            Hit::new(cell as u16, code.symbols.level_of_log(field.wrap(share + cell)))
         };
         let [s1, s2, s3, s4] = syndromes;
         let (l1, l2, l3, l4) = (field.log(s1), field.log(s2), field.log(s3), field.log(s4));
-        let determinant = field.exp(l1 + l3) ^ field.exp(2 * l2);
-        let product = field.exp(l2 + l4) ^ field.exp(2 * l3);
 
-        // At radius 1, S₃ and S₄ are not syndromes of the code.
-        if determinant == 0 || code.geometry.radius == 1 {
-            let consistent = product == 0 || code.geometry.radius == 1;
-            if s1 == 0 || s2 == 0 || !consistent {
-                return None;
+        // One error makes a geometric sequence. At radius 1, only S₁ and S₂ are the code's.
+        if s1 != 0 && s2 != 0 {
+            let cell = minus(l1, l2);
+            if code.geometry.radius == 1 || (l3 == minus(l2, cell) && l4 == minus(l3, cell)) {
+                hits[0] = hit(cell, l1);
+                return Some(1);
             }
-            hits[0] = hit(minus(l1, l2), s1);
-            return Some(1);
         }
 
         // The locators' sum σ and their product are these over the determinant. X = σy turns
         // their quadratic into y² + y = u.
+        let determinant = field.exp(l1 + l3) ^ field.exp(2 * l2);
         let sum = field.exp(l1 + l4) ^ field.exp(l2 + l3);
-        if sum == 0 || product == 0 {
+        let product = field.exp(l2 + l4) ^ field.exp(2 * l3);
+        if determinant == 0 || sum == 0 || product == 0 || code.geometry.radius == 1 {
             return None;
         }
         let over_sigma = minus(field.log(determinant), field.log(sum));
-        let u = field.exp(minus(field.log(product), field.log(sum)) + over_sigma);
-        let y = self.quadratic[usize::from(u)];
-        if y == 0 {
+        let u = field.wrap(minus(field.log(product), field.log(sum)) + over_sigma);
+        let [first, second] = self.quadratic[u as usize].map(u32::from);
+        if first == 0 {
             return None;
         }
-        let second_share = field.exp(l1 + field.log(y)) ^ field.exp(l2 + over_sigma);
-        hits[0] = hit(minus(over_sigma, field.log(y)), second_share ^ s1);
-        hits[1] = hit(minus(over_sigma, field.log(y ^ 1)), second_share);
+        let second_share = field.exp(l1 + first) ^ field.exp(l2 + over_sigma);
+        hits[0] = hit(minus(over_sigma, first), field.log(second_share ^ s1));
+        hits[1] = hit(minus(over_sigma, second), field.log(second_share));
         Some(2)
     }
 

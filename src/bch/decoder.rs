@@ -11,7 +11,7 @@ use super::closed_form::ClosedForm;
 use super::group::Group;
 use super::roots::{RootFinder, RootScratch};
 use super::single::Single;
-use crate::cpu::{Backend, Block, Cpu, with_const, with_lanes};
+use crate::cpu::{Backend, Block, Cpu, dispatch, with_const, with_lanes};
 use crate::error::Result;
 use crate::field::LinearMap;
 use crate::field::sliced::LANES;
@@ -195,13 +195,9 @@ impl General {
         self.syndromes.apply(cpu, remainder, &mut scratch.syndromes);
         let locator = scratch.single.locator(code, bytemuck::cast_slice(&scratch.syndromes))?;
         let hits = &mut scratch.hits[..locator.len() - 1];
-        if !with_lanes!(cpu, |lanes| self.roots.find(
-            lanes,
-            &code.field,
-            locator,
-            &mut scratch.roots,
-            hits
-        )) {
+        let roots = &mut scratch.roots;
+        dispatch!(cpu, |lanes| self.roots.place(lanes, &code.field, locator, 0, roots));
+        if !with_lanes!(cpu, |lanes| self.roots.search(lanes, 0, &mut scratch.roots, hits)) {
             return None;
         }
         if code.geometry.planes == 1 {

@@ -63,13 +63,16 @@ struct Unrolled<'a, P, const PLANES: usize, const WORDS: usize> {
     pass: PhantomData<P>,
 }
 
-impl<const PLANES: usize, const WORDS: usize> Divides for Fixed<PLANES, WORDS> {
+impl<const PLANES: usize, const WORDS: usize, const ONE_VECTOR: bool> Divides
+    for Fixed<PLANES, WORDS, ONE_VECTOR>
+{
     #[inline(always)]
     fn prepare<P: Pass>(self, divider: &Divider, from_len: usize, to_len: usize) -> impl Division {
-        let mut tiles = [divider.planes[0].tile::<P, WORDS>(0, from_len, to_len); PLANES];
+        let mut tiles =
+            [divider.planes[0].tile::<P, WORDS>(0, ONE_VECTOR, from_len, to_len); PLANES];
         unroll!(PLANE in [1, 2, 3, 4] {
             if let Some(tile) = tiles.get_mut(PLANE) {
-                *tile = divider.planes[PLANE].tile::<P, WORDS>(0, from_len, to_len);
+                *tile = divider.planes[PLANE].tile::<P, WORDS>(0, ONE_VECTOR, from_len, to_len);
             }
         });
         Unrolled::<P, PLANES, WORDS> { divider, tiles, pass: PhantomData }
@@ -85,7 +88,7 @@ impl<P: Pass, const PLANES: usize, const WORDS: usize> Division for Unrolled<'_,
         _: &mut [Block],
         remainder: &mut [u64],
     ) {
-        let dims = Fixed::<PLANES, WORDS>;
+        let dims = Fixed::<PLANES, WORDS, false>;
         let mut sums = [[Block::default(); WORDS]; PLANES];
         unroll!(PLANE in [0, 1, 2, 3, 4] {
             if const { PLANE < PLANES } {
@@ -149,7 +152,7 @@ fn dot_products<L: Lanes, P: Pass>(
         let mut sums = sums.as_chunks_mut::<T>().0.iter_mut();
         for plane in &divider.planes[..shape.planes()] {
             for (tile, sums) in (0..shape.wide.count).zip(&mut sums) {
-                let tile = plane.tile::<P, T>(tile, streams.from.len(), streams.to.len());
+                let tile = plane.tile::<P, T>(tile, false, streams.from.len(), streams.to.len());
                 tile.dot_products::<L, P>(lanes, streams, sums);
             }
         }

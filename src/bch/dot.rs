@@ -77,10 +77,12 @@ impl Plane {
     pub fn tile<P: Pass, const T: usize>(
         &self,
         tile: usize,
+        one_vector: bool,
         from_len: usize,
         to_len: usize,
     ) -> Tile<'_, T> {
         let Span { stored, payload, len } = self.span;
+        let len = if one_vector { VECTOR_BYTES } else { len };
         let (from, to) = if P::FROM_PAYLOAD { (payload, stored) } else { (stored, payload) };
         // Checked here, the bounds need no second check for each word.
         assert!(from <= from_len && len <= from_len - from);

@@ -1,5 +1,7 @@
 //! The decoder for many words: Berlekamp–Massey and Forney, bit-sliced, one word to a lane.
 
+use std::ops::Range;
+
 use bytemuck::Zeroable;
 
 use super::roots::{RootFinder, RootScratch};
@@ -97,26 +99,50 @@ impl Group {
             *numbers = *slices;
             numbers.transpose(lanes);
         }
-        let mut locator = [0; MAX_RADIUS + 1];
-        for (lane, count) in
-            self.counts[..used].iter_mut().enumerate().filter(|(_, count)| **count > 0)
-        {
-            for (term, numbers) in locator[..=*count].iter_mut().zip(&mut self.syndromes) {
-                *term = numbers.numbers()[lane];
+        for first in (0..used).step_by(RootFinder::LOCATORS) {
+            self.find_roots(
+                lanes,
+                code,
+                finder,
+                scratch,
+                first..used.min(first + RootFinder::LOCATORS),
+            );
+        }
+        if !binary {
+            self.find_values(lanes, code, sum, longest);
+        }
+    }
+
+    fn find_roots<L: Lanes>(
+        &mut self,
+        lanes: L,
+        code: &Code,
+        finder: &RootFinder,
+        scratch: &mut RootScratch,
+        some: Range<usize>,
+    ) {
+        let (locators, counts, placed) =
+            (&mut *self.syndromes, &self.counts[some.clone()], &mut *scratch);
+        kernel!(lanes, {
+            let mut locator = [0; MAX_RADIUS + 1];
+            for (slot, &count) in counts.iter().enumerate() {
+                for (term, numbers) in locator[..=count].iter_mut().zip(&mut *locators) {
+                    *term = numbers.numbers()[some.start + slot];
+                }
+                finder.place(lanes, &code.field, &locator[..=count], slot, placed);
             }
-            let hits = &mut self.hits[lane * self.radius..][..*count];
-            if !finder.find(lanes, &code.field, &locator[..=*count], scratch, hits) {
-                *count = 0;
-            } else if binary {
+        });
+        for (slot, lane) in some.enumerate() {
+            let hits = &mut self.hits[lane * self.radius..][..self.counts[lane]];
+            if hits.is_empty() || !finder.search(lanes, slot, scratch, hits) {
+                self.counts[lane] = 0;
+            } else if code.geometry.planes == 1 {
                 hits.iter_mut().for_each(|hit| hit.value = 1);
             } else {
                 for (hit, roots) in hits.iter().zip(&mut self.roots) {
                     roots.numbers()[lane] = code.field.exp(hit.cell.into());
                 }
             }
-        }
-        if !binary {
-            self.find_values(lanes, code, sum, longest);
         }
     }
 

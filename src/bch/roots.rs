@@ -24,7 +24,9 @@ pub struct RootFinder {
     shares: Box<[[[Block; 16]; 4]]>,
     /// By byte of the constant term and its value: its share of the M traces.
     constants: Box<[[u16; 256]]>,
-    /// The odd degrees up to t/2, which have terms to merge.
+    /// The odd degrees up to t.
+    terms: usize,
+    /// Those up to t/2, which have terms to merge.
     merging: usize,
     /// By odd degree and c: where the window starts in `sequences`. The other degrees go by the
     /// logarithm of c, where the entries of all M bits lie side by side.
@@ -35,13 +37,18 @@ pub struct RootFinder {
 }
 
 pub struct RootScratch {
-    /// By odd degree.
+    /// By locator and odd degree.
     starts: Box<[PerBit<u32>]>,
+    /// The traces of each locator's constant term.
+    constants: [u16; RootFinder::LOCATORS],
     /// A bit for each cell, set at the roots.
     roots: Box<[Block]>,
 }
 
 impl RootFinder {
+    /// The locators that can be placed before any is searched. Their cache misses then overlap.
+    pub const LOCATORS: usize = 16;
+
     pub fn new(code: &Code) -> Result<Self> {
         let (field, geometry) = (&code.field, code.geometry);
         let (degree, order) = (geometry.degree, geometry.order());
@@ -100,6 +107,7 @@ impl RootFinder {
             tiling,
             shares,
             constants,
+            terms: geometry.radius.div_ceil(2),
             merging,
             starts,
             sequences: sequences.into_boxed_slice(),
@@ -113,38 +121,27 @@ impl RootFinder {
 
     pub fn scratch(&self) -> Result<RootScratch> {
         Ok(RootScratch {
-            starts: zeroed(self.starts.len() / Self::row(self.degree))?,
+            starts: zeroed(Self::LOCATORS * self.terms)?,
+            constants: [0; Self::LOCATORS],
             roots: zeroed(self.tiling.vectors())?,
         })
     }
 
-    /// Sets the cell of one hit for each degree of `locator`, whose constant term must not be zero.
-    /// Returns whether it has that many distinct roots inside the word.
-    pub fn find<L: Lanes>(
-        &self,
-        lanes: L,
-        field: &Field,
-        locator: &[u16],
-        scratch: &mut RootScratch,
-        hits: &mut [Hit],
-    ) -> bool {
-        let starts = &mut scratch.starts[..locator.len() / 2];
-        let roots = &mut *scratch.roots;
-        with_tile!(self.tiling, |T| kernel!(lanes, {
-            self.place_windows(lanes, field, locator, starts);
-            self.sweep::<L, T>(lanes, locator[0], starts, roots);
-            self.collect(lanes, roots, &mut hits[..locator.len() - 1])
-        }))
-    }
-
+    /// Finds the windows of `locator`, whose constant term must not be zero, and keeps them under
+    /// the number `slot`.
     #[inline(always)]
-    fn place_windows<L: Lanes>(
+    pub fn place<L: Lanes>(
         &self,
         lanes: L,
         field: &Field,
         locator: &[u16],
-        starts: &mut [PerBit<u32>],
+        slot: usize,
+        scratch: &mut RootScratch,
     ) {
+        let [low, high] = locator[0].to_le_bytes();
+        scratch.constants[slot] =
+            self.constants[0][usize::from(low)] ^ self.constants[1][usize::from(high)];
+        let starts = &mut scratch.starts[slot * self.terms..][..locator.len() / 2];
         let row = Self::row(self.degree);
         for (term, starts) in starts.iter_mut().enumerate() {
             let table = &self.starts[term * row..][..row];
@@ -168,6 +165,22 @@ impl RootFinder {
         }
     }
 
+    /// Sets the cell of one hit for each degree of the locator in `slot`. Returns whether it has
+    /// that many distinct roots inside the word.
+    pub fn search<L: Lanes>(
+        &self,
+        lanes: L,
+        slot: usize,
+        scratch: &mut RootScratch,
+        hits: &mut [Hit],
+    ) -> bool {
+        with_tile!(self.tiling, |T| kernel!(lanes, {
+            let starts = &scratch.starts[slot * self.terms..][..hits.len().div_ceil(2)];
+            self.sweep::<L, T>(lanes, scratch.constants[slot], starts, &mut scratch.roots);
+            self.collect(lanes, &mut scratch.roots, hits)
+        }))
+    }
+
     #[inline(always)]
     fn sweep<L: Lanes, const T: usize>(
         &self,
@@ -176,8 +189,6 @@ impl RootFinder {
         starts: &[PerBit<u32>],
         roots: &mut [Block],
     ) {
-        let [low, high] = constant.to_le_bytes();
-        let constant = self.constants[0][usize::from(low)] ^ self.constants[1][usize::from(high)];
         for (tile, roots) in roots.as_chunks_mut::<T>().0.iter_mut().enumerate() {
             let sequences = &self.sequences[tile * T * VECTOR_BYTES..];
             *roots = [Block([!0; 4]); T];

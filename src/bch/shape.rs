@@ -14,6 +14,12 @@ pub trait Dims: Copy {
     /// The words of one plane of a remainder.
     fn words(self) -> usize;
 
+    /// Whether each plane's span is one whole vector.
+    #[inline(always)]
+    fn one_vector(self) -> bool {
+        false
+    }
+
     /// The vectors that hold one word of every plane, two planes to each.
     #[inline(always)]
     fn pairs(self) -> usize {
@@ -92,9 +98,16 @@ impl Dims for Shape {
 /// Sizes known to the compiler. In a short code, loops over run-time sizes would cost more than
 /// the multiplications inside them.
 #[derive(Clone, Copy)]
-pub struct Fixed<const PLANES: usize, const WORDS: usize>;
+pub struct Fixed<const PLANES: usize, const WORDS: usize, const ONE_VECTOR: bool>;
 
-impl<const PLANES: usize, const WORDS: usize> Dims for Fixed<PLANES, WORDS> {
+impl<const PLANES: usize, const WORDS: usize, const ONE_VECTOR: bool> Dims
+    for Fixed<PLANES, WORDS, ONE_VECTOR>
+{
+    #[inline(always)]
+    fn one_vector(self) -> bool {
+        ONE_VECTOR
+    }
+
     #[inline(always)]
     fn planes(self) -> usize {
         PLANES
@@ -118,18 +131,22 @@ impl<const PLANES: usize, const WORDS: usize> Dims for Fixed<PLANES, WORDS> {
 
 /// Evaluates `$body` with `$dims` bound to the best [`Dims`] for `$shape` on the backend `$backend`.
 macro_rules! with_shape {
-    ($backend:ty, $shape:expr, |$dims:ident| $body:expr) => {
+    ($backend:ty, $shape:expr, $one_vector:expr, |$dims:ident| $body:expr) => {
         $crate::bch::with_shape!(
-            $backend, $shape, |$dims| $body,
-            (1 1) (1 2) (2 1) (2 2) (3 1) (4 1) (5 1)
+            $backend, $shape, $one_vector, |$dims| $body,
+            (1 1 true) (2 1 true) (4 1 true)
+            (1 1 false) (2 1 false) (3 1 false) (4 1 false) (5 1 false) (1 2 false) (2 2 false)
         )
     };
-    ($backend:ty, $shape:expr, |$dims:ident| $body:expr, $(($planes:literal $words:literal))*) => {
+    (
+        $backend:ty, $shape:expr, $one_vector:expr, |$dims:ident| $body:expr,
+        $(($planes:literal $words:literal $needs_one_vector:literal))*
+    ) => {
         'chosen: {
             if <$backend>::FAST_MULTIPLIER {
                 match $shape.fixed() {
-                    $(Some(($planes, $words)) => {
-                        let $dims = $crate::bch::Fixed::<$planes, $words>;
+                    $(Some(($planes, $words)) if $one_vector || !$needs_one_vector => {
+                        let $dims = $crate::bch::Fixed::<$planes, $words, $needs_one_vector>;
                         break 'chosen $body;
                     })*
                     _ => {}

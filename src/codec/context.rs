@@ -137,7 +137,10 @@ impl Context {
         check_size("stored", stored.len(), self.codec.0.converter.stored_bytes)?;
         check_size("payload", payload.len(), self.codec.0.payload_bytes())?;
         let (input, output) = (Words::new(stored, 0), WordsMut::new(payload, 0));
-        self.one(Tables::decode, &[], Run { input, output, ..Run::default() })
+        let mut report = [Report::default()];
+        let run = &mut Run { count: 1, input, output, reports: &mut report, ..Run::default() };
+        self.codec.0.decode_one(&mut self.scratch, run);
+        run.summary.result().map(|_| report[0])
     }
 
     /// Corrects one stored word in place, for scrubbing. The report counts the changed cells, and

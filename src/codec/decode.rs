@@ -16,14 +16,14 @@ use crate::words::{Words, WordsMut};
 struct Patience(u32);
 
 impl Patience {
-    /// The misses in a row after which only every `RETRY`-th word is tried.
+    /// After this many misses in a row, tries grow rarer until one word in `RAREST` gets one.
     const MISSES: u32 = 8;
-    const RETRY: u32 = 16;
+    const RAREST: u32 = 128;
 
     #[inline(always)]
     fn tries(&mut self) -> bool {
         self.0 = self.0.wrapping_add(1);
-        self.0 <= Self::MISSES || self.0.is_multiple_of(Self::RETRY)
+        self.0 <= Self::MISSES || self.0.is_power_of_two() || self.0.is_multiple_of(Self::RAREST)
     }
 }
 
@@ -42,9 +42,7 @@ impl Tables {
             run.presume_ok(first..first + count);
             self.read_block(first, count, scratch, run);
             if scratch.queue.len > waiting {
-                with_const!(self.code.geometry.planes, [1, 2, 3, 4, 5], |MU| {
-                    self.correct_few::<MU>(waiting, &mut patience, scratch, run);
-                });
+                self.correct_few(waiting, &mut patience, scratch, run);
             }
             if scratch.queue.len >= Decoder::GROUP {
                 self.correct_many(Decoder::GROUP, scratch, run);
@@ -56,41 +54,70 @@ impl Tables {
         }
     }
 
+    /// [`Tables::decode`] for a run of one word, without its loop.
+    #[inline(always)]
+    pub(super) fn decode_one(&self, scratch: &mut Scratch, run: &mut Run) {
+        scratch.queue.len = 0;
+        self.read_block(0, 1, scratch, run);
+        if scratch.queue.len > 0 {
+            self.correct_few(0, &mut Patience(0), scratch, run);
+        }
+        if scratch.queue.len > 0 {
+            self.correct_many(1, scratch, run);
+        }
+    }
+
     #[inline(always)]
     fn read_block(&self, first: usize, count: usize, scratch: &mut Scratch, run: &mut Run) {
-        let Scratch { staging, queue, word: WordScratch { kernels: scratch, .. }, .. } = scratch;
-        let mut words = run.input.skip(first);
         if !self.converter.is_planes() {
-            let mut staged = WordsMut::new(staging, scratch.stride);
-            let mut invalid = 0u64;
-            for i in 0..count {
-                let (stored, word) = (
-                    words.get(i, self.converter.stored_bytes),
-                    staged.get(i, self.code.geometry.word_bytes()),
-                );
-                invalid |= u64::from(!self.converter.load(scratch.frame.cpu, stored, word)) << i;
-            }
-            words = Words::new(staging, scratch.stride);
-            if invalid != 0 {
-                for i in 0..count {
-                    let waiting = queue.len;
-                    self.read_words(
-                        first + i,
-                        1,
-                        words.skip(i),
-                        run.output.skip(first + i),
-                        queue,
-                        scratch,
-                    );
-                    if invalid >> i & 1 == 1 {
-                        queue.len = waiting;
-                        run.report(first + i, Status::BadLevel, 0);
-                    }
-                }
-                return;
+            return self.convert_and_read_block(first, count, scratch, run);
+        }
+        let (queue, scratch) = (&mut scratch.queue, &mut scratch.word.kernels);
+        self.read_words(
+            first,
+            count,
+            run.input.skip(first),
+            run.output.skip(first),
+            queue,
+            scratch,
+        );
+    }
+
+    #[inline(never)]
+    fn convert_and_read_block(
+        &self,
+        first: usize,
+        count: usize,
+        scratch: &mut Scratch,
+        run: &mut Run,
+    ) {
+        let Scratch { staging, queue, word: WordScratch { kernels: scratch, .. }, .. } = scratch;
+        let mut staged = WordsMut::new(staging, scratch.stride);
+        let mut invalid = 0u64;
+        for i in 0..count {
+            let stored = run.input.get(first + i, self.converter.stored_bytes);
+            let word = staged.get(i, self.code.geometry.word_bytes());
+            invalid |= u64::from(!self.converter.load(scratch.frame.cpu, stored, word)) << i;
+        }
+        let words = Words::new(staging, scratch.stride);
+        if invalid == 0 {
+            return self.read_words(first, count, words, run.output.skip(first), queue, scratch);
+        }
+        for i in 0..count {
+            let waiting = queue.len;
+            self.read_words(
+                first + i,
+                1,
+                words.skip(i),
+                run.output.skip(first + i),
+                queue,
+                scratch,
+            );
+            if invalid >> i & 1 == 1 {
+                queue.len = waiting;
+                run.report(first + i, Status::BadLevel, 0);
             }
         }
-        self.read_words(first, count, words, run.output.skip(first), queue, scratch);
     }
 
     /// Unmasks words of the planes layout into their payloads, and queues the dirty ones.
@@ -132,8 +159,20 @@ impl Tables {
     }
 
     /// Settles what the closed form can of the queue from `start` on, and closes the gaps.
+    #[inline(always)]
+    fn correct_few(
+        &self,
+        start: usize,
+        patience: &mut Patience,
+        scratch: &mut Scratch,
+        run: &mut Run,
+    ) {
+        with_const!(self.code.geometry.planes, [1, 2, 3, 4, 5], |MU| self
+            .correct_few_of::<MU>(start, patience, scratch, run));
+    }
+
     #[inline(never)]
-    fn correct_few<const MU: usize>(
+    fn correct_few_of<const MU: usize>(
         &self,
         start: usize,
         patience: &mut Patience,
@@ -179,6 +218,7 @@ impl Tables {
     }
 
     /// Settles the last `count` words of the queue.
+    #[inline(never)]
     fn correct_many(&self, count: usize, scratch: &mut Scratch, run: &mut Run) {
         let Scratch { decoder, queue, word: scratch, .. } = scratch;
         let len = self.code.remainder_words();

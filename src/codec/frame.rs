@@ -9,7 +9,7 @@ use crate::bch::{
     Code, Dims, Divider, Divides, Division, Geometry, Inspector, Pass, Shape, Streams, with_shape,
 };
 use crate::cpu::bytes::{read_be, write_be};
-use crate::cpu::{Block, Cpu, Lanes, kernel, with_lanes};
+use crate::cpu::{Block, Cpu, Lanes, VECTOR_BYTES, kernel, with_lanes};
 use crate::error::Result;
 use crate::mask::Masking;
 use crate::memory::zeroed;
@@ -35,6 +35,8 @@ pub struct Frame {
     geometry: Geometry,
     shape: Shape,
     payload_bytes: usize,
+    /// Whether the payload is exactly one vector in each plane, and the placement is plain.
+    one_vector: bool,
     pub placement: Placement,
     divider: Divider,
     /// The bits of each word of a plane's remainder that are check cells.
@@ -46,6 +48,8 @@ pub struct Scratch {
     pub cpu: Cpu,
     pub work: Box<[Block]>,
     remainder: Box<[u64]>,
+    /// The spill's share of the remainder.
+    spill: Box<[u64]>,
 }
 
 /// Where a read finds each word's mask.
@@ -111,6 +115,23 @@ pub struct Writing<'a> {
     pub words: WordsMut<'a>,
 }
 
+/// Evaluates `$body` with `$words` bound to the words of a remainder's plane, which is a constant
+/// for the common sizes. A loop of so few turns costs more than its body.
+macro_rules! with_words {
+    ($dims:expr, |$words:ident| $body:expr) => {
+        with_words!($dims, |$words| $body, 1 2 3 4 5 6)
+    };
+    ($dims:expr, |$words:ident| $body:expr, $($constant:literal)*) => {
+        match $dims.words() {
+            $($constant => {
+                let $words = $constant;
+                $body
+            })*
+            $words => $body,
+        }
+    };
+}
+
 impl Frame {
     pub fn new(
         code: &Code,
@@ -125,12 +146,23 @@ impl Frame {
         for bit in geometry.padding()..geometry.padding() + geometry.checks {
             check_bits[bit / 64] |= 1 << (bit % 64);
         }
-        Ok(Self { geometry, shape: code.shape, payload_bytes, placement, divider, check_bits })
+        let one_vector = placement.is_plain()
+            && placement.bodies[..geometry.planes].iter().all(|body| body.len == VECTOR_BYTES);
+        Ok(Self {
+            geometry,
+            shape: code.shape,
+            payload_bytes,
+            one_vector,
+            placement,
+            divider,
+            check_bits,
+        })
     }
 
     pub fn scratch(&self, cpu: Cpu) -> Result<Scratch> {
-        let remainder = zeroed(self.geometry.planes * self.shape.words())?;
-        Ok(Scratch { cpu, work: zeroed(self.shape.work_vectors())?, remainder })
+        let (work, len) =
+            (zeroed(self.shape.work_vectors())?, self.geometry.planes * self.shape.words());
+        Ok(Scratch { cpu, work, remainder: zeroed(len)?, spill: zeroed(len)? })
     }
 
     /// Writes the unmasked word of each payload, in the planes layout.
@@ -140,7 +172,7 @@ impl Frame {
 
     #[inline(always)]
     fn write_on<L: Lanes>(&self, lanes: L, writing: &mut Writing, scratch: &mut Scratch) {
-        with_shape!(L, self.shape, |dims| kernel!(
+        with_shape!(L, self.shape, self.one_vector, |dims| kernel!(
             lanes,
             self.write_words(lanes, dims, writing, scratch)
         ));
@@ -157,21 +189,22 @@ impl Frame {
         let (plane_bytes, check_bytes) = (self.geometry.plane_bytes(), self.geometry.check_bytes());
         let (payload_bytes, word_bytes) = (self.payload_bytes, dims.planes() * plane_bytes);
         let division = dims.prepare::<Write>(&self.divider, payload_bytes, word_bytes);
-        let plain = self.placement.is_plain();
+        let plain = dims.one_vector() || self.placement.is_plain();
         let remainder = &mut scratch.remainder[..dims.planes() * dims.words()];
+        let spill = &mut scratch.spill[..remainder.len()];
         let (payloads, mut words) = (writing.payloads, writing.words.skip(0));
         for i in 0..writing.count {
             let (payload, word) = (payloads.get(i, payload_bytes), words.get(i, word_bytes));
+            if !plain {
+                self.placement.spill_share(payload, spill);
+            }
             let streams = Streams { from: payload, subtract: &[], to: word };
             division.divide(lanes, streams, &mut scratch.work, remainder);
-            if !plain {
-                self.placement.add_spill(payload, remainder);
-            }
-            for plane in 0..dims.planes() {
-                let end = (plane + 1) * plane_bytes;
-                let values = &remainder[plane * dims.words()..][..dims.words()];
-                write_checks(&mut word[end - check_bytes..end], values);
-            }
+            with_words!(dims, |words| for plane in 0..dims.planes() {
+                let (end, range) = ((plane + 1) * plane_bytes, plane * words..(plane + 1) * words);
+                let spill = (!plain).then(|| &spill[range.clone()][..words]);
+                write_checks(&mut word[end - check_bytes..end], &remainder[range][..words], spill);
+            });
             if !plain {
                 self.placement.write_rest(payload, word);
             }
@@ -191,7 +224,7 @@ impl Frame {
         queue: &mut Queue,
         scratch: &mut Scratch,
     ) {
-        with_shape!(L, self.shape, |dims| kernel!(
+        with_shape!(L, self.shape, self.one_vector, |dims| kernel!(
             lanes,
             self.read_words(lanes, dims, reading, queue, scratch)
         ));
@@ -209,8 +242,10 @@ impl Frame {
         let geometry = Geometry { planes: dims.planes(), ..self.geometry };
         let (payload_bytes, word_bytes) = (self.payload_bytes, geometry.word_bytes());
         let division = dims.prepare::<Read>(&self.divider, word_bytes, payload_bytes);
-        let (plain, len) = (self.placement.is_plain(), dims.planes() * dims.words());
+        let (plain, len) =
+            (dims.one_vector() || self.placement.is_plain(), dims.planes() * dims.words());
         let check_bits = &self.check_bits[..dims.words()];
+        let spill = &mut scratch.spill[..len];
         let Reading { first, count, words, masks, .. } = *reading;
         let mut payloads = reading.payloads.skip(0);
         let (entries, remainders) = (&mut *queue.entries, &mut *queue.remainders);
@@ -224,19 +259,22 @@ impl Frame {
             }
             // Every word's remainder goes into the queue, and a clean one's is overwritten.
             let remainder = &mut remainders[queued * len..][..len];
-            let streams = Streams { from: word, subtract: mask, to: payload };
-            division.divide(lanes, streams, &mut scratch.work, remainder);
             let mut zero_filler = true;
             if !plain {
                 zero_filler = self.placement.read_rest(word, mask, payload);
-                self.placement.add_spill(payload, remainder);
+                self.placement.spill_share(payload, spill);
             }
+            let streams = Streams { from: word, subtract: mask, to: payload };
+            division.divide(lanes, streams, &mut scratch.work, remainder);
             let mut any = 0;
-            for plane in 0..dims.planes() {
-                let end = (plane + 1) * geometry.plane_bytes();
-                let values = &mut remainder[plane * dims.words()..][..dims.words()];
-                any |= add_checks(values, &word[..end], &mask[..end], check_bits);
-            }
+            with_words!(dims, |words| for plane in 0..dims.planes() {
+                let (end, range) =
+                    ((plane + 1) * geometry.plane_bytes(), plane * words..(plane + 1) * words);
+                let spill = (!plain).then(|| &spill[range.clone()][..words]);
+                let stored = [&word[..end], &mask[..end]];
+                any |=
+                    add_checks(&mut remainder[range][..words], spill, stored, &check_bits[..words]);
+            });
             if any != 0 || !zero_filler {
                 entries[queued] = Dirty { word: first + i, zero_filler };
                 queued += 1;
@@ -248,9 +286,10 @@ impl Frame {
 
 /// Writes one plane of a remainder into its check bytes.
 #[inline(always)]
-fn write_checks(bytes: &mut [u8], values: &[u64]) {
+fn write_checks(bytes: &mut [u8], values: &[u64], spill: Option<&[u64]>) {
     let (top, whole) = bytes.as_rchunks_mut();
     for (i, &value) in values.iter().enumerate() {
+        let value = value ^ spill.map_or(0, |spill| spill[i]);
         if i < whole.len() {
             whole[whole.len() - 1 - i] = value.to_be_bytes();
         } else if i == whole.len() {
@@ -262,17 +301,34 @@ fn write_checks(bytes: &mut [u8], values: &[u64]) {
 /// Adds the unmasked check cells at the end of `word` to one plane of a remainder. The result is
 /// zero if that plane then is.
 #[inline(always)]
-fn add_checks(values: &mut [u64], word: &[u8], mask: &[u8], check_bits: &[u64]) -> u64 {
+fn add_checks(
+    values: &mut [u64],
+    spill: Option<&[u64]>,
+    [word, mask]: [&[u8]; 2],
+    check_bits: &[u64],
+) -> u64 {
     let mut any = 0;
-    let (top, whole) = word.as_rchunks();
-    let (mask_top, mask_whole) = mask.as_rchunks();
-    for (i, (value, bits)) in values.iter_mut().zip(check_bits).enumerate() {
-        let stored = match whole.len().checked_sub(i + 1) {
-            Some(at) => u64::from_be_bytes(whole[at]) ^ u64::from_be_bytes(mask_whole[at]),
-            None => read_be(top) ^ read_be(mask_top),
-        };
-        *value ^= stored & bits;
+    let mut add = |i: usize, value: &mut u64, stored: u64| {
+        *value ^= (stored & check_bits[i]) ^ spill.map_or(0, |spill| spill[i]);
         any |= *value;
+    };
+    if let Some(start) = word.len().checked_sub(8 * values.len()) {
+        let (word, mask) = (word[start..].as_chunks().0, mask[start..].as_chunks().0);
+        for (i, ((value, &word), &mask)) in
+            values.iter_mut().zip(word.iter().rev()).zip(mask.iter().rev()).enumerate()
+        {
+            add(i, value, u64::from_be_bytes(word) ^ u64::from_be_bytes(mask));
+        }
+    } else {
+        for (i, value) in values.iter_mut().enumerate() {
+            add(i, value, word_from_end(word, i) ^ word_from_end(mask, i));
+        }
     }
     any
+}
+
+/// Word `index` of the big-endian number that `bytes` spell.
+#[cold]
+fn word_from_end(bytes: &[u8], index: usize) -> u64 {
+    bytes.rchunks(8).nth(index).map_or(0, read_be)
 }

@@ -131,15 +131,17 @@ impl Placement {
         self.pieces.is_empty() && self.fillers.is_empty() && self.gaps.is_empty()
     }
 
-    /// Adds the spill's share to a remainder.
-    pub fn add_spill(&self, payload: &[u8], remainder: &mut [u64]) {
-        let len = remainder.len();
+    /// Writes the spill's share of the remainder. Without a spill, `share` is left as it is.
+    #[inline(always)]
+    pub fn spill_share(&self, payload: &[u8], share: &mut [u64]) {
+        let len = share.len();
         for (i, &byte) in payload[self.spill.clone()].iter().rev().enumerate() {
             let low = &self.spill_remainders[(32 * i + usize::from(byte % 16)) * len..][..len];
             let high =
                 &self.spill_remainders[(32 * i + 16 + usize::from(byte / 16)) * len..][..len];
-            for ((remainder, low), high) in remainder.iter_mut().zip(low).zip(high) {
-                *remainder ^= low ^ high;
+            let kept = if i == 0 { 0 } else { !0 };
+            for ((share, low), high) in share.iter_mut().zip(low).zip(high) {
+                *share = (*share & kept) ^ low ^ high;
             }
         }
     }

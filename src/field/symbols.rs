@@ -15,6 +15,11 @@ pub struct Symbols {
     levels: Box<[u8; 1 << 16]>,
     products: [[u8; MAX_LEVELS]; MAX_LEVELS],
     inverses: [u8; MAX_LEVELS],
+    /// The logarithm of ω, and 2^32 over that, rounded up.
+    step: u32,
+    reciprocal: u64,
+    /// The level of each power of ω below q − 1, then zeros.
+    powers: [u8; 2 * MAX_LEVELS],
 }
 
 impl Symbols {
@@ -30,7 +35,10 @@ impl Symbols {
         let level = |element: u16| levels[usize::from(element)];
         let products = elements.map(|a| elements.map(|b| level(field.mul(a, b))));
         let inverses = elements.map(|a| if a == 0 { 0 } else { level(field.div(1, a)) });
-        Ok(Self { planes, elements, levels, products, inverses })
+        let powers =
+            std::array::from_fn(|i| if i < q - 1 { level(field.exp(step * i as u32)) } else { 0 });
+        let reciprocal = (1u64 << 32).div_ceil(step.into());
+        Ok(Self { planes, elements, levels, products, inverses, step, reciprocal, powers })
     }
 
     /// The member of the locator field that a level stands for.
@@ -42,6 +50,14 @@ impl Symbols {
     #[inline(always)]
     pub fn level(&self, element: u16) -> u8 {
         self.levels[usize::from(element)]
+    }
+
+    /// [`Symbols::level`] from a logarithm, without a large table. From the order of α up to twice
+    /// that, the result is 0.
+    #[inline(always)]
+    pub fn level_of_log(&self, log: u32) -> u8 {
+        let power = ((u64::from(log) * self.reciprocal) >> 32) as u32;
+        if power * self.step == log { self.powers[power as usize % (2 * MAX_LEVELS)] } else { 0 }
     }
 
     #[inline(always)]
