@@ -9,50 +9,34 @@ fn most_cells(config: &Config) -> u32 {
     degrees(config).last().map_or(0, |degree| (1 << degree) - 1)
 }
 
-/// Refuses each value that is out of range by itself, so that later arithmetic cannot overflow.
+/// Refuses the values that no code has, whatever the rest of the config.
 pub fn check_ranges(config: &Config) -> std::result::Result<(), String> {
-    let Config { format, levels, payload_bytes, errors, .. } = *config;
+    let Config { format, levels, payload_bytes, .. } = *config;
     if format != 1 {
-        return Err(format!("format is {format}; this release knows only format 1"));
+        Err(format!("format is {format}; this release knows only format 1"))
     } else if ![2, 4, 8, 16, 32].contains(&levels) {
-        return Err(format!("levels is {levels}; it must be 2, 4, 8, 16 or 32"));
+        Err(format!("levels is {levels}; it must be 2, 4, 8, 16 or 32"))
     } else if payload_bytes == 0 {
-        return Err("payload_bytes is 0; it must be at least 1".into());
-    } else if errors as usize > MAX_RADIUS {
-        return Err(format!("errors is {errors}; at most {MAX_RADIUS} would fit"));
+        Err("payload_bytes is 0; it must be at least 1".into())
     } else if config.scheme == Scheme::Binary && levels == 2 {
-        return Err("scheme is binary, which needs at least 4 levels, and levels is 2; parity-check would fit".into());
+        Err("scheme is binary, which needs at least 4 levels, and levels is 2; use parity-check"
+            .into())
+    } else {
+        Ok(())
     }
-    let limit = most_cells(config);
-    if config.cells > limit {
-        return Err(format!(
-            "cells is {}; at most {limit} would fit with {levels} levels",
-            config.cells
-        ));
-    }
-    Ok(())
 }
 
-/// Names a value to change in a config that has no plan, and how far.
+/// Names a value to change in a config that has no plan, and how far. Every change that it names
+/// has been planned.
 pub fn what_would_fit(config: &Config) -> Result<String> {
-    let cells = config.cells as usize;
     if let Some(plan) = shortest(config, 0)? {
-        let fewest = plan.geometry.cells;
-        return Ok(match shortest(config, cells)? {
-            _ if cells < fewest => format!("cells is {cells}; this config needs at least {fewest}"),
-            Some(next) => format!(
-                "cells is {cells}, which needs a larger locator field and so more check cells; {fewest} or {} would fit",
-                next.geometry.cells
-            ),
-            None => format!(
-                "cells is {cells}, which needs a larger locator field and so more check cells; {fewest} would fit"
-            ),
-        });
+        return other_lengths(config, plan.geometry.cells);
     }
 
     for together in [false, true] {
         // First each value is lowered by itself. Then those before it are at their least as well.
-        let (mut lowered, mut proviso) = (*config, String::new());
+        let mut lowered = *config;
+        let mut proviso = String::from(if config.cells == 0 { "" } else { " with cells 0" });
         for (name, least, value) in VALUES {
             let asked = *value(&mut lowered);
             if let Some(most) = most_that_fits(lowered, value, least)? {
@@ -71,6 +55,25 @@ pub fn what_would_fit(config: &Config) -> Result<String> {
         }
     }
     unreachable!("one byte fits without errors or defects")
+}
+
+/// For a config that fits `fewest` cells, but not its own number.
+fn other_lengths(config: &Config, fewest: usize) -> Result<String> {
+    let (cells, limit) = (config.cells as usize, most_cells(config) as usize);
+    if cells < fewest {
+        return Ok(format!("cells is {cells}; this config needs at least {fewest}"));
+    }
+    let levels = config.levels;
+    let next = shortest(config, cells.min(limit))?.map(|plan| plan.geometry.cells);
+    let larger = "which needs a larger locator field and so more check cells";
+    Ok(match (cells > limit, next) {
+        (true, Some(_)) => {
+            format!("cells is {cells}; at most {limit} would fit with {levels} levels")
+        }
+        (true, None) => format!("cells is {cells}, past the limit of {limit}; {fewest} would fit"),
+        (false, Some(next)) => format!("cells is {cells}, {larger}; {fewest} or {next} would fit"),
+        (false, None) => format!("cells is {cells}, {larger}; {fewest} would fit"),
+    })
 }
 
 type Value = fn(&mut Config) -> &mut u32;

@@ -1,6 +1,6 @@
 //! What each scheme can do in one field, at one radius.
 
-use super::{Plan, asks_for_masking, last_true, losses};
+use super::{Plan, TOO_MANY, asks_for_masking, last_true, losses};
 use crate::bch::{Geometry, Zeros};
 use crate::error::Result;
 use crate::mask::{Losses, MAX_ROWS, Masking, alternant, full_weight};
@@ -42,7 +42,7 @@ impl<'a> Candidate<'a> {
     }
 
     fn payload_bits(&self) -> usize {
-        8 * self.config.payload_bytes as usize
+        8 * (self.config.payload_bytes as usize).min(TOO_MANY)
     }
 
     /// The code of this length, and the information bits that the payload leaves over.

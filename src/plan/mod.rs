@@ -12,6 +12,10 @@ use crate::mask::{Losses, Masking};
 use crate::{Config, Info, Layout, Scheme};
 use candidate::Candidate;
 
+/// No word holds this many bytes or defects. Larger requests are cut to it, so that they are
+/// refused, and do not overflow, where `usize` has 32 bits.
+const TOO_MANY: usize = 1 << 20;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Plan {
     pub geometry: Geometry,
@@ -65,8 +69,8 @@ impl Plan {
 
 fn losses(config: &Config, stuck: usize, fully_stuck: usize) -> Losses {
     let mut losses = Losses::default();
-    losses[1] = stuck;
-    losses[config.levels as usize - 1] += fully_stuck;
+    losses[1] = stuck.min(TOO_MANY);
+    losses[config.levels as usize - 1] += fully_stuck.min(TOO_MANY);
     losses
 }
 
@@ -147,7 +151,10 @@ fn with_cells(config: &Config) -> Result<Option<Plan>> {
             }
         }
     }
+    if asks_for_masking(config) || config.errors as usize > MAX_RADIUS {
+        return Ok(None);
+    }
     let mut candidate = Candidate::new(config, degree)?;
     candidate.set_radius(config.errors as usize);
-    Ok(candidate.unmasked(cells).filter(|_| !asks_for_masking(config)))
+    Ok(candidate.unmasked(cells))
 }
