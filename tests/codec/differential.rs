@@ -111,14 +111,6 @@ fn check_codec(rng: &mut Rng, codec: &Codec, count: usize) {
     }
 }
 
-/// The first lost word, or else the largest status.
-fn summary(reports: &[Report]) -> Result<Status, Option<(usize, Report)>> {
-    match reports.iter().position(|report| report.status().is_lost()) {
-        Some(i) => Err(Some((i, reports[i]))),
-        None => Ok(reports.iter().map(Report::status).max_by_key(|&status| status as i32).unwrap()),
-    }
-}
-
 #[test]
 fn backends_agree_with_the_reference_on_random_geometries() {
     println!("backends: {:?}", Backend::available().collect::<Vec<_>>());

@@ -1,4 +1,26 @@
 //! The fast path through its public interface, judged by the `reference` module.
+//!
+//! `cargo test --test codec backends_` runs the tests that loop over every backend.
 
+mod advice;
+mod backends;
+mod batches;
+mod buffers;
+mod contexts;
+mod defect_lists;
 mod differential;
+mod distances;
+mod erased;
+mod every_cell;
+mod exhaustive;
+mod hostile;
+mod linux;
+mod overload;
+mod past_guarantee;
+mod planner;
+mod refusals;
+mod repair;
+mod span;
 mod support;
+mod threads;
+mod workload;

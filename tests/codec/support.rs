@@ -2,12 +2,68 @@
 
 use fastrand::Rng;
 use psmc::reference::{Code, LocatorField};
-use psmc::{Backend, Codec, Config, Context, Defect, Error, Layout, Options, Report, Scheme};
+use psmc::{
+    Backend, Codec, Config, Context, Defect, Error, Layout, Options, Report, Scheme, Status,
+};
 
 pub const LEVELS: [u32; 5] = [2, 4, 8, 16, 32];
 pub const LAYOUTS: [Layout; 3] = [Layout::Planes, Layout::Levels, Layout::Packed];
 pub const SCHEMES: [Scheme; 4] =
     [Scheme::Auto, Scheme::AllOne, Scheme::ParityCheck, Scheme::Binary];
+
+/// The codes that the benchmarks measure: slc, line, sector, tlc and qlc.
+pub const PROFILES: [Config; 5] = [
+    Config::new(2, 512, 8),
+    Config::new(4, 64, 2).stuck(3),
+    Config::new(4, 512, 8).stuck(3),
+    Config::new(8, 1024, 40).stuck(7),
+    Config::new(16, 2048, 24).stuck(15),
+];
+
+/// Short codes with every level count, kind of mask and decoder, with trades and with filler.
+pub const VARIETY: [Config; 13] = [
+    Config::new(2, 64, 4),
+    Config::new(2, 20, 3).stuck(3).cells(222),
+    Config::new(4, 9, 0).stuck(3),
+    Config::new(4, 64, 2).stuck(3),
+    Config::new(4, 64, 2).stuck(7).cells(288),
+    Config::new(4, 64, 2).fully_stuck(3).cells(288),
+    Config::new(4, 33, 5).stuck(7),
+    Config::new(8, 5, 1),
+    Config::new(8, 50, 6).stuck(7),
+    Config::new(8, 17, 3).stuck(9).cells(110),
+    Config::new(16, 7, 1).stuck(3),
+    Config::new(16, 40, 4).stuck(15).scheme(Scheme::AllOne).cells(130),
+    Config::new(32, 21, 3).fully_stuck(2).cells(90),
+];
+
+pub fn build(config: Config) -> Codec {
+    println!("{config:?}");
+    Codec::new(&config).unwrap()
+}
+
+/// [`VARIETY`] in every layout.
+pub fn variety() -> impl Iterator<Item = Codec> {
+    VARIETY.into_iter().flat_map(|config| LAYOUTS.map(|layout| config.layout(layout))).map(build)
+}
+
+/// The bytes of a payload and of a stored word.
+pub fn sizes(codec: &Codec) -> (usize, usize) {
+    (codec.config().payload_bytes as usize, codec.info().stored_bytes as usize)
+}
+
+/// M, for a word of this many cells.
+pub fn degree(levels: u32, cells: u32) -> u32 {
+    (5..=16).find(|m| m % levels.ilog2() == 0 && cells < 1 << m).unwrap()
+}
+
+/// The first lost word, or else the largest status.
+pub fn summary(reports: &[Report]) -> Result<Status, Option<(usize, Report)>> {
+    match reports.iter().position(|report| report.status().is_lost()) {
+        Some(i) => Err(Some((i, reports[i]))),
+        None => Ok(reports.iter().map(Report::status).max_by_key(|&status| status as i32).unwrap()),
+    }
+}
 
 /// The report of a single call, whether or not its word was lost.
 pub fn report(result: Result<Report, Error>) -> Report {
@@ -21,16 +77,21 @@ pub fn contexts(codec: &Codec) -> Vec<Context> {
 }
 
 pub fn random_bytes(rng: &mut Rng, len: usize) -> Vec<u8> {
-    (0..len).map(|_| rng.u8(..)).collect()
+    let mut bytes = vec![0; len];
+    rng.fill(&mut bytes);
+    bytes
+}
+
+/// A number up to `most`, spread over every order of magnitude.
+pub fn up_to(rng: &mut Rng, most: u32) -> u32 {
+    let scale = rng.u32(..=most.ilog2());
+    rng.u32(..=most >> scale)
 }
 
 /// A codec of any scheme and layout, with sizes spread over every order of magnitude.
 pub fn random_codec(rng: &mut Rng, most_bytes: u32, most_errors: u32) -> Codec {
     loop {
-        let mut up_to = |most: u32| {
-            let scale = rng.u32(..=most.ilog2());
-            rng.u32(..=most >> scale)
-        };
+        let mut up_to = |most| up_to(rng, most);
         let (bytes, errors, stuck, fully_stuck, spare) =
             (up_to(most_bytes).max(1), up_to(most_errors), up_to(40), up_to(6), up_to(150));
         let mut config = Config::new(LEVELS[rng.usize(..5)], bytes, errors)
@@ -109,13 +170,57 @@ pub fn to_levels(codec: &Codec, stored: &[u8]) -> Vec<u8> {
 
 pub fn to_stored(codec: &Codec, levels: &[u8]) -> Vec<u8> {
     let mut stored = vec![0; codec.info().stored_bytes as usize];
-    for (cell, level) in levels.iter().enumerate() {
-        for plane in 0..codec.config().levels.ilog2() as usize {
-            let (byte, bit) = locate(codec, cell, plane);
-            stored[byte] |= (level >> plane & 1) << bit;
-        }
+    for (cell, &level) in (0..).zip(levels) {
+        add_to_cell(codec, &mut stored, cell, level);
     }
     stored
+}
+
+pub fn add_to_cell(codec: &Codec, stored: &mut [u8], cell: u32, value: u8) {
+    for plane in 0..codec.config().levels.ilog2() as usize {
+        let (byte, bit) = locate(codec, cell as usize, plane);
+        stored[byte] ^= (value >> plane & 1) << bit;
+    }
+}
+
+/// [`add_errors`] for a word in the codec's layout.
+pub fn damage(rng: &mut Rng, codec: &Codec, stored: &mut [u8], count: u32) {
+    for cell in distinct_cells(rng, codec.info().cells, count) {
+        add_to_cell(codec, stored, cell, rng.u8(1..codec.config().levels as u8));
+    }
+}
+
+/// As many defects as the codec promises, on random cells.
+pub fn promised_defects(rng: &mut Rng, codec: &Codec) -> Vec<Defect> {
+    let info = codec.info();
+    let cells = distinct_cells(rng, info.cells, info.stuck + info.fully_stuck);
+    defects_on(rng, codec.config().levels, &cells, info.stuck)
+}
+
+pub fn holds(defect: &Defect, levels: &[u8]) -> bool {
+    (defect.min_level..=defect.max_level).contains(&levels[defect.cell as usize].into())
+}
+
+/// The stored word and the report of one write.
+pub fn write(context: &mut Context, payload: &[u8], defects: &[Defect]) -> (Vec<u8>, Report) {
+    let mut stored = vec![0xa5; sizes(context.codec()).1];
+    let report = report(context.encode(payload, defects, &mut stored));
+    (stored, report)
+}
+
+/// The payload and the report of one read.
+pub fn read(context: &mut Context, stored: &[u8]) -> (Vec<u8>, Report) {
+    let mut payload = vec![0xa5; sizes(context.codec()).0];
+    let report = report(context.decode(stored, &mut payload));
+    (payload, report)
+}
+
+/// Asserts that a word reads back with exactly this many corrections.
+#[track_caller]
+pub fn assert_reads(context: &mut Context, stored: &[u8], payload: &[u8], errors: u32) {
+    let (out, report) = read(context, stored);
+    let status = if errors == 0 { Status::Ok } else { Status::Corrected };
+    assert_eq!((report.status(), report.cells(), &*out), (status, errors, payload));
 }
 
 /// The codec's BCH code, as the reference module builds it from the stored form's definition.
@@ -129,7 +234,7 @@ impl Judge {
         const POLYNOMIALS: [u32; 12] =
             [0x25, 0x43, 0x83, 0x11d, 0x211, 0x409, 0x805, 0x1053, 0x201b, 0x402b, 0x8003, 0x1100b];
         let (levels, info) = (codec.config().levels, codec.info());
-        let degree = (5..=16).find(|m| m % levels.ilog2() == 0 && info.cells < 1 << m).unwrap();
+        let degree = degree(levels, info.cells);
         let field =
             LocatorField::primitive(levels as usize, POLYNOMIALS[degree as usize - 5]).unwrap();
         let radius = info.radius as usize;
@@ -142,5 +247,11 @@ impl Judge {
     pub fn nearest(&self, levels: &[u8]) -> Option<Vec<u8>> {
         let reversed: Vec<u8> = levels.iter().rev().copied().collect();
         Some(self.code.decode(&reversed, self.radius).ok()?.into_iter().rev().collect())
+    }
+
+    /// The codeword that has the same information cells.
+    pub fn completed(&self, levels: &[u8]) -> Vec<u8> {
+        let message: Vec<u8> = levels[..self.code.dimension()].iter().rev().copied().collect();
+        self.code.encode(&message).unwrap().into_iter().rev().collect()
     }
 }

@@ -1,0 +1,154 @@
+//! Reads of words that lie outside the promise: exactly which succeed, and what the others give.
+
+use fastrand::Rng;
+use psmc::{Batch, Codec, Config, Defects, Layout, Report, Scheme, Status};
+
+use crate::span::Span;
+use crate::support::*;
+
+/// How many words took each way out.
+#[derive(Debug, Default)]
+struct Tally {
+    other_codeword: u32,
+    no_codeword: u32,
+    bad_filler: u32,
+}
+
+fn check_overloaded(rng: &mut Rng, codec: &Codec, count: usize, tally: &mut Tally) {
+    let (judge, writes, mut contexts) =
+        (Judge::new(codec), Span::of_writes(rng, codec), contexts(codec));
+    let (levels, radius) = (codec.config().levels, codec.info().radius);
+    let (mut stored, mut payloads, mut reports) = (Vec::new(), Vec::new(), Vec::new());
+    for _ in 0..count {
+        let payload = random_bytes(rng, sizes(codec).0);
+        let mut word =
+            to_levels(codec, &write(&mut contexts[0], &payload, &promised_defects(rng, codec)).0);
+        let errors = if rng.u8(..3) == 0 {
+            // Near a codeword that differs in one information cell, which may be filler.
+            word[rng.usize(..judge.code.dimension())] ^= rng.u8(1..levels as u8);
+            word = judge.completed(&word);
+            rng.u32(..=radius + 1)
+        } else {
+            radius + 1 + up_to(rng, codec.info().cells)
+        };
+        add_errors(rng, levels, &mut word, errors);
+
+        let (out, report) = read(&mut contexts[0], &to_stored(codec, &word));
+        let nearest = judge.nearest(&word);
+        if let Some(expected) = nearest.as_ref().and_then(|nearest| writes.payload(nearest)) {
+            let errors = distance(&nearest.unwrap(), &word);
+            assert_reads(&mut contexts[0], &to_stored(codec, &word), &expected, errors);
+            tally.other_codeword += u32::from(expected != payload);
+        } else {
+            assert_eq!((report.status(), report.cells()), (Status::Uncorrectable, 0));
+            // The uncorrected payload is that of the information cells as they stand.
+            let completed = judge.completed(&word);
+            let uncorrected = writes.payload(&completed);
+            assert_eq!(
+                out,
+                uncorrected.unwrap_or_else(|| read(
+                    &mut contexts[0],
+                    &to_stored(codec, &completed)
+                )
+                .0)
+            );
+            *(if nearest.is_some() { &mut tally.bad_filler } else { &mut tally.no_codeword }) += 1;
+        }
+        stored.extend(to_stored(codec, &word));
+        payloads.extend(out);
+        reports.push(report);
+    }
+
+    for context in &mut contexts {
+        let (mut out, mut got) = (vec![0; payloads.len()], vec![Report::default(); count]);
+        let result = context.decode_batch(Batch::new(count), &stored, &mut out, Some(&mut got));
+        assert!(got == reports && out == payloads, "{}", context.backend());
+        assert_eq!(result.map_err(|error| error.lost()), summary(&reports));
+        let result = context.repair_batch(
+            Batch::new(count),
+            &mut stored.clone(),
+            Defects::NONE,
+            None,
+            Some(&mut got),
+        );
+        assert!(got == reports, "{}", context.backend());
+        assert_eq!(result.map_err(|error| error.lost()), summary(&reports));
+    }
+}
+
+#[test]
+fn backends_succeed_exactly_within_the_radius_of_a_word_that_a_write_makes() {
+    let (rng, mut tally) = (&mut Rng::with_seed(60), Tally::default());
+    variety().for_each(|codec| check_overloaded(rng, &codec, 500, &mut tally));
+    for _ in 0..100 {
+        let codec = random_codec(rng, 24, 6);
+        println!("{codec:?}");
+        check_overloaded(rng, &codec, 100, &mut tally);
+    }
+    assert!(tally.other_codeword.min(tally.no_codeword).min(tally.bad_filler) > 500, "{tally:?}");
+}
+
+/// In small fields a locator often has the right number of roots by chance.
+#[test]
+fn backends_are_not_fooled_by_locators_that_split() {
+    let (rng, mut tally) = (&mut Rng::with_seed(61), Tally::default());
+    for radius in 1..=4 {
+        for (levels, cells) in [(2, 31), (2, 50), (4, 40), (4, 63), (8, 60), (16, 40), (32, 24)] {
+            let config = Config::new(levels, 1, radius).cells(cells).scheme(Scheme::ParityCheck);
+            check_overloaded(rng, &build(config), 1500, &mut tally);
+        }
+    }
+    assert!(tally.other_codeword.min(tally.no_codeword) > 5000, "{tally:?}");
+}
+
+#[test]
+fn a_failed_read_gives_the_payload_under_ruined_check_cells() {
+    let rng = &mut Rng::with_seed(62);
+    for codec in PROFILES.map(build).into_iter().filter(|codec| codec.info().radius > 2) {
+        let (mut context, payload) = (codec.context().unwrap(), random_bytes(rng, sizes(&codec).0));
+        let mut word =
+            to_levels(&codec, &write(&mut context, &payload, &promised_defects(rng, &codec)).0);
+        let checks = &mut word[Judge::new(&codec).code.dimension()..];
+        add_errors(rng, codec.config().levels, checks, 3 * codec.info().radius);
+        let (out, report) = read(&mut context, &to_stored(&codec, &word));
+        assert_eq!((report.status(), out), (Status::Uncorrectable, payload));
+    }
+}
+
+#[test]
+fn backends_report_a_bad_level_at_every_cell_and_spare_its_neighbours() {
+    let rng = &mut Rng::with_seed(63);
+    for codec in VARIETY.map(|config| build(config.layout(Layout::Levels))) {
+        let (levels, radius, (payload_bytes, cells)) =
+            (codec.config().levels as u8, codec.info().radius, sizes(&codec));
+        let payload = random_bytes(rng, payload_bytes);
+        let (clean, _) = write(&mut codec.context().unwrap(), &payload, &[]);
+        let mut stored = clean.repeat(2 * cells);
+        for (cell, pair) in stored.chunks_mut(2 * cells).enumerate() {
+            damage(rng, &codec, &mut pair[..cells], radius);
+            // The low bits stay right, so a read that dropped the others would find no fault.
+            pair[cells + cell] |= 1 << rng.u32(levels.ilog2()..8);
+        }
+        for mut context in contexts(&codec) {
+            let (batch, mut reports) = (Batch::new(2 * cells), vec![Report::default(); 2 * cells]);
+            let mut out = vec![0; 2 * cells * payload_bytes];
+            let error =
+                context.decode_batch(batch, &stored, &mut out, Some(&mut reports)).unwrap_err();
+            assert_eq!(error.to_string(), "word 1 holds a byte that is no level");
+            assert!(out == payload.repeat(2 * cells));
+            for pair in reports.chunks(2) {
+                assert!(!pair[0].status().is_lost() && pair[0].cells() == radius);
+                assert_eq!((pair[1].status(), pair[1].cells()), (Status::BadLevel, 0));
+            }
+
+            let (mut repaired, mut again) = (stored.clone(), reports.clone());
+            let result =
+                context.repair_batch(batch, &mut repaired, Defects::NONE, None, Some(&mut again));
+            assert_eq!((result, again), (Err(error), reports));
+            for (after, before) in repaired.chunks(2 * cells).zip(stored.chunks(2 * cells)) {
+                assert_eq!(after, [&clean, &before[cells..]].concat());
+                assert_eq!(read(&mut context, &before[cells..]).1.status(), Status::BadLevel);
+            }
+        }
+    }
+}
