@@ -1,0 +1,152 @@
+//! No call allocates, on any thread, and codecs and contexts stay small.
+//!
+//! The allocator counts for the whole process, so this binary has a single test.
+
+#[expect(dead_code, reason = "the codec's tests use the rest")]
+#[path = "codec/support.rs"]
+mod support;
+#[path = "codec/workload.rs"]
+#[expect(dead_code, reason = "the codec's tests use the rest")]
+mod workload;
+
+use std::alloc::{GlobalAlloc, Layout as Block, System};
+use std::cell::Cell;
+use std::hint::black_box;
+use std::io::Write;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicIsize, AtomicUsize};
+
+use fastrand::Rng;
+use psmc::{Backend, Batch, Codec, Config, Context, Correction, Defect, Options, Report};
+use support::*;
+use workload::{Wear, Workload};
+
+static ALLOCATIONS: AtomicUsize = AtomicUsize::new(0);
+static LIVE_BYTES: AtomicIsize = AtomicIsize::new(0);
+static STARTED: AtomicBool = AtomicBool::new(false);
+
+thread_local! {
+    /// Set on the first thread, where the test harness allocates at times of its own.
+    static HARNESS: Cell<bool> = const { Cell::new(false) };
+}
+
+struct Counting;
+
+// SAFETY: every request goes to the system allocator unchanged. The provided `realloc` and
+// `alloc_zeroed` call the two methods below.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, block: Block) -> *mut u8 {
+        if !STARTED.swap(true, Relaxed) {
+            HARNESS.set(true);
+        }
+        if !HARNESS.get() {
+            ALLOCATIONS.fetch_add(1, Relaxed);
+            LIVE_BYTES.fetch_add(block.size() as isize, Relaxed);
+        }
+        // SAFETY: the caller keeps the contract of `GlobalAlloc::alloc`.
+        unsafe { System.alloc(block) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, block: Block) {
+        if !HARNESS.get() {
+            LIVE_BYTES.fetch_sub(block.size() as isize, Relaxed);
+        }
+        // SAFETY: the pointer came from `System.alloc` with this layout.
+        unsafe { System.dealloc(pointer, block) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+/// A value, and the heap bytes that it holds.
+fn measured<T>(make: impl FnOnce() -> T) -> (T, isize) {
+    let before = LIVE_BYTES.load(Relaxed);
+    let value = make();
+    (value, LIVE_BYTES.load(Relaxed) - before)
+}
+
+fn check_sizes(config: Config) {
+    let (codec, bytes) = measured(|| Codec::new(&config).unwrap());
+    println!("{config:?}: a codec holds {bytes} bytes");
+    assert!((1..=8 << 20).contains(&bytes));
+    for threads in [1, 3] {
+        let options = Options::new().threads(threads);
+        let (_context, bytes) = measured(|| Context::new(&codec, &options).unwrap());
+        println!("a context with {threads} threads holds {bytes} bytes");
+        assert!((1..=(4 << 20) * threads as isize).contains(&bytes));
+    }
+}
+
+/// Makes every call on a fresh context, with words that are clean, dirty, lost and refused.
+fn check_calls(codec: &Codec, options: Options, all: &Workload) {
+    let mut context = Context::new(codec, &options).unwrap();
+    let ((payload_bytes, stored_bytes), count) = (sizes(codec), all.read.reports.len());
+    let (mut payloads, mut stored) = (all.payloads.clone(), all.damaged.clone());
+    let mut reports = vec![Report::default(); count];
+    let mut corrections = vec![Correction::default(); all.corrections.len()];
+    let everywhere: Vec<_> =
+        (0..codec.info().cells).rev().map(|cell| Defect::new(cell, 1, 1)).collect();
+    let clash = [Defect::new(0, 0, 0), Defect::new(0, 1, 1)];
+    let batch = Batch::new(count);
+
+    let before = ALLOCATIONS.load(Relaxed);
+    let repaired = context.repair_batch(
+        batch,
+        &mut stored,
+        all.defects(),
+        Some(&mut corrections),
+        Some(&mut reports),
+    );
+    assert_eq!(repaired.map_err(|error| error.lost()), summary(&all.repaired.reports));
+    let written =
+        context.encode_batch(batch, &payloads, all.defects(), &mut stored, Some(&mut reports));
+    assert_eq!(written.map_err(|error| error.lost()), summary(&all.written.reports));
+    let read = context.decode_batch(batch, &all.damaged, &mut payloads, Some(&mut reports));
+    assert_eq!(read.map_err(|error| error.lost()), summary(&all.read.reports));
+
+    let (payload, stored) = (&mut payloads[..payload_bytes], &mut stored[..stored_bytes]);
+    for (word, damaged) in all.damaged.chunks(stored_bytes).enumerate().take(40) {
+        let usual = &all.list[all.offsets[word]..all.offsets[word + 1]];
+        let defects = *[&everywhere[..], &clash].get(word).unwrap_or(&usual);
+        stored.copy_from_slice(damaged);
+        let errors = [
+            context.decode(damaged, payload).err(),
+            context.decode(&damaged[1..], payload).err(),
+            context.repair(stored, defects, Some(&mut corrections)).err(),
+            context.encode(payload, defects, stored).err(),
+            context.is_erased(damaged, word as u32).err(),
+            context.is_guaranteed(defects).err(),
+        ];
+        for error in errors.iter().flatten() {
+            write!(&mut [0; 200][..], "{error}").unwrap();
+        }
+    }
+    assert_eq!(ALLOCATIONS.load(Relaxed), before, "{context:?}");
+}
+
+#[test]
+fn calls_allocate_nothing_and_tables_stay_small() {
+    HARNESS.set(false);
+    let before = ALLOCATIONS.load(Relaxed);
+    std::thread::spawn(|| (0..100).for_each(|_| drop(black_box(Box::new(1))))).join().unwrap();
+    assert!(ALLOCATIONS.load(Relaxed) >= before + 100, "other threads are counted");
+
+    PROFILES.into_iter().for_each(check_sizes);
+
+    let rng = &mut Rng::with_seed(1);
+    for codec in variety() {
+        let workload = Workload::new(rng, &codec, 600, Wear::Mixed);
+        for backend in Backend::available() {
+            check_calls(&codec, Options::new().backend(backend), &workload);
+        }
+    }
+    let rows =
+        [Config::new(4, 512, 8).stuck(11).cells(2176), Config::new(8, 512, 8).fully_stuck(9)];
+    for (config, layout) in PROFILES.into_iter().chain(rows).zip(LAYOUTS.into_iter().cycle()) {
+        let codec = build(config.layout(layout));
+        // Enough for the workers to take part.
+        let workload = Workload::new(rng, &codec, (2 << 20) / sizes(&codec).0, Wear::Mixed);
+        check_calls(&codec, Options::new().threads(3), &workload);
+    }
+}
