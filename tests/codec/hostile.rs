@@ -53,7 +53,7 @@ fn check_promise(
     (word, written.cells())
 }
 
-const CODES: [Config; 14] = [
+const CODES: [Config; 20] = [
     Config::new(2, 512, 8).stuck(9),
     Config::new(2, 512, 4).stuck(12).cells(4280),
     Config::new(4, 64, 2).stuck(7).cells(288),
@@ -68,6 +68,13 @@ const CODES: [Config; 14] = [
     Config::new(16, 2048, 24).stuck(47),
     Config::new(16, 512, 6).stuck(20).fully_stuck(8),
     Config::new(32, 256, 3).stuck(70).cells(440),
+    // More defects than rows, so that the columns are dependent and the block encoder decides.
+    Config::new(2, 512, 2).stuck(40),
+    Config::new(2, 64, 1).stuck(60),
+    Config::new(4, 64, 2).stuck(23).cells(314).scheme(Scheme::ParityCheck),
+    Config::new(4, 64, 2).stuck(41).cells(358).scheme(Scheme::ParityCheck),
+    Config::new(4, 64, 1).stuck(101).cells(455).scheme(Scheme::Binary),
+    Config::new(16, 64, 1).stuck(63).cells(151).scheme(Scheme::ParityCheck),
 ];
 
 #[test]
