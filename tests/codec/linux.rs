@@ -5,10 +5,6 @@ use psmc::{Config, Layout};
 
 use crate::support::*;
 
-fn bytes(hex: &str) -> Vec<u8> {
-    (0..hex.len()).step_by(2).map(|i| u8::from_str_radix(&hex[i..i + 2], 16).unwrap()).collect()
-}
-
 #[test]
 fn backends_match_the_linux_vectors() {
     let rng = &mut Rng::with_seed(70);
@@ -17,8 +13,8 @@ fn backends_match_the_linux_vectors() {
     for line in lines {
         let fields: Vec<&str> = line.split(',').collect();
         let [m, t, payload_bytes] = [0, 1, 2].map(|i| fields[i].parse::<u32>().unwrap());
-        let payload = bytes(fields[3]);
-        let expected = [payload.clone(), bytes(fields[4])].concat();
+        let payload = from_hex(fields[3]);
+        let expected = [payload.clone(), from_hex(fields[4])].concat();
         let (config, cells) = (Config::new(2, payload_bytes, t), 8 * payload_bytes + m * t);
         for codec in [config, config.cells(cells), config.layout(Layout::Packed)].map(build) {
             assert_eq!(codec.info().cells, cells);

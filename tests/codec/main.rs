@@ -13,6 +13,7 @@ mod distances;
 mod erased;
 mod every_cell;
 mod exhaustive;
+mod golden;
 mod hostile;
 mod linux;
 mod overload;

@@ -1,0 +1,60 @@
+//! The stored form is frozen. These files are never regenerated: if a test here fails, the code is
+//! wrong.
+
+use psmc::{Codec, Config, Layout, Status};
+
+use crate::support::*;
+
+fn rows(text: &str) -> impl Iterator<Item = Vec<&str>> {
+    text.lines().skip(1).map(|line| line.split(',').collect())
+}
+
+fn config(row: &[&str]) -> Config {
+    let number = |i: usize| row[i].parse().unwrap();
+    let scheme = SCHEMES.into_iter().find(|scheme| scheme.to_string() == row[6]).unwrap();
+    Config::new(number(0), number(1), number(2))
+        .stuck(number(3))
+        .fully_stuck(number(4))
+        .cells(number(5))
+        .scheme(scheme)
+}
+
+#[test]
+fn backends_read_the_golden_words_and_write_the_plain_ones() {
+    let mut words = 0;
+    for row in rows(include_str!("../data/golden.csv")) {
+        let layout = match row[7] {
+            "planes" => Layout::Planes,
+            "levels" => Layout::Levels,
+            _ => Layout::Packed,
+        };
+        let codec = Codec::new(&config(&row).layout(layout)).unwrap();
+        let (payload, stored) = (from_hex(row[9]), from_hex(row[10]));
+        for mut context in contexts(&codec) {
+            let mut read = vec![0; payload.len()];
+            let report = context.decode(&stored, &mut read).unwrap();
+            assert_eq!(read, payload, "{codec:?}");
+            if row[8] == "plain" {
+                let mut written = vec![0; stored.len()];
+                context.encode(&payload, &[], &mut written).unwrap();
+                assert_eq!((report.status(), &written), (Status::Ok, &stored), "{codec:?}");
+            }
+        }
+        words += 1;
+    }
+    assert_eq!(words, 158);
+}
+
+#[test]
+fn plans_are_pinned() {
+    let mut plans = 0;
+    for row in rows(include_str!("../data/plans.csv")) {
+        let plan = config(&row).plan().map_or(",,,,,".into(), |info| {
+            let psmc::Info { cells, radius, mask_rows, scheme, stuck, fully_stuck, .. } = info;
+            format!("{cells},{radius},{mask_rows},{scheme},{stuck},{fully_stuck}")
+        });
+        assert_eq!(plan, row[7..].join(","), "{row:?}");
+        plans += 1;
+    }
+    assert_eq!(plans, 1500);
+}
