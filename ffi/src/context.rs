@@ -93,7 +93,7 @@ pub unsafe extern "C" fn psmc_context_new(
 
 /// Stops a context's workers, waits for them, and frees it. Null is ignored.
 ///
-/// Free every context before unloading the library with dlclose().
+/// dlclose() frees no context and stops no worker: the library stays in memory once it is loaded.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn psmc_context_free(context: *mut psmc_context) {
     // SAFETY: the caller gives up a handle from `psmc_context_new`.
