@@ -16,7 +16,7 @@ pub const PSMC_SCHEME_AUTO: u32 = 0;
 pub const PSMC_SCHEME_ALL_ONE: u32 = 1;
 /// Many mask cells serve any range of levels, fully stuck cells, and two-level cells.
 pub const PSMC_SCHEME_PARITY_CHECK: u32 = 2;
-/// Rows of one bit each serve cells that lost their lowest or highest level. Needs 4 levels or more.
+/// One-bit rows serve cells that lost their lowest or highest level. Needs 4 levels or more.
 pub const PSMC_SCHEME_BINARY: u32 = 3;
 
 /// The fastest layout. For n cells of m bits, a word has m planes of B = ceil(n / 8) bytes.

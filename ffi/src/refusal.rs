@@ -15,7 +15,7 @@ use crate::status::{
 const TEXT_BYTES: usize = 512;
 
 thread_local! {
-    // A destructor would allocate when it is registered, and would keep `dlclose` from unloading.
+    // A `String` would allocate, and so would registering its destructor.
     static TEXT: Cell<[u8; TEXT_BYTES]> = const { Cell::new([0; TEXT_BYTES]) };
 }
 
@@ -111,5 +111,30 @@ impl Write for Text {
         self.bytes[self.len..][..taken].copy_from_slice(&piece.as_bytes()[..taken]);
         self.len += taken;
         if taken == piece.len() { Ok(()) } else { Err(fmt::Error) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::ffi::CStr;
+
+    use super::*;
+
+    fn last_error() -> String {
+        CStr::from_bytes_until_nul(&TEXT.get()).unwrap().to_str().unwrap().to_owned()
+    }
+
+    #[test]
+    fn a_panic_becomes_a_status_with_its_reason() {
+        assert_eq!(guard(|| panic!("a literal")), PSMC_E_INTERNAL);
+        assert_eq!(last_error(), "internal error: a literal");
+        assert_eq!(guard(|| std::panic::panic_any("a string".to_owned())), PSMC_E_INTERNAL);
+        assert_eq!(last_error(), "internal error: a string");
+    }
+
+    #[test]
+    fn a_long_text_is_cut_between_characters() {
+        Failure::new(PSMC_E_INTERNAL, format_args!("{}.", "μ".repeat(TEXT_BYTES)));
+        assert_eq!(last_error(), "μ".repeat(TEXT_BYTES / 2 - 1));
     }
 }

@@ -1,0 +1,444 @@
+/* SPDX-License-Identifier: MIT OR Apache-2.0 */
+
+/*
+ * psmc stores data in worn multi-level memory. A write is told which cells are stuck, and picks a
+ * codeword that those cells can hold. A read needs no such map, and corrects random cell errors.
+ *
+ * Fill in a psmc_config, build a psmc_codec from it, and ask psmc_codec_info() how many bytes a
+ * stored word takes. Give each thread its own psmc_context, and encode and decode with that.
+ *
+ * Buffers
+ *   The caller owns every buffer, and the library keeps no pointer to one after a call. A pointer
+ *   must be valid for the size that goes with it, and may be null only where the call says so.
+ *   Payloads and stored words need no alignment; everything else needs that of its type. An
+ *   output may share no byte with an input or with another output. No output depends on what its
+ *   buffer held before, except that a repair works in place.
+ *
+ * Failures
+ *   A call checks all its arguments first. If it refuses one, it writes nothing, and
+ *   psmc_last_error() says why. Lost data is no refusal: see psmc_status. Handles stay usable
+ *   after either. No call unwinds into its caller.
+ *
+ * Threads and memory
+ *   Any number of threads may share a codec. A context serves one call at a time. Calls that take
+ *   neither may run on any thread at any time. Only psmc_codec_new() and psmc_context_new()
+ *   allocate memory or start threads. Every backend, batch size and thread count gives the same
+ *   bytes.
+ *
+ * Batches
+ *   Word i of a buffer starts at i times its stride, in bytes. The buffer ends with its last
+ *   word, after (count - 1) * stride + one word's bytes. Bytes between words are never touched,
+ *   but count as part of the buffer when it is checked for overlap: payloads and stored words
+ *   cannot be interleaved in one array.
+ *
+ *   `defect_offsets` has count + 1 entries that never fall, and `defects` has at least
+ *   defect_offsets[count]. Word i has the defects from defect_offsets[i] up to, but not including,
+ *   defect_offsets[i + 1]. Null offsets mean no defects, and `defects` is then ignored.
+ *
+ *   `reports` is null, or has `count` entries. A batch does every word, and then returns the
+ *   status of the first that is negative, or else the largest. With a count of 0 it returns
+ *   PSMC_OK and looks at nothing but the context, so all buffers may be null.
+ *
+ * Compatibility
+ *   A program built with this header runs with every later libpsmc.so.1. Structs that start with
+ *   `size` may gain fields at their end. The size must be a multiple of 4, and at most 4096. An
+ *   input that is shorter than the library's gets the initialiser's values for the fields that it
+ *   lacks; a longer one works if all that the library does not know is zero. An output gets the
+ *   fields that fit, and zero in those that the library does not know.
+ *
+ * cbindgen generates this file from ffi/. After a change there, run:
+ *   PSMC_UPDATE_HEADER=1 cargo test --workspace --test header
+ */
+
+#ifndef PSMC_H
+#define PSMC_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+// The version of this header. psmc_version() gives that of the library.
+#define PSMC_VERSION_MAJOR 1
+#define PSMC_VERSION_MINOR 0
+#define PSMC_VERSION_PATCH 0
+#define PSMC_VERSION_STRING "1.0.0"
+#define PSMC_VERSION_NUMBER \
+    (PSMC_VERSION_MAJOR * 1000000 + PSMC_VERSION_MINOR * 1000 + PSMC_VERSION_PATCH)
+
+// Initialisers for the structs that start with their size.
+#define PSMC_CONFIG_INIT { sizeof(psmc_config), 1, 0, 0, 0, 0, 0, 0, 0, 0 }
+#define PSMC_INFO_INIT { sizeof(psmc_info), 0, 0, 0, 0, 0, 0, 0, 0 }
+#define PSMC_OPTIONS_INIT { sizeof(psmc_options), 1, 0 }
+
+// The planner chooses how defects are masked.
+#define PSMC_SCHEME_AUTO 0
+
+// One mask cell serves up to `levels` - 1 stuck cells. Error correction pays for any more.
+#define PSMC_SCHEME_ALL_ONE 1
+
+// Many mask cells serve any range of levels, fully stuck cells, and two-level cells.
+#define PSMC_SCHEME_PARITY_CHECK 2
+
+// One-bit rows serve cells that lost their lowest or highest level. Needs 4 levels or more.
+#define PSMC_SCHEME_BINARY 3
+
+// The fastest layout. For n cells of m bits, a word has m planes of B = ceil(n / 8) bytes.
+// Bit p of cell i is bit 7 - i % 8 of byte p * B + i / 8.
+#define PSMC_LAYOUT_PLANES 0
+
+// Cell i is byte i.
+#define PSMC_LAYOUT_LEVELS 1
+
+// Cell i is bits m * i to m * i + m - 1 of the byte stream, most significant first.
+#define PSMC_LAYOUT_PACKED 2
+
+// The fastest backend that this CPU has.
+#define PSMC_BACKEND_AUTO 0
+
+// Plain 64-bit words, on any CPU.
+#define PSMC_BACKEND_PORTABLE 1
+
+// x86-64 with AVX2, BMI2 and the 128-bit PCLMULQDQ.
+#define PSMC_BACKEND_AVX2_PCLMUL 2
+
+// x86-64 with AVX2, BMI2 and the 256-bit VPCLMULQDQ.
+#define PSMC_BACKEND_AVX2_VPCLMUL 3
+
+// AArch64 with NEON and PMULL.
+#define PSMC_BACKEND_NEON 4
+
+// A code with its tables. It is immutable: any number of threads may share it.
+typedef struct psmc_codec psmc_codec;
+
+// Scratch memory and worker threads. It keeps its codec's tables alive.
+//
+// One caller at a time: it may pass between threads, but two calls on it must never run at once.
+// The child of a fork() may use and free a context that was not in a call. Its batches then run
+// on the calling thread.
+typedef struct psmc_context psmc_context;
+
+// The result of a call, or of one word.
+//
+//   0 and above    Success.
+//   -1 to -15      The call did all its work, but a word's data is lost.
+//   -16 and below  The whole call failed, and psmc_last_error() says why.
+//
+// Later releases may add values to each range.
+typedef int32_t psmc_status;
+
+// A request for a code. Start from PSMC_CONFIG_INIT.
+//
+// It promises: with any `stuck` cells that each lost one level, and any `fully_stuck` cells with
+// any range, every payload is stored and survives `errors` further cell errors. One config means
+// one code, in every release and on every CPU.
+typedef struct psmc_config {
+    // sizeof(psmc_config). The fields up to `errors` must be there.
+    uint32_t size;
+    // The version of the stored form: 1.
+    uint32_t format;
+    // Levels per cell: 2, 4, 8, 16 or 32.
+    uint32_t levels;
+    // User data per word: at least 1.
+    uint32_t payload_bytes;
+    // Random cell errors to correct in each word.
+    uint32_t errors;
+    // Cells per word that may have lost their lowest or their highest level.
+    uint32_t stuck;
+    // Further cells per word that may be left with any range, down to a single level.
+    uint32_t fully_stuck;
+    // Cells per word, or 0 for the fewest. Spare cells mask defects past the promise.
+    uint32_t cells;
+    // A PSMC_SCHEME_ value.
+    uint32_t scheme;
+    // A PSMC_LAYOUT_ value. Bits past the last cell are written as zero and ignored on a read.
+    uint32_t layout;
+} psmc_config;
+
+// The sizes and proven guarantees of a code. Start from PSMC_INFO_INIT.
+typedef struct psmc_info {
+    // sizeof(psmc_info), set by the caller.
+    uint32_t size;
+    // Cells per word.
+    uint32_t cells;
+    // Bytes per word in the config's layout.
+    uint32_t stored_bytes;
+    // Cell errors that a read corrects: the config's `errors`, plus those traded for masking.
+    uint32_t radius;
+    // Cells that may each lose one level, together with `fully_stuck`. At least the config's.
+    uint32_t stuck;
+    // Cells that may have any range, together with `stuck`. At least the config's.
+    uint32_t fully_stuck;
+    // The rows that masks are made of. The binary scheme counts only its binary rows.
+    uint32_t mask_rows;
+    // The PSMC_SCHEME_ value in use. A code that neither masks nor trades repeats the config's.
+    uint32_t scheme;
+    // The most cells that repairing one word can change.
+    uint32_t max_corrections;
+} psmc_info;
+
+// How a context does its work. Start from PSMC_OPTIONS_INIT. No option changes the bytes.
+typedef struct psmc_options {
+    // sizeof(psmc_options). `threads` must be there.
+    uint32_t size;
+    // The threads that share a large batch, the caller's included, up to 1024.
+    // 1 starts none, and 0 uses every core.
+    uint32_t threads;
+    // A PSMC_BACKEND_ value.
+    uint32_t backend;
+} psmc_options;
+
+// A cell, and the range of levels that it can still hold.
+//
+// Any cell may be defective. Defects come in any order, and two on one cell intersect. A call
+// refuses a cell outside the word, a level of `levels` or more, and an empty range.
+typedef struct psmc_defect {
+    // The cell's index in its word.
+    uint32_t cell;
+    // The lowest level that it holds.
+    uint16_t min_level;
+    // The highest level that it holds. A fully stuck cell has min_level == max_level.
+    uint16_t max_level;
+} psmc_defect;
+
+// What became of one word.
+typedef struct psmc_report {
+    // The word's status: never -16 or below.
+    psmc_status status;
+    // The cells that a write forced, a read corrected, or a repair changed.
+    uint32_t cells;
+    // Written as zero.
+    uint32_t reserved[2];
+} psmc_report;
+
+// A cell that a repair changed.
+typedef struct psmc_correction {
+    // The cell's index in its word.
+    uint32_t cell;
+    // The level that was read.
+    uint16_t read_level;
+    // The level that it has now.
+    uint16_t restored_level;
+} psmc_correction;
+
+// Written with the promised margin, or read without an error.
+#define PSMC_OK 0
+
+// Read or repaired after correcting cells. A read counts forced cells as errors.
+#define PSMC_CORRECTED 1
+
+// Written and readable, but forced cells leave less margin than the config promised.
+#define PSMC_DEGRADED 2
+
+// No codeword lies within the radius of the stored word.
+#define PSMC_E_UNCORRECTABLE -1
+
+// More cells must be forced than the code corrects. Retire the block.
+#define PSMC_E_UNMASKABLE -2
+
+// A stored byte of PSMC_LAYOUT_LEVELS is no level: it is `levels` or more.
+#define PSMC_E_BAD_LEVEL -3
+
+// A pointer, size, stride, defect or option is wrong. Nothing was written.
+#define PSMC_E_INVALID_ARGUMENT -16
+
+// The config has an unknown value, or no code meets it. Nothing was written.
+#define PSMC_E_INVALID_CONFIG -17
+
+// Memory or a thread could not be had. Nothing was written.
+#define PSMC_E_NO_RESOURCES -18
+
+// A bug in this library. Do not trust the call's outputs. Its handles can still be freed.
+#define PSMC_E_INTERNAL -19
+
+#ifdef __cplusplus
+extern "C" {
+#endif // __cplusplus
+
+// Plans the code for `config`, builds its tables, and sets *codec.
+//
+// Returns PSMC_OK, PSMC_E_INVALID_ARGUMENT, PSMC_E_NO_RESOURCES, or PSMC_E_INVALID_CONFIG, for
+// which psmc_last_error() says what would fit. After a failure *codec is as it was.
+psmc_status psmc_codec_new(const struct psmc_config *config, struct psmc_codec **codec);
+
+// Frees a codec. Null is ignored.
+//
+// Its contexts keep working, even while this call runs: the tables go with the last of them.
+// No other thread may be passing `codec` itself to a call.
+void psmc_codec_free(struct psmc_codec *codec);
+
+// Fills in *info, whose `size` the caller has set. Exactly the bytes from 4 to `size` are written.
+//
+// Returns PSMC_OK or PSMC_E_INVALID_ARGUMENT.
+psmc_status psmc_codec_info(const struct psmc_codec *codec, struct psmc_info *info);
+
+// Allocates the scratch, starts the workers, and sets *context. Null options mean
+// PSMC_OPTIONS_INIT. Any number of threads may make contexts from one codec at once.
+//
+// Returns PSMC_OK, PSMC_E_NO_RESOURCES, or PSMC_E_INVALID_ARGUMENT, which includes a backend that
+// this CPU lacks. After a failure *context is as it was, and no thread is left running.
+psmc_status psmc_context_new(const struct psmc_codec *codec,
+                             const struct psmc_options *options,
+                             struct psmc_context **context);
+
+// Stops a context's workers, waits for them, and frees it. Null is ignored.
+//
+// dlclose() frees no context and stops no worker: the library stays in memory once it is loaded.
+void psmc_context_free(struct psmc_context *context);
+
+// The PSMC_BACKEND_ value that a context runs on. It is PSMC_BACKEND_AUTO only for null.
+uint32_t psmc_context_backend(const struct psmc_context *context);
+
+// The name of a PSMC_BACKEND_ value, such as "avx2-vpclmul", or "unknown". The string is static.
+const char *psmc_backend_name(uint32_t backend);
+
+// Encodes one payload for cells with the given defects.
+//
+// `payload_bytes` must be the config's, and `stored_bytes` psmc_info's. `defects` may be null if
+// `defect_count` is 0, and `report` may be null.
+//
+// A cell that cannot hold its level of the codeword is forced to the nearest that it can. The
+// encoder forces as few as it can, and report->cells counts them:
+//
+//   PSMC_OK            Up to radius - errors.
+//   PSMC_DEGRADED      Up to radius.
+//   PSMC_E_UNMASKABLE  More. The word will not read back.
+//
+// With each of these, all of `stored` is written, with levels that its cells can hold.
+// With PSMC_E_INVALID_ARGUMENT, nothing is.
+psmc_status psmc_encode(struct psmc_context *context,
+                        const uint8_t *payload,
+                        size_t payload_bytes,
+                        const struct psmc_defect *defects,
+                        size_t defect_count,
+                        uint8_t *stored,
+                        size_t stored_bytes,
+                        struct psmc_report *report);
+
+// Reads one payload back. It needs no list of defects.
+//
+// `stored_bytes` must be psmc_info's, and `payload_bytes` the config's. `report` may be null.
+//
+//   PSMC_OK               The word is a codeword.
+//   PSMC_CORRECTED        It differs from one in report->cells cells, at most the radius.
+//   PSMC_E_UNCORRECTABLE  It does not. `payload` gets the uncorrected data.
+//   PSMC_E_BAD_LEVEL      A byte is no level. `payload` gets the uncorrected data.
+//
+// With each of these, all of `payload` is written. With PSMC_E_INVALID_ARGUMENT, nothing is.
+// A word with more errors than the radius may lie near another codeword, and then reads as that.
+psmc_status psmc_decode(struct psmc_context *context,
+                        const uint8_t *stored,
+                        size_t stored_bytes,
+                        uint8_t *payload,
+                        size_t payload_bytes,
+                        struct psmc_report *report);
+
+// Corrects one stored word in place, for scrubbing. A cell that cannot hold its right level is
+// forced to the nearest that it can, as in a write.
+//
+// `stored_bytes` must be psmc_info's. `defects` may be null if `defect_count` is 0, and `report`
+// may be null. `corrections` is null, or has room for `correction_capacity` entries, at least
+// psmc_info's max_corrections. On success its first report->cells entries list the changed cells
+// in rising order, and the others are left alone.
+//
+//   PSMC_OK               No cell was changed.
+//   PSMC_CORRECTED        Some were.
+//   PSMC_DEGRADED         The word is repaired, but has more than radius - errors forced cells.
+//   PSMC_E_UNMASKABLE     It still reads, but forcing report->cells cells would destroy it.
+//   PSMC_E_UNCORRECTABLE  As for psmc_decode().
+//   PSMC_E_BAD_LEVEL      As for psmc_decode().
+//
+// The last three write only the report. PSMC_E_INVALID_ARGUMENT writes nothing.
+psmc_status psmc_repair(struct psmc_context *context,
+                        uint8_t *stored,
+                        size_t stored_bytes,
+                        const struct psmc_defect *defects,
+                        size_t defect_count,
+                        struct psmc_correction *corrections,
+                        size_t correction_capacity,
+                        struct psmc_report *report);
+
+// Sets *erased to whether at most `radius` cells of a stored word differ from `level`.
+//
+// Ask before decoding: a word at level 0 reads as a zero payload, and a word at the top level is
+// in general no codeword. `stored_bytes` must be psmc_info's, and `level` below the config's
+// `levels`.
+//
+// Returns PSMC_OK, PSMC_E_BAD_LEVEL or PSMC_E_INVALID_ARGUMENT. Only the first writes *erased.
+psmc_status psmc_is_erased(struct psmc_context *context,
+                           const uint8_t *stored,
+                           size_t stored_bytes,
+                           uint32_t level,
+                           bool *erased);
+
+// Sets *guaranteed to whether it is proven that psmc_encode() returns PSMC_OK for every payload
+// with these defects. Most payloads still get PSMC_OK well past that point.
+//
+// `defects` may be null if `defect_count` is 0.
+//
+// Returns PSMC_OK or PSMC_E_INVALID_ARGUMENT. Only the first writes *guaranteed.
+psmc_status psmc_is_guaranteed(struct psmc_context *context,
+                               const struct psmc_defect *defects,
+                               size_t defect_count,
+                               bool *guaranteed);
+
+// psmc_encode() for `count` words, by the rules under "Batches" above.
+//
+// `payload_stride` is at least the config's payload_bytes, and `stored_stride` at least
+// psmc_info's stored_bytes. Every stored word is written, lost ones too.
+psmc_status psmc_encode_batch(struct psmc_context *context,
+                              size_t count,
+                              const uint8_t *payloads,
+                              size_t payload_stride,
+                              const struct psmc_defect *defects,
+                              const size_t *defect_offsets,
+                              uint8_t *stored,
+                              size_t stored_stride,
+                              struct psmc_report *reports);
+
+// psmc_decode() for `count` words, by the rules under "Batches" above.
+//
+// `stored_stride` is at least psmc_info's stored_bytes, and `payload_stride` at least the
+// config's payload_bytes. Every payload is written; that of a lost word is uncorrected.
+psmc_status psmc_decode_batch(struct psmc_context *context,
+                              size_t count,
+                              const uint8_t *stored,
+                              size_t stored_stride,
+                              uint8_t *payloads,
+                              size_t payload_stride,
+                              struct psmc_report *reports);
+
+// psmc_repair() for `count` words, by the rules under "Batches" above.
+//
+// `stored_stride` is at least psmc_info's stored_bytes. `corrections` is null, or has room for
+// `correction_capacity` entries in all, at least count * max_corrections. Those of word i start
+// at i * max_corrections, and reports[i].cells counts them. A lost word is left as it was.
+psmc_status psmc_repair_batch(struct psmc_context *context,
+                              size_t count,
+                              uint8_t *stored,
+                              size_t stored_stride,
+                              const struct psmc_defect *defects,
+                              const size_t *defect_offsets,
+                              struct psmc_correction *corrections,
+                              size_t correction_capacity,
+                              struct psmc_report *reports);
+
+// Why this thread's last refused call was refused, naming the value and the limit.
+//
+// Only a status of -16 or below changes the text, which is empty until then. The pointer is
+// never null, and is valid until this thread ends. The wording may change between releases.
+const char *psmc_last_error(void);
+
+// The name of a status's macro, such as "PSMC_DEGRADED", or "unknown". The string is static.
+const char *psmc_status_name(psmc_status status);
+
+// The version of the library that is running, such as "1.2.3". The string is static.
+const char *psmc_version(void);
+
+// The version of the library that is running, in the form of PSMC_VERSION_NUMBER.
+uint32_t psmc_version_number(void);
+
+#ifdef __cplusplus
+}  // extern "C"
+#endif  // __cplusplus
+
+#endif  /* PSMC_H */
