@@ -1,0 +1,39 @@
+# make run [FILE=path]  builds everything, and stores a file in a simulated SSD
+# make run-pcm          wears out a simulated PCM line; needs a C++ compiler
+
+.DEFAULT_GOAL := all
+ROOT := ..
+include $(ROOT)/ffi/library.mk
+
+FILE = $(ROOT)/tests/data/published.csv
+OUT = $(TARGET_DIR)/c-examples
+CFLAGS ?= -O2 -g
+CXXFLAGS ?= -O2 -g
+STRICT := -Wall -Wextra -pedantic -Werror -I$(ROOT)/include
+LINK := -L"$(LIBRARY_DIR)" -Wl,-rpath,"$(LIBRARY_DIR)" -lpsmc
+HAS_CXX := $(shell $(CXX) -x c++ -fsyntax-only /dev/null 2>/dev/null && echo yes)
+
+# The programs compile in a moment. Naming them as files would rule out spaces in their paths.
+.PHONY: all ssd pcm run run-pcm clean
+all: ssd $(if $(HAS_CXX),pcm)
+	@$(if $(HAS_CXX),:,echo "No C++ compiler ($(CXX)), so the PCM example is not built.")
+
+ssd: library
+	@mkdir -p "$(OUT)"
+	$(CC) -std=c99 $(STRICT) $(CFLAGS) ssd.c $(LDFLAGS) $(LINK) -o "$(OUT)/ssd"
+
+pcm: library
+	@mkdir -p "$(OUT)"
+	$(CXX) -std=c++11 $(STRICT) $(CXXFLAGS) pcm.cpp $(LDFLAGS) $(LINK) -o "$(OUT)/pcm"
+
+# After `make -C`, a relative FILE is first looked for where the user typed the command.
+run: export FILE := $(FILE)
+run: export TYPED_IN := $(if $(filter command,$(origin FILE)),$(PWD),$(CURDIR))
+run: all
+	@if [ -e "$$TYPED_IN/$$FILE" ]; then cd "$$TYPED_IN"; fi; "$(OUT)/ssd" "$$FILE"
+
+run-pcm: pcm
+	@"$(OUT)/pcm"
+
+clean:
+	rm -f "$(OUT)/ssd" "$(OUT)/pcm"
