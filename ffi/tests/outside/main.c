@@ -1,0 +1,32 @@
+/* A user's program, for .ci/install. It prints the library's version if a word reads back. */
+#include <psmc.h>
+#include <stdio.h>
+#include <string.h>
+
+int main(void) {
+    psmc_config config = PSMC_CONFIG_INIT;
+    config.levels = 4;
+    config.payload_bytes = 64;
+    config.errors = 2;
+    config.stuck = 7;
+    config.cells = 288;
+    psmc_options options = PSMC_OPTIONS_INIT;
+    options.threads = 2;
+
+    psmc_codec *codec;
+    psmc_context *context;
+    psmc_defect defect = {5, 1, 3};
+    uint8_t payload[64] = "outside", stored[72], read[64];
+    if (psmc_codec_new(&config, &codec) || psmc_context_new(codec, &options, &context) ||
+        psmc_encode(context, payload, 64, &defect, 1, stored, 72, NULL)) {
+        fprintf(stderr, "%s\n", psmc_last_error());
+        return 1;
+    }
+    stored[9] ^= 1;
+    if (psmc_decode(context, stored, 72, read, 64, NULL) != PSMC_CORRECTED) return 1;
+    if (memcmp(payload, read, 64)) return 1;
+    psmc_context_free(context);
+    psmc_codec_free(codec);
+    puts(psmc_version());
+    return 0;
+}
