@@ -1,0 +1,83 @@
+//! C and C++ programs, linked to the libraries that users get.
+
+mod examples;
+mod manual;
+mod toolchain;
+
+use std::io::Write;
+use std::process::Command;
+
+use toolchain::{Language, announce, library_dir, root, scratch, shared_library, succeed};
+
+fn source(name: &str) -> std::path::PathBuf {
+    root().join("ffi/tests/c").join(name)
+}
+
+fn build(name: &str, libraries: &[String]) -> Command {
+    Language::C.build(&source(&format!("{name}.c")), name, libraries)
+}
+
+/// A test for each C file of the same name.
+macro_rules! programs {
+    ($($(#[$attribute:meta])* $name:ident,)*) => {$(
+        #[test]
+        $(#[$attribute])*
+        fn $name() {
+            succeed(&mut build(stringify!($name), &shared_library()));
+        }
+    )*};
+}
+
+programs! {
+    round_trips,
+    refused_calls,
+    setup,
+    maintenance,
+    threads,
+    fork,
+    #[cfg_attr(not(target_env = "gnu"), ignore = "wraps glibc's allocator")]
+    no_allocation,
+    #[cfg_attr(not(target_env = "gnu"), ignore = "wraps glibc's allocator")]
+    no_resources,
+}
+
+#[test]
+fn guard_pages() {
+    let backends = succeed(&mut build("guard_pages", &shared_library()));
+    announce(&format!("guard pages: {}", backends.trim().replace('\n', ", ")));
+}
+
+#[test]
+fn dlopen() {
+    succeed(build("dlopen", &[]).arg(library_dir().join("libpsmc.so.1")));
+}
+
+#[test]
+fn beside_rust() {
+    let neighbour = scratch().join("libneighbour.a");
+    let mut rustc = Command::new(std::env::var_os("RUSTC").unwrap_or("rustc".into()));
+    rustc.args(["--edition=2024", "--crate-type=staticlib", "-O"]).arg(source("neighbour.rs"));
+    succeed(rustc.arg("-o").arg(&neighbour));
+
+    let archives = [library_dir().join("libpsmc.a"), neighbour];
+    let mut archives = archives.map(|archive| archive.display().to_string());
+    for _ in 0..2 {
+        succeed(&mut build("beside_rust", &archives));
+        archives.reverse();
+    }
+}
+
+#[test]
+fn the_header_is_clean_by_itself() {
+    let path = scratch().join("only_header");
+    let mut file = std::fs::File::create(&path).unwrap();
+    writeln!(file, "#include <psmc.h>\n#include <psmc.h>").unwrap();
+    for name in ["config", "info", "options"] {
+        writeln!(file, "psmc_{name} {name} = PSMC_{}_INIT;", name.to_uppercase()).unwrap();
+    }
+    for language in [Language::C, Language::Cpp] {
+        if language.is_installed_for("the header") {
+            language.compile(&path);
+        }
+    }
+}
