@@ -249,21 +249,33 @@ pub(crate) fn correction_buffer(
     Buffer::optional("corrections", start, needed)
 }
 
-/// Gives a word's report to a caller who has room for it. A lost word has a report too.
+/// Ends a call on one word. The two outcomes stay apart: merged into one value, the report would
+/// pass through the stack on the success path.
 #[inline(always)]
 fn deliver(
     result: std::result::Result<Report, Error>,
     output: &mut [psmc_report],
 ) -> Result<psmc_status> {
-    let report: psmc_report = bytemuck::cast(result.or_else(report_of_lost)?);
-    if let [output] = output {
-        *output = report;
+    match result {
+        Ok(report) => Ok(write_report(report, output)),
+        Err(error) => Err(report_if_lost(error, output)),
     }
-    Ok(report.status)
+}
+
+#[inline(always)]
+fn write_report(report: Report, output: &mut [psmc_report]) -> psmc_status {
+    let psmc_report { status, cells, .. } = bytemuck::cast(report);
+    if let [output] = output {
+        *output = psmc_report { status, cells, reserved: [0; 2] };
+    }
+    status
 }
 
 #[cold]
 #[inline(never)]
-fn report_of_lost(error: Error) -> Result<Report> {
-    error.lost().map(|(_, report)| report).ok_or_else(|| Failure::from(error))
+fn report_if_lost(error: Error, output: &mut [psmc_report]) -> Failure {
+    if let Some((_, report)) = error.lost() {
+        write_report(report, output);
+    }
+    error.into()
 }
