@@ -8,7 +8,7 @@ fn main() {
     if is("CARGO_CFG_TARGET_FAMILY", "unix") && !is("CARGO_CFG_TARGET_VENDOR", "apple") {
         let soname = concat!("libpsmc.so.", env!("CARGO_PKG_VERSION_MAJOR"));
         println!("cargo::rustc-link-arg-cdylib=-Wl,-soname,{soname}");
-        // Once it has started a thread, Rust's runtime holds a pthread key that it never gives back.
+        // Once it has started a thread, Rust's runtime holds a pthread key for good.
         // If `dlclose` unloaded the library, reloading it would use up the keys and then abort.
         println!("cargo::rustc-link-arg-cdylib=-Wl,-z,nodelete");
         #[cfg(unix)]

@@ -30,7 +30,8 @@ static void protect(const void *buffer, size_t bytes, int access) {
 }
 
 static void unmap_all(void) {
-    for (; mapped > 0; mapped--) CHECK(!munmap(mappings[mapped - 1].pages, mappings[mapped - 1].bytes));
+    for (; mapped > 0; mapped--)
+        CHECK(!munmap(mappings[mapped - 1].pages, mappings[mapped - 1].bytes));
 }
 
 static void every_call(const code *c, psmc_context *context, size_t count) {
@@ -52,7 +53,8 @@ static void every_call(const code *c, psmc_context *context, size_t count) {
     for (size_t round = 0; round < 2 * LENGTH(error_counts); round++) {
         size_t told = round % 2 ? stuck : 0, *listed = round % 2 ? offsets : NULL;
         EXPECT(PSMC_OK, count == 1
-                            ? psmc_encode(context, payloads, in, defects, told, stored, out, reports)
+                            ? psmc_encode(context, payloads, in, defects, told, stored, out,
+                                          reports)
                             : psmc_encode_batch(context, count, payloads, in, defects, listed,
                                                 stored, out, reports));
         for (size_t i = 0; i < count; i++)
@@ -68,7 +70,8 @@ static void every_call(const code *c, psmc_context *context, size_t count) {
         protect(stored, count * out, PROT_READ | PROT_WRITE);
 
         CHECK(0 <= (count == 1
-                        ? psmc_repair(context, stored, out, defects, told, corrections, most, reports)
+                        ? psmc_repair(context, stored, out, defects, told, corrections, most,
+                                      reports)
                         : psmc_repair_batch(context, count, stored, out, defects, listed,
                                             corrections, count * most, reports)));
     }

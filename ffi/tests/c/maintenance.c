@@ -74,7 +74,8 @@ static void erased_means_within_the_radius(const code *c, psmc_context *context)
     uint32_t top = c->config.levels - 1;
     uint8_t *word = memset(allocate(out), 0, out);
     CHECK(is_erased(c, context, word, 0) && !is_erased(c, context, word, top));
-    for (uint32_t cell = c->info.radius; cell < c->info.cells; cell++) flip_level(c, word, cell, top);
+    for (uint32_t cell = c->info.radius; cell < c->info.cells; cell++)
+        flip_level(c, word, cell, top);
     CHECK(is_erased(c, context, word, top) && !is_erased(c, context, word, 0));
     flip_level(c, word, c->info.cells - 1, 1);
     CHECK(!is_erased(c, context, word, top));

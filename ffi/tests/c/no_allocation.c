@@ -1,4 +1,4 @@
-/* No call on a context allocates on any thread: not the first, not a lost one, not a refused one. */
+/* No call on a context allocates on any thread: not the first, nor a lost or refused one. */
 #include "allocator.h"
 
 static unsigned long requests;
@@ -42,16 +42,19 @@ static void every_call(psmc_config config, uint32_t threads) {
                                        config.stuck, changes, room, reports));
     EXPECT(PSMC_CORRECTED, psmc_repair_batch(context, COUNT, stored, out, defects, offsets, changes,
                                              room, reports));
-    EXPECT(PSMC_OK, psmc_encode(context, payloads, IN, defects, config.stuck, stored, out, reports));
+    EXPECT(PSMC_OK,
+           psmc_encode(context, payloads, IN, defects, config.stuck, stored, out, reports));
     EXPECT(PSMC_OK, psmc_is_erased(context, stored, out, 0, &answer));
     EXPECT(PSMC_OK, psmc_is_guaranteed(context, hopeless, LENGTH(hopeless), &answer));
 
     EXPECT(PSMC_E_UNMASKABLE,
            psmc_encode(context, payloads, IN, hopeless, LENGTH(hopeless), stored, out, reports));
     EXPECT(PSMC_E_UNCORRECTABLE, psmc_decode(context, stored, out, payloads, IN, reports));
-    EXPECT(PSMC_E_UNCORRECTABLE, psmc_decode_batch(context, COUNT, stored, out, payloads, IN, NULL));
+    EXPECT(PSMC_E_UNCORRECTABLE,
+           psmc_decode_batch(context, COUNT, stored, out, payloads, IN, NULL));
 
-    REFUSED(PSMC_E_INVALID_ARGUMENT, "overlaps", psmc_decode(context, stored, out, stored, IN, NULL));
+    REFUSED(PSMC_E_INVALID_ARGUMENT, "overlaps",
+            psmc_decode(context, stored, out, stored, IN, NULL));
     REFUSED(PSMC_E_INVALID_ARGUMENT, "names cell",
             psmc_encode(context, payloads, IN, &outside, 1, stored, out, NULL));
     REFUSED(PSMC_E_INVALID_ARGUMENT, "overflows",

@@ -4,7 +4,7 @@
 #include <dlfcn.h>
 #include <pthread.h>
 
-/* Rust's standard library aborts if it cannot have a few small blocks, such as a thread's handle. */
+/* Rust's standard library aborts for want of some small blocks, such as a thread's handle. */
 enum { TABLE_BYTES = 4096, NEVER = -1 };
 
 /* How many more requests succeed before one fails. Workers ask for no tables and no threads. */

@@ -143,7 +143,8 @@ static void overflows(void) {
     /* Twice this stride wraps to zero. */
     REFUSE(BATCHES, a.out = SIZE_MAX / 2 + 1, "stored size overflows: 3 words at stride");
     REFUSE(ENCODES | DECODES, a.in = SIZE_MAX / 4, "payloads size overflows: 3 words at stride");
-    REFUSE(ENCODE | REPAIR | GUARANTEED, a.defect_count = SIZE_MAX / 8 + 2, "defects size overflows");
+    REFUSE(ENCODE | REPAIR | GUARANTEED, a.defect_count = SIZE_MAX / 8 + 2,
+           "defects size overflows");
     REFUSE(TAKE_OFFSETS, m.offsets[COUNT] = SIZE_MAX, "defects size overflows");
     ACCEPT(BATCHES, (a.count = 1, a.in = a.out = SIZE_MAX));
 }

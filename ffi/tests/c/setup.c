@@ -138,7 +138,8 @@ static void names_and_version(const code *c) {
     CHECK(!strcmp(psmc_status_name(INT32_MIN), "unknown"));
 
     const char *backends[] = {"auto", "portable", "avx2-pclmul", "avx2-vpclmul", "neon", "unknown"};
-    for (uint32_t i = 0; i < LENGTH(backends); i++) CHECK(!strcmp(psmc_backend_name(i), backends[i]));
+    for (uint32_t i = 0; i < LENGTH(backends); i++)
+        CHECK(!strcmp(psmc_backend_name(i), backends[i]));
     psmc_context *context = context_of(c, 1);
     CHECK(psmc_context_backend(context) != PSMC_BACKEND_AUTO);
     CHECK(psmc_context_backend(NULL) == PSMC_BACKEND_AUTO);
