@@ -244,10 +244,14 @@ typedef struct psmc_correction {
 // The config has an unknown value, or no code meets it. Nothing was written.
 #define PSMC_E_INVALID_CONFIG -17
 
-// Memory or a thread could not be had. Nothing was written.
+// Memory for tables or scratch, or a thread, could not be had. Nothing was written.
+//
+// Rust's runtime still aborts if malloc refuses it one of a few blocks of under 4 KiB.
 #define PSMC_E_NO_RESOURCES -18
 
 // A bug in this library. Do not trust the call's outputs. Its handles can still be freed.
+//
+// This is the only case in which anything is printed: Rust's runtime reports it on stderr.
 #define PSMC_E_INTERNAL -19
 
 #ifdef __cplusplus

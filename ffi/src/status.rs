@@ -31,9 +31,13 @@ pub const PSMC_E_BAD_LEVEL: psmc_status = -3;
 pub const PSMC_E_INVALID_ARGUMENT: psmc_status = -16;
 /// The config has an unknown value, or no code meets it. Nothing was written.
 pub const PSMC_E_INVALID_CONFIG: psmc_status = -17;
-/// Memory or a thread could not be had. Nothing was written.
+/// Memory for tables or scratch, or a thread, could not be had. Nothing was written.
+///
+/// Rust's runtime still aborts if malloc refuses it one of a few blocks of under 4 KiB.
 pub const PSMC_E_NO_RESOURCES: psmc_status = -18;
 /// A bug in this library. Do not trust the call's outputs. Its handles can still be freed.
+///
+/// This is the only case in which anything is printed: Rust's runtime reports it on stderr.
 pub const PSMC_E_INTERNAL: psmc_status = -19;
 
 // A word's status crosses the interface by a cast.
