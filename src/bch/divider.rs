@@ -89,21 +89,23 @@ impl<P: Pass, const PLANES: usize, const WORDS: usize> Division for Unrolled<'_,
         remainder: &mut [u64],
     ) {
         let dims = Fixed::<PLANES, WORDS, false>;
-        let mut sums = [[Block::default(); WORDS]; PLANES];
+        let mut sums = [Block::default(); 6];
+        let stride = dims.plane_sums();
         unroll!(PLANE in [0, 1, 2, 3, 4] {
             if const { PLANE < PLANES } {
-                self.tiles[PLANE % PLANES].dot_products::<L, P>(lanes, &mut streams, &mut sums[PLANE % PLANES]);
+                let sums = &mut sums[PLANE * stride..].as_chunks_mut().0[0];
+                self.tiles[PLANE % PLANES].dot_products::<L, P>(lanes, &mut streams, sums);
             }
         });
         if const { WORDS == 1 } {
-            self.divider.short.reduce(lanes, dims, sums.as_flattened(), remainder);
+            self.divider.short.reduce(lanes, dims, &sums, remainder);
         } else {
             const { assert!(WORDS == 1 || PLANES <= 2) };
             let room = (&mut [Block::default()][..], &mut [Block::default(); WORDS][..]);
-            self.divider.fold.reduce::<L, 1, WORDS>(
+            self.divider.fold.reduce::<L, PLANES, WORDS>(
                 lanes,
                 (dims, WORDS),
-                sums.as_flattened(),
+                &sums,
                 room,
                 remainder,
             );
@@ -134,7 +136,7 @@ impl<P: Pass> Division for Tiled<'_, P> {
         work: &mut [Block],
         remainder: &mut [u64],
     ) {
-        let (sums, work) = work.split_at_mut(self.shape.planes() * self.shape.wide());
+        let (sums, work) = work.split_at_mut(self.shape.planes() * self.shape.plane_sums());
         dot_products::<L, P>(lanes, self.divider, &self.shape, &mut streams, sums);
         reduce(lanes, self.divider, &self.shape, sums, work, remainder);
     }
@@ -149,9 +151,10 @@ fn dot_products<L: Lanes, P: Pass>(
     sums: &mut [Block],
 ) {
     with_tile!(shape.wide, |T| kernel!(lanes, {
-        let mut sums = sums.as_chunks_mut::<T>().0.iter_mut();
-        for plane in &divider.planes[..shape.planes()] {
-            for (tile, sums) in (0..shape.wide.count).zip(&mut sums) {
+        for (p, plane) in divider.planes[..shape.planes()].iter().enumerate() {
+            let sums =
+                &mut sums[p * shape.plane_sums()..].as_chunks_mut::<T>().0[..shape.wide.count];
+            for (tile, sums) in sums.iter_mut().enumerate() {
                 let tile = plane.tile::<P, T>(tile, false, streams.from.len(), streams.to.len());
                 tile.dot_products::<L, P>(lanes, streams, sums);
             }
@@ -172,10 +175,10 @@ fn reduce<L: Lanes>(
         return kernel!(lanes, divider.short.reduce(lanes, *shape, sums, remainder));
     }
     let (fold, words) = (&divider.fold, shape.words());
-    with_const!(shape.pairs(), [1, 2, 3], |PAIRS| if L::FAST_MULTIPLIER && words <= 8 {
-        with_const!(words, [1, 2, 3, 4, 5, 6, 7, 8], |WORDS| kernel!(lanes, {
-            let high = &mut [[Block::default(); WORDS]; PAIRS];
-            fold.reduce::<L, PAIRS, WORDS>(
+    with_const!(shape.planes(), [1, 2, 3, 4, 5], |PLANES| if L::FAST_MULTIPLIER && words <= 6 {
+        with_const!(words, [1, 2, 3, 4, 5, 6], |WORDS| kernel!(lanes, {
+            let high = &mut [[Block::default(); WORDS]; PLANES.div_ceil(2)];
+            fold.reduce::<L, PLANES, WORDS>(
                 lanes,
                 (*shape, WORDS),
                 sums,
@@ -185,8 +188,8 @@ fn reduce<L: Lanes>(
         }));
     } else {
         kernel!(lanes, {
-            let room = work.split_at_mut(PAIRS * shape.folded());
-            fold.reduce::<L, PAIRS, 1>(lanes, (*shape, shape.words()), sums, room, remainder);
+            let room = work.split_at_mut(shape.pairs() * shape.folded());
+            fold.reduce::<L, PLANES, 4>(lanes, (*shape, shape.words()), sums, room, remainder);
         });
     });
 }

@@ -150,7 +150,7 @@ struct PairedSum<L: Lanes, const T: usize> {
 impl<L: Lanes, const T: usize> PairedSum<L, T> {
     #[inline(always)]
     fn new(lanes: L, biases: &[Block; T]) -> Self {
-        Self { lanes, totals: load_all(lanes, biases), shared: lanes.zero() }
+        Self { lanes, totals: biases.map(bytemuck::cast), shared: lanes.zero() }
     }
 
     #[inline(always)]
@@ -160,23 +160,9 @@ impl<L: Lanes, const T: usize> PairedSum<L, T> {
     }
 }
 
-#[inline(always)]
-pub fn load_all<L: Lanes, const T: usize>(lanes: L, blocks: &[Block; T]) -> [L::V; T] {
-    let mut vectors = [lanes.zero(); T];
-    for (vector, block) in vectors.iter_mut().zip(blocks) {
-        *vector = lanes.get(block);
-    }
-    vectors
-}
-
 /// Adds (a₀ + k₁)(a₁ + k₀) to each total.
 #[inline(always)]
-pub fn add_keyed<L: Lanes, const T: usize>(
-    lanes: L,
-    totals: &mut [L::V; T],
-    words: L::V,
-    keys: &[Block; T],
-) {
+pub fn add_keyed<L: Lanes>(lanes: L, totals: &mut [L::V], words: L::V, keys: &[Block]) {
     for (total, key) in totals.iter_mut().zip(keys) {
         *total = lanes.xor(*total, lanes.clmul(lanes.xor(words, lanes.get(key))));
     }

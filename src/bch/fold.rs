@@ -5,9 +5,10 @@
 //! clears the lowest word, and drops that word.
 //!
 //! Each half of a vector belongs to one plane, and holds the 128-bit sum that starts at some word.
-//! So a word is one sum's low word plus the high word of the sum before it.
+//! So a word is one sum's low word plus the high word of the sum before it. If the planes are odd
+//! in number, the last one is *lone*: it fills both halves, with its first and its later sums.
 
-use super::dot::{add_keyed, key, load_all};
+use super::dot::{add_keyed, key};
 use super::{Code, Dims};
 use crate::cpu::{Block, Lanes};
 use crate::error::Result;
@@ -47,10 +48,10 @@ impl Fold {
         })
     }
 
-    /// Works on a remainder of `words` words a plane in tiles of `T`, and on `PAIRS` pairs of
-    /// planes. `low` has room for each pair's folded words, and `high` for its `words` sums.
+    /// Works on a remainder of `words` words a plane, in tiles of `T`. `sums` has
+    /// [`Dims::plane_sums`] for each plane, and `low` and `high` are scratch.
     #[inline(always)]
-    pub fn reduce<L: Lanes, const PAIRS: usize, const T: usize>(
+    pub fn reduce<L: Lanes, const PLANES: usize, const T: usize>(
         &self,
         lanes: L,
         (dims, words): (impl Dims, usize),
@@ -58,56 +59,73 @@ impl Fold {
         (low, high): (&mut [Block], &mut [Block]),
         remainder: &mut [u64],
     ) {
-        let (planes, wide, folded) = (dims.planes(), dims.wide(), dims.folded());
-        let (low, high) = (&mut low[..PAIRS * folded], &mut high[..PAIRS * words]);
-        for pair in 0..PAIRS {
-            // A plane without a partner stands in for it. The constants for that are zero.
-            let even = &sums[2 * pair * wide..][..wide];
-            let odd = &sums[(2 * pair + 1).min(planes - 1) * wide..][..wide];
+        let (folded, stride) = (dims.folded(), dims.plane_sums());
+        let (pairs, lone, half) = (PLANES / 2, PLANES % 2 == 1, words.div_ceil(2));
+        let low = &mut low[..(PLANES * folded).div_ceil(2)];
+        let high = &mut high[..(PLANES * words).div_ceil(2)];
+        let plane = |p: usize| sums[p * stride..][..stride].split_at(folded);
+
+        for pair in 0..pairs {
+            let ((even_low, even), (odd_low, odd)) = (plane(2 * pair), plane(2 * pair + 1));
             let mut carry = lanes.zero();
-            for ((low, even), odd) in low[pair * folded..][..folded].iter_mut().zip(even).zip(odd) {
+            for ((low, even), odd) in
+                low[pair * folded..][..folded].iter_mut().zip(even_low).zip(odd_low)
+            {
                 let sum = lanes.fold(lanes.get(even), lanes.get(odd));
                 *low = lanes.block(lanes.even_words(lanes.xor(sum, carry)));
                 carry = lanes.odd_words(sum);
             }
+            let (even, odd) = (&even[..words], &odd[..words]);
             for i in 0..words {
-                if folded + i < wide {
-                    let sum = lanes.fold(lanes.get(&even[folded + i]), lanes.get(&odd[folded + i]));
-                    carry = lanes.xor(carry, sum);
-                }
-                high[pair * words + i] = lanes.block(std::mem::replace(&mut carry, lanes.zero()));
+                let sum = lanes.fold(lanes.get(&even[i]), lanes.get(&odd[i]));
+                high[pair * words + i] =
+                    lanes.block(if i == 0 { lanes.xor(sum, carry) } else { sum });
             }
         }
-        // The words of a plane without a partner pair up among themselves.
-        let (paired, inputs) = (planes / 2 * folded, (planes * folded).div_ceil(2));
-        for i in paired..inputs {
-            let (first, second) = (2 * i - paired, (2 * i - paired + 1).min(low.len() - 1));
-            let odd_words = lanes.get(&Block([0, !0, 0, !0]));
-            low[i] = lanes.block(lanes.select(
-                odd_words,
-                lanes.get(&low[second]),
-                lanes.get(&low[first]),
-            ));
+        if lone {
+            let (sums, all) = (plane(PLANES - 1).1, &sums[(PLANES - 1) * stride..]);
+            // Folded before the halves are added up, a word needs no carry across them.
+            let mut carry = lanes.zero();
+            for (i, low) in low[pairs * folded..].iter_mut().enumerate() {
+                let mut two = [lanes.zero(); 2];
+                for (word, sum) in two.iter_mut().zip(&all[2 * i..folded]) {
+                    *word = lanes.xor(lanes.get(sum), carry);
+                    carry = lanes.odd_words(lanes.get(sum));
+                }
+                *low = lanes.block(lanes.even_words(lanes.fold(two[0], two[1])));
+            }
+            let sums = &sums[..words];
+            for i in 0..half {
+                let first = if i == 0 {
+                    lanes.xor(lanes.get(&sums[0]), carry)
+                } else {
+                    lanes.get(&sums[i])
+                };
+                let later =
+                    if half + i < words { lanes.get(&sums[half + i]) } else { lanes.zero() };
+                high[pairs * words + i] = lanes.block(lanes.fold(first, later));
+            }
         }
         if folded > 0 {
-            add_product::<L, T>(lanes, &self.negative_powers, &low[..inputs], high);
+            add_product::<L, T>(lanes, &self.negative_powers, low, high);
         }
 
-        let [mut lowest, mut quotient] = [[Block::default(); PAIRS]; 2];
+        let [mut lowest, mut quotient] = [[Block::default(); 3]; 2];
+        let (lowest, quotient) =
+            (&mut lowest[..PLANES.div_ceil(2)], &mut quotient[..PLANES.div_ceil(2)]);
         for (pair, lowest) in lowest.iter_mut().enumerate() {
             *lowest = lanes.block(lanes.even_words(lanes.get(&high[pair * words])));
         }
-        add_product::<L, 1>(lanes, &self.inverse, &lowest, &mut quotient);
-        for quotient in &mut quotient {
+        add_product::<L, 1>(lanes, &self.inverse, lowest, quotient);
+        for quotient in quotient.iter_mut() {
             *quotient = lanes.block(lanes.even_words(lanes.get(quotient)));
         }
-        add_product::<L, T>(lanes, &self.generator, &quotient, high);
+        add_product::<L, T>(lanes, &self.generator, quotient, high);
 
-        for pair in 0..PAIRS {
+        let remainder = &mut remainder[..PLANES * words];
+        for pair in 0..pairs {
+            let (even, odd) = remainder[2 * pair * words..][..2 * words].split_at_mut(words);
             let mut shifted_out = lanes.zero();
-            // Written first, the stand-in's words are overwritten by the plane's own.
-            let (even, odd) = (2 * pair * words, (2 * pair + 1).min(planes - 1) * words);
-            let remainder = &mut remainder[..odd + words];
             for i in 0..words {
                 let next = if i + 1 < words {
                     lanes.get(&high[pair * words + i + 1])
@@ -117,8 +135,16 @@ impl Fold {
                 let word = lanes.xor(lanes.odd_words(lanes.get(&high[pair * words + i])), next);
                 let padded = lanes.block(lanes.or(lanes.shl(word, self.padding), shifted_out));
                 shifted_out = lanes.shr(lanes.shr(word, 1), 63 - self.padding);
-                remainder[odd + i] = padded.0[2];
-                remainder[even + i] = padded.0[0];
+                (even[i], odd[i]) = (padded.0[0], padded.0[2]);
+            }
+        }
+        if lone {
+            let sum = |i: usize, word: usize| high[pairs * words + i % half].0[i / half * 2 + word];
+            let mut previous = 0;
+            for (i, out) in remainder[2 * pairs * words..].iter_mut().enumerate() {
+                let word = sum(i, 1) ^ if i + 1 < words { sum(i + 1, 0) } else { 0 };
+                *out = word << self.padding | previous >> 1 >> (63 - self.padding);
+                previous = word;
             }
         }
     }
@@ -137,29 +163,48 @@ fn add_product<L: Lanes, const T: usize>(
     for input in inputs {
         shared = lanes.xor(shared, lanes.clmul(lanes.get(input)));
     }
-    let sums = sums.as_chunks_mut::<T>().0;
-    let tiles = sums.len();
-    let table = &table.as_chunks::<T>().0[..tiles * (inputs.len() + 1)];
-    for (tile, sums) in sums.iter_mut().enumerate() {
-        let mut totals = load_all(lanes, &table[tile]);
-        for (i, input) in inputs.iter().enumerate() {
-            add_keyed(lanes, &mut totals, lanes.get(input), &table[(i + 1) * tiles + tile]);
-        }
-        for (sum, total) in sums.iter_mut().zip(totals) {
-            *sum = lanes.block(lanes.xor(lanes.xor(lanes.get(sum), shared), total));
-        }
+    let row = sums.len();
+    let table = &table[..row * (inputs.len() + 1)];
+    let (tiles, rest) = sums.as_chunks_mut::<T>();
+    for (tile, sums) in tiles.iter_mut().enumerate() {
+        add_tile::<L, T>(lanes, &table[tile * T..], row, inputs, shared, sums);
+    }
+    if !rest.is_empty() {
+        add_tile::<L, T>(lanes, &table[tiles.len() * T..], row, inputs, shared, rest);
+    }
+}
+
+#[inline(always)]
+fn add_tile<L: Lanes, const T: usize>(
+    lanes: L,
+    table: &[Block],
+    row: usize,
+    inputs: &[Block],
+    shared: L::V,
+    sums: &mut [Block],
+) {
+    let mut totals = [shared; T];
+    let totals = &mut totals[..sums.len()];
+    for ((total, sum), bias) in totals.iter_mut().zip(&*sums).zip(&table[..sums.len()]) {
+        *total = lanes.xor(*total, lanes.xor(lanes.get(sum), lanes.get(bias)));
+    }
+    for (i, input) in inputs.iter().enumerate() {
+        add_keyed(lanes, totals, lanes.get(input), &table[(i + 1) * row..][..sums.len()]);
+    }
+    for (sum, total) in sums.iter_mut().zip(totals) {
+        *sum = lanes.block(*total);
     }
 }
 
 /// The table that multiplies word `i` of `inputs` by the polynomial `factor(i)`, and gives the
-/// first `words` sums of each pair: a row of biases, then a row of keys for each input.
+/// first `words` sums of each plane: a row of biases, then a row of keys for each input.
 fn product_table<'a>(
     code: &Code,
     inputs: usize,
     words: usize,
     factor: impl Fn(usize) -> &'a [u8],
 ) -> Result<Box<[Block]>> {
-    let (planes, pairs) = (code.geometry.planes, code.shape.pairs());
+    let planes = code.geometry.planes;
     // Word `input` of the vectors' inputs, taken in order.
     let constant = |input: usize, to: usize, word: usize| {
         let (from, index) = match input.checked_sub(planes / 2 * 2 * inputs) {
@@ -172,12 +217,16 @@ fn product_table<'a>(
             bits | u64::from(code.symbols.mul(1 << from, term) >> to & 1) << i
         })
     };
-    let (row, vectors) = (pairs * words, (planes * inputs).div_ceil(2));
+    let (row, vectors) = ((planes * words).div_ceil(2), (planes * inputs).div_ceil(2));
     let mut table = zeroed::<Block>(row * (vectors + 1))?;
     for output in 0..row {
         for vector in 0..vectors {
             let constants = std::array::from_fn(|i| {
-                constant(2 * vector + i % 2, output / words * 2 + i / 2, output % words)
+                let (input, half) = (2 * vector + i % 2, i / 2);
+                match output.checked_sub(planes / 2 * words) {
+                    None => constant(input, output / words * 2 + half, output % words),
+                    Some(word) => constant(input, planes - 1, word + half * words.div_ceil(2)),
+                }
             });
             table[(vector + 1) * row + output] = key(constants, &mut table[output]);
         }

@@ -20,6 +20,12 @@ pub trait Dims: Copy {
         false
     }
 
+    /// The sums that each plane has room for. Those past the residue's stay zero.
+    #[inline(always)]
+    fn plane_sums(self) -> usize {
+        self.wide().max(self.folded() + self.words())
+    }
+
     /// The vectors that hold one word of every plane, two planes to each.
     #[inline(always)]
     fn pairs(self) -> usize {
@@ -69,7 +75,7 @@ impl Shape {
 
     /// The vectors of scratch that a division needs.
     pub fn work_vectors(self) -> usize {
-        self.planes * self.wide() + self.pairs() * (self.folded + self.words)
+        self.planes * self.plane_sums() + self.pairs() * (self.folded + self.words)
     }
 }
 

@@ -191,18 +191,16 @@ impl Frame {
         let division = dims.prepare::<Write>(&self.divider, payload_bytes, word_bytes);
         let plain = dims.one_vector() || self.placement.is_plain();
         let remainder = &mut scratch.remainder[..dims.planes() * dims.words()];
-        let spill = &mut scratch.spill[..remainder.len()];
+        let room = &mut scratch.spill[..remainder.len()];
         let (payloads, mut words) = (writing.payloads, writing.words.skip(0));
         for i in 0..writing.count {
             let (payload, word) = (payloads.get(i, payload_bytes), words.get(i, word_bytes));
-            if !plain {
-                self.placement.spill_share(payload, spill);
-            }
+            let spill = if plain { None } else { self.placement.spill_share(payload, room) };
             let streams = Streams { from: payload, subtract: &[], to: word };
             division.divide(lanes, streams, &mut scratch.work, remainder);
             with_words!(dims, |words| for plane in 0..dims.planes() {
                 let (end, range) = ((plane + 1) * plane_bytes, plane * words..(plane + 1) * words);
-                let spill = (!plain).then(|| &spill[range.clone()][..words]);
+                let spill = spill.map(|spill| &spill[range.clone()][..words]);
                 write_checks(&mut word[end - check_bytes..end], &remainder[range][..words], spill);
             });
             if !plain {
@@ -243,9 +241,9 @@ impl Frame {
         let (payload_bytes, word_bytes) = (self.payload_bytes, geometry.word_bytes());
         let division = dims.prepare::<Read>(&self.divider, word_bytes, payload_bytes);
         let (plain, len) =
-            (dims.one_vector() || self.placement.is_plain(), dims.planes() * dims.words());
+            (dims.one_vector() || self.placement.is_all_bodies(), dims.planes() * dims.words());
         let check_bits = &self.check_bits[..dims.words()];
-        let spill = &mut scratch.spill[..len];
+        let room = &mut scratch.spill[..len];
         let Reading { first, count, words, masks, .. } = *reading;
         let mut payloads = reading.payloads.skip(0);
         let (entries, remainders) = (&mut *queue.entries, &mut *queue.remainders);
@@ -253,24 +251,27 @@ impl Frame {
         for i in 0..count {
             let (word, payload) = (words.get(i, word_bytes), payloads.get(i, payload_bytes));
             let mask = masks.words.get(index, word_bytes);
-            // Looked up a word ahead, the mask cell has time to arrive from memory.
+            // Looked up a word ahead, the mask is at hand when its word's turn comes.
             if i + 1 < count {
                 index = masks.index(&geometry, words, i + 1);
             }
+            if !dims.one_vector() {
+                for plane in 0..dims.planes() {
+                    let mask_cell = plane * geometry.plane_bytes() + geometry.information() / 8;
+                    lanes.prefetch(word, words.stride.wrapping_mul(3).wrapping_add(mask_cell));
+                }
+            }
             // Every word's remainder goes into the queue, and a clean one's is overwritten.
             let remainder = &mut remainders[queued * len..][..len];
-            let mut zero_filler = true;
-            if !plain {
-                zero_filler = self.placement.read_rest(word, mask, payload);
-                self.placement.spill_share(payload, spill);
-            }
+            let zero_filler = plain || self.placement.read_rest(word, mask, payload);
+            let spill = if plain { None } else { self.placement.spill_share(payload, room) };
             let streams = Streams { from: word, subtract: mask, to: payload };
             division.divide(lanes, streams, &mut scratch.work, remainder);
             let mut any = 0;
             with_words!(dims, |words| for plane in 0..dims.planes() {
                 let (end, range) =
                     ((plane + 1) * geometry.plane_bytes(), plane * words..(plane + 1) * words);
-                let spill = (!plain).then(|| &spill[range.clone()][..words]);
+                let spill = spill.map(|spill| &spill[range.clone()][..words]);
                 let stored = [&word[..end], &mask[..end]];
                 any |=
                     add_checks(&mut remainder[range][..words], spill, stored, &check_bits[..words]);
@@ -307,22 +308,19 @@ fn add_checks(
     [word, mask]: [&[u8]; 2],
     check_bits: &[u64],
 ) -> u64 {
-    let mut any = 0;
-    let mut add = |i: usize, value: &mut u64, stored: u64| {
-        *value ^= (stored & check_bits[i]) ^ spill.map_or(0, |spill| spill[i]);
-        any |= *value;
-    };
-    if let Some(start) = word.len().checked_sub(8 * values.len()) {
-        let (word, mask) = (word[start..].as_chunks().0, mask[start..].as_chunks().0);
-        for (i, ((value, &word), &mask)) in
-            values.iter_mut().zip(word.iter().rev()).zip(mask.iter().rev()).enumerate()
-        {
-            add(i, value, u64::from_be_bytes(word) ^ u64::from_be_bytes(mask));
-        }
-    } else {
-        for (i, value) in values.iter_mut().enumerate() {
-            add(i, value, word_from_end(word, i) ^ word_from_end(mask, i));
-        }
+    let (words, mut any) = (values.len(), 0);
+    let start = word.len().checked_sub(8 * words);
+    for i in 0..words {
+        let stored = if let Some(start) = start {
+            let at = 8 * (words - 1 - i);
+            let (word, mask) = (&word[start..][..8 * words], &mask[start..][..8 * words]);
+            u64::from_be_bytes(word[at..].as_chunks().0[0])
+                ^ u64::from_be_bytes(mask[at..].as_chunks().0[0])
+        } else {
+            word_from_end(word, i) ^ word_from_end(mask, i)
+        };
+        values[i] ^= (stored & check_bits[i]) ^ spill.map_or(0, |spill| spill[i]);
+        any |= values[i];
     }
     any
 }

@@ -134,7 +134,7 @@ impl Tables {
             word: WordScratch {
                 kernels: KernelScratch {
                     frame: self.frame.scratch(cpu)?,
-                    mask: self.mask.scratch(&self.code)?,
+                    mask: self.mask.scratch(&self.code, block)?,
                     block,
                     stride,
                     masks: zeroed(block * self.mask.stride() / VECTOR_BYTES)?,

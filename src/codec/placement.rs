@@ -40,7 +40,7 @@ pub struct Placement {
     /// The bytes of the payload that spill.
     spill: Range<usize>,
     pieces: Vec<Piece>,
-    /// The remainder that each value of each nibble of the spill adds, from the last nibble on.
+    /// The remainder that each value of each byte of the spill adds, from the last byte on.
     spill_remainders: Box<[u64]>,
     fillers: Vec<Filler>,
     /// The stored bytes that hold neither a body nor check cells.
@@ -103,11 +103,17 @@ impl Placement {
         let (mut word, mut work) =
             (zeroed::<u8>(geometry.word_bytes())?, zeroed(code.shape.work_vectors())?);
         let len = code.remainder_words();
-        let mut spill_remainders = zeroed::<u64>(spill_bits / 4 * 16 * len)?;
-        for (i, share) in spill_remainders.chunks_exact_mut(len).enumerate() {
+        let mut spill_remainders = zeroed::<u64>(spill_bits / 8 * 256 * len)?;
+        let mut unit = zeroed(len)?;
+        for bit in 0..spill_bits {
             word.fill(0);
-            scatter(&pieces, (i as u64 % 16) << (i / 16 * 4), &mut word);
-            inspector.remainder(Cpu::fastest(), &word, &mut work, share);
+            scatter(&pieces, 1 << bit, &mut word);
+            inspector.remainder(Cpu::fastest(), &word, &mut work, &mut unit);
+            let (known, new) =
+                spill_remainders[bit / 8 * 256 * len..].split_at_mut(len << (bit % 8));
+            for ((new, known), unit) in new.iter_mut().zip(&*known).zip(unit.iter().cycle()) {
+                *new = known ^ unit;
+            }
         }
         Ok(Self {
             bodies,
@@ -125,28 +131,40 @@ impl Placement {
         !self.fillers.is_empty()
     }
 
-    /// Whether the bodies and the check bytes are all that there is to write and to check.
+    /// Whether every free bit lies in a body, so that a read has no rest.
     #[inline(always)]
-    pub fn is_plain(&self) -> bool {
-        self.pieces.is_empty() && self.fillers.is_empty() && self.gaps.is_empty()
+    pub fn is_all_bodies(&self) -> bool {
+        self.pieces.is_empty() && self.fillers.is_empty()
     }
 
-    /// Writes the spill's share of the remainder. Without a spill, `share` is left as it is.
+    /// Whether the bodies and the check bytes are the whole word, so that a write has no rest.
     #[inline(always)]
-    pub fn spill_share(&self, payload: &[u8], share: &mut [u64]) {
-        let len = share.len();
-        for (i, &byte) in payload[self.spill.clone()].iter().rev().enumerate() {
-            let low = &self.spill_remainders[(32 * i + usize::from(byte % 16)) * len..][..len];
-            let high =
-                &self.spill_remainders[(32 * i + 16 + usize::from(byte / 16)) * len..][..len];
-            let kept = if i == 0 { 0 } else { !0 };
-            for ((share, low), high) in share.iter_mut().zip(low).zip(high) {
-                *share = (*share & kept) ^ low ^ high;
+    pub fn is_plain(&self) -> bool {
+        self.is_all_bodies() && self.gaps.is_empty()
+    }
+
+    /// The spill's share of the remainder, if there is a spill. `room` has a remainder's size.
+    #[inline(always)]
+    pub fn spill_share<'a>(&'a self, payload: &[u8], room: &'a mut [u64]) -> Option<&'a [u64]> {
+        let len = room.len();
+        let share = |i: usize, byte: u8| {
+            &self.spill_remainders[(256 * i + usize::from(byte)) * len..][..len]
+        };
+        match &payload[self.spill.clone()] {
+            [] => None,
+            &[only] => Some(share(0, only)),
+            bytes => {
+                room.fill(0);
+                for (i, &byte) in bytes.iter().rev().enumerate() {
+                    room.iter_mut().zip(share(i, byte)).for_each(|(sum, share)| *sum ^= share);
+                }
+                Some(room)
             }
         }
     }
 
     /// Completes a word whose bodies and check bytes are written.
+    #[inline(always)]
     pub fn write_rest(&self, payload: &[u8], word: &mut [u8]) {
         for gap in &self.gaps {
             word[gap.clone()].fill(0);
@@ -157,6 +175,7 @@ impl Placement {
     }
 
     /// Completes a payload whose bodies are read. Returns whether the filler is zero.
+    #[inline(always)]
     pub fn read_rest(&self, word: &[u8], mask: &[u8], payload: &mut [u8]) -> bool {
         if !self.spill.is_empty() {
             let mut spill = 0;

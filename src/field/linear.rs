@@ -58,7 +58,8 @@ impl LinearMap {
         self.tiling.vectors()
     }
 
-    /// Writes the image of `input`, whose bits past each word's width must be zero.
+    /// Writes the image of each of the inputs that follow one another in `input`. Bits past a
+    /// word's width must be zero.
     pub fn apply(&self, cpu: Cpu, input: &[u64], output: &mut [Block]) {
         with_lanes!(cpu, |lanes| with_tile!(self.tiling, |T| kernel!(lanes, {
             if self.group_bits == 4 {
@@ -76,22 +77,28 @@ impl LinearMap {
         input: &[u64],
         output: &mut [Block],
     ) {
-        let mut table = self.table.as_chunks::<T>().0.as_chunks::<VALUES>().0;
-        for output in &mut output.as_chunks_mut::<T>().0[..self.tiling.count] {
-            let mut sums = [lanes.zero(); T];
-            for (&(mut word), &groups) in input.iter().zip(&self.groups) {
-                let group_tables;
-                (group_tables, table) = table.split_at(groups.into());
-                for entries in group_tables {
-                    for (sum, block) in sums.iter_mut().zip(&entries[word as usize % VALUES]) {
-                        *sum = lanes.xor(*sum, lanes.get(block));
+        let (mut input, mut output) = (input, output.as_chunks_mut::<T>().0);
+        while let Some((words, rest)) = input.split_at_checked(self.groups.len()) {
+            let mut table = self.table.as_chunks::<T>().0.as_chunks::<VALUES>().0;
+            let tiles;
+            (tiles, output) = output.split_at_mut(self.tiling.count);
+            for tile in tiles {
+                let mut sums = [lanes.zero(); T];
+                for (&(mut word), &groups) in words.iter().zip(&self.groups) {
+                    let group_tables;
+                    (group_tables, table) = table.split_at(groups.into());
+                    for entries in group_tables {
+                        for (sum, block) in sums.iter_mut().zip(&entries[word as usize % VALUES]) {
+                            *sum = lanes.xor(*sum, lanes.get(block));
+                        }
+                        word /= VALUES as u64;
                     }
-                    word /= VALUES as u64;
+                }
+                for (block, sum) in tile.iter_mut().zip(sums) {
+                    *block = lanes.block(sum);
                 }
             }
-            for (output, sum) in output.iter_mut().zip(sums) {
-                *output = lanes.block(sum);
-            }
+            input = rest;
         }
     }
 }

@@ -135,7 +135,28 @@ impl Multiples {
         symbols.mul(z, self.levels[usize::from(cell)])
     }
 
-    /// The first multiple whose sum with `word` suits every defect. Each lost level rules out one.
+    /// The multiples, as a bit set, that take a cell from `level` out of `min..=max`. Each lost
+    /// level rules out one.
+    #[inline(always)]
+    pub fn ruled_out(
+        &self,
+        symbols: &Symbols,
+        levels: usize,
+        cell: usize,
+        level: u8,
+        (min, max): (u8, u8),
+    ) -> u32 {
+        let inverse = self.inverses[cell];
+        let mut ruled_out = 0u32;
+        // The lost levels are one run, if the top level is followed by level 0.
+        for lost in max + 1..levels as u8 + min {
+            ruled_out |=
+                1 << (symbols.mul(level ^ (lost & (levels as u8 - 1)), inverse) % MAX_LEVELS as u8);
+        }
+        ruled_out
+    }
+
+    /// The first multiple whose sum with `word` suits every defect.
     #[inline(always)]
     pub fn first_fit(
         &self,
@@ -144,18 +165,14 @@ impl Multiples {
         word: &[u8],
         defects: &[Defect],
     ) -> Option<u8> {
-        let levels = geometry.levels() as u16;
-        let mut ruled_out = 0u32;
+        let mut ruled_out = 0;
         for defect in defects {
-            let cell = defect.cell as usize;
-            let (level, inverse) = (geometry.level(word, cell), self.inverses[cell]);
-            // The lost levels are one run, if the top level is followed by level 0.
-            for lost in defect.max_level + 1..levels + defect.min_level {
-                ruled_out |=
-                    1 << (symbols.mul(level ^ (lost % levels) as u8, inverse) % MAX_LEVELS as u8);
-            }
+            let (cell, range) =
+                (defect.cell as usize, (defect.min_level as u8, defect.max_level as u8));
+            ruled_out |=
+                self.ruled_out(symbols, geometry.levels(), cell, geometry.level(word, cell), range);
         }
-        let z = ruled_out.trailing_ones();
-        (z < levels.into()).then_some(z as u8)
+        let z = ruled_out.trailing_ones() as usize;
+        (z < geometry.levels()).then_some(z as u8)
     }
 }

@@ -60,9 +60,10 @@ impl Mask {
         })
     }
 
-    pub fn scratch(&self, code: &Code) -> Result<Scratch> {
+    /// Room to mask one word, or to read the masks of `block` words.
+    pub fn scratch(&self, code: &Code, block: usize) -> Result<Scratch> {
         let rows = match self {
-            Self::Rows(rows) => Some((rows.scratch()?, Search::new(code, rows)?)),
+            Self::Rows(rows) => Some((rows.scratch(block)?, Search::new(code, rows)?)),
             _ => None,
         };
         Ok(Scratch { worn: WornCells::new(code.geometry)?, rows })

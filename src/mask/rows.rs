@@ -9,7 +9,7 @@ use crate::cpu::bytes::{read_be, xor_into};
 use crate::cpu::{Block, Cpu, Lanes, Tiling, VECTOR_BYTES, dispatch};
 use crate::error::Result;
 use crate::field::{Echelon, LinearMap};
-use crate::memory::{collected, reserved, zeroed};
+use crate::memory::{reserved, zeroed};
 use crate::words::Words;
 
 /// One attempt succeeds with odds of about 1 in 30 at worst.
@@ -256,19 +256,20 @@ impl Rows {
     fn with_shortcut(mut self) -> Result<Self> {
         if self.bits * self.word_bytes <= SHORTCUT_BYTES {
             let (widths, mut scratch) =
-                (self.windows.iter().map(|window| window.width), self.scratch()?);
+                (self.windows.iter().map(|window| window.width), self.scratch(1)?);
             self.shortcut = Some(LinearMap::new(widths, self.word_bytes, |window, bit, mask| {
                 scratch.windows.fill(0);
                 scratch.windows[window] = 1 << bit;
-                self.add_shown(Cpu::fastest(), &mut scratch, mask);
+                self.add_shown(Cpu::fastest(), 0, &mut scratch, mask);
             })?);
         }
         Ok(self)
     }
 
-    pub fn scratch(&self) -> Result<RowScratch> {
+    /// Room to read the masks of `block` words at once.
+    pub fn scratch(&self, block: usize) -> Result<RowScratch> {
         Ok(RowScratch {
-            windows: collected(self.windows.iter().map(|_| 0))?,
+            windows: zeroed(block * self.windows.len())?,
             coefficients: zeroed(self.inverse.vectors())?,
             sum: zeroed(self.sum.vectors())?,
         })
@@ -319,12 +320,14 @@ impl Rows {
         dispatch!(cpu, |lanes| self.add(lanes, cpu, z, coefficients, &mut scratch.sum, word));
     }
 
-    /// Adds the mask that shows `scratch.windows` to `word`.
-    fn add_shown(&self, cpu: Cpu, scratch: &mut RowScratch, word: &mut [u8]) {
-        self.inverse.apply(cpu, &scratch.windows, &mut scratch.coefficients);
-        let coefficients: &[u64] = bytemuck::cast_slice(&scratch.coefficients);
-        let (z, sum) = (coefficients[self.words()] as u8, &mut scratch.sum);
-        dispatch!(cpu, |lanes| self.add(lanes, cpu, z, coefficients, sum, word));
+    /// Adds the mask that shows set number `index` of `scratch.windows` to `word`.
+    fn add_shown(&self, cpu: Cpu, index: usize, scratch: &mut RowScratch, word: &mut [u8]) {
+        let windows = &scratch.windows[index * self.windows.len()..][..self.windows.len()];
+        self.inverse.apply(cpu, windows, &mut scratch.coefficients);
+        let (coefficients, rest) =
+            bytemuck::cast_slice::<_, u64>(&scratch.coefficients).split_at(self.words());
+        let sum = &mut scratch.sum;
+        dispatch!(cpu, |lanes| self.add(lanes, cpu, rest[0] as u8, coefficients, sum, word));
     }
 
     /// Writes the mask that each word shows in its windows.
@@ -336,22 +339,18 @@ impl Rows {
         scratch: &mut RowScratch,
         masks: &mut [Block],
     ) {
-        for i in 0..count {
-            let word = words.get(i, self.word_bytes);
-            let mask = &mut masks[i * self.mask_vectors..][..self.mask_vectors];
-            for (bits, window) in scratch.windows.iter_mut().zip(&self.windows) {
-                *bits = window.read(word);
+        let shown = &mut scratch.windows[..count * self.windows.len()];
+        for (w, window) in self.windows.iter().enumerate() {
+            for i in 0..count {
+                shown[i * self.windows.len() + w] = window.read(words.get(i, self.word_bytes));
             }
-            if let Some(shortcut) = &self.shortcut {
-                shortcut.apply(cpu, &scratch.windows, mask);
-            } else {
-                mask.fill(Block::default());
-                self.add_shown(
-                    cpu,
-                    scratch,
-                    &mut bytemuck::cast_slice_mut(mask)[..self.word_bytes],
-                );
-            }
+        }
+        if let Some(shortcut) = &self.shortcut {
+            return shortcut.apply(cpu, shown, masks);
+        }
+        for (i, mask) in masks.chunks_exact_mut(self.mask_vectors).take(count).enumerate() {
+            mask.fill(Block::default());
+            self.add_shown(cpu, i, scratch, &mut bytemuck::cast_slice_mut(mask)[..self.word_bytes]);
         }
     }
 }

@@ -13,26 +13,49 @@ use crate::bch::Code;
 use crate::cpu::{Cpu, dispatch};
 use crate::error::Result;
 use crate::field::MAX_LEVELS;
-use crate::memory::zeroed;
+use crate::memory::{reserved, zeroed};
 
 /// The set that holds only the value 0.
 const MUST_BE_ZERO: u32 = 1;
 
 /// The multiple that forces the fewest cells, and their number.
 pub fn best_multiple(code: &Code, multiples: &Multiples, worn: &[Worn]) -> (u8, usize) {
-    let forced = |z| {
-        worn.iter()
-            .filter(|worn| !worn.holds(worn.level ^ multiples.level(&code.symbols, z, worn.cell)))
-            .count()
-    };
-    (0..code.geometry.levels() as u8)
-        .map(|z| (z, forced(z)))
+    let mut forced = [0; MAX_LEVELS];
+    for worn in worn {
+        tally(&mut forced, ruled_out(code, multiples, worn, worn.level));
+    }
+    (0..)
+        .zip(forced)
+        .take(code.geometry.levels())
         .min_by_key(|&(_, forced)| forced)
         .unwrap_or_default()
 }
 
+#[inline(always)]
+fn ruled_out(code: &Code, multiples: &Multiples, worn: &Worn, level: u8) -> u32 {
+    multiples.ruled_out(
+        &code.symbols,
+        code.geometry.levels(),
+        worn.cell.into(),
+        level,
+        (worn.min, worn.max),
+    )
+}
+
+/// Counts each member of a bit set.
+#[inline(always)]
+fn tally(counts: &mut [usize; MAX_LEVELS], mut set: u32) {
+    while set != 0 {
+        counts[set.trailing_zeros() as usize] += 1;
+        set &= set - 1;
+    }
+}
+
 pub struct Search {
     tableau: Tableau,
+    /// For each worn cell of the binary scheme, the multiples under which it cannot hold its
+    /// level, and those under which it cannot hold the other level of that pair.
+    unfit: Vec<[u32; 2]>,
     candidate: Box<[u64]>,
     /// The best mask so far, and the cells that it forces.
     pub coefficients: Box<[u64]>,
@@ -48,6 +71,7 @@ impl Search {
         let cells = 2 * rows.bits + geometry.levels() * (geometry.radius + 1);
         Ok(Self {
             tableau: Tableau::new(rows.bits, rows.planes * cells.min(geometry.cells))?,
+            unfit: reserved(geometry.cells)?,
             candidate: zeroed(rows.words())?,
             coefficients: zeroed(rows.words())?,
             z: 0,
@@ -67,39 +91,45 @@ impl Search {
 
     /// A multiple of the word fixes each cell's pair of levels, and the rows choose within it.
     fn binary(&mut self, cpu: Cpu, code: &Code, rows: &Rows, multiples: &Multiples, worn: &[Worn]) {
-        // Bit 0 tells whether the cell holds its level under `z`, bit 1 whether it holds the other.
-        let options = |worn: &Worn, z: u8| {
-            let level = worn.level ^ multiples.level(&code.symbols, z, worn.cell);
-            usize::from(worn.holds(level)) | usize::from(worn.holds(level ^ 1)) << 1
-        };
-        let mut ranking = [(0, 0, 0); MAX_LEVELS];
+        let [mut unfit, mut hopeless, mut endangered] = [[0; MAX_LEVELS]; 3];
+        self.unfit.clear();
+        self.unfit.extend(worn.iter().map(|worn| {
+            let [as_is, flipped] =
+                [worn.level, worn.level ^ 1].map(|level| ruled_out(code, multiples, worn, level));
+            tally(&mut unfit, as_is);
+            tally(&mut hopeless, as_is & flipped);
+            tally(&mut endangered, as_is ^ flipped);
+            [as_is, flipped]
+        }));
+        let mut ranking: [usize; MAX_LEVELS] = std::array::from_fn(|z| z);
         let ranking = &mut ranking[..code.geometry.levels()];
-        self.forced = usize::MAX;
-        for (z, rank) in (0..).zip(ranking.iter_mut()) {
-            // Four counters in one number, one for each value of `options`.
-            let counts: u64 = worn.iter().map(|worn| 1 << (16 * options(worn, z))).sum();
-            let [hopeless, keep, flip, _] =
-                [0, 16, 32, 48].map(|shift| usize::from((counts >> shift) as u16));
-            *rank = (hopeless, keep + flip, z);
-            if hopeless + flip < self.forced {
-                (self.forced, self.z) = (hopeless + flip, z);
-            }
-        }
-        ranking.sort_unstable();
+        let plain = ranking.iter().copied().min_by_key(|&z| unfit[z]).unwrap_or(0);
+        (self.forced, self.z) = (unfit[plain], plain as u8);
+        ranking.sort_unstable_by_key(|&z| (hopeless[z], endangered[z], z));
 
-        for &(hopeless, _, z) in &*ranking {
-            if hopeless >= self.forced {
+        for &z in &*ranking {
+            if hopeless[z] >= self.forced {
                 break;
             }
             self.tableau.clear();
-            for worn in worn {
-                let options = options(worn, z);
-                if (options == 1 || options == 2) && self.tableau.room() > 0 {
-                    self.tableau.push(rows.column(worn.cell, 0), options == 2);
+            let complete = endangered[z] <= self.tableau.room();
+            // Which cells are endangered is a coin toss, so they are picked without a branch.
+            for (worn, unfit) in worn.chunks(64).zip(self.unfit.chunks(64)) {
+                let mut picked = unfit
+                    .iter()
+                    .rev()
+                    .fold(0, |set, [a, b]| set << 1 | u64::from((a ^ b) >> z & 1));
+                while picked != 0 && self.tableau.room() > 0 {
+                    let i = picked.trailing_zeros() as usize;
+                    self.tableau.push(rows.column(worn[i].cell, 0), unfit[i][0] >> z & 1 == 1);
+                    picked &= picked - 1;
                 }
             }
-            self.tableau.solve(cpu, 1, |_| MUST_BE_ZERO, &mut self.candidate);
-            self.consider(cpu, code, rows, z, worn);
+            if self.tableau.solve(cpu, 1, |_| MUST_BE_ZERO, &mut self.candidate) && complete {
+                self.keep(z as u8, hopeless[z]);
+            } else {
+                self.consider(cpu, code, rows, z as u8, worn);
+            }
         }
     }
 
@@ -160,9 +190,13 @@ impl Search {
             forced
         });
         if forced < self.forced {
-            (self.forced, self.z) = (forced, z);
-            std::mem::swap(&mut self.coefficients, &mut self.candidate);
+            self.keep(z, forced);
         }
+    }
+
+    fn keep(&mut self, z: u8, forced: usize) {
+        (self.forced, self.z) = (forced, z);
+        std::mem::swap(&mut self.coefficients, &mut self.candidate);
     }
 }
 

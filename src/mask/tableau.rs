@@ -89,14 +89,15 @@ impl Tableau {
     /// Writes coefficients for items of `unit` rows, where `allowed(item)` is a bit set of values.
     /// The rows of an item must be all independent of earlier rows, or all dependent.
     ///
-    /// This is the paper's block encoder, so its guarantees hold, followed by a descent.
+    /// This is the paper's block encoder, so its guarantees hold, followed by a descent. Returns
+    /// true if every item was met from the start.
     pub fn solve(
         &mut self,
         cpu: Cpu,
         unit: usize,
         allowed: impl Fn(usize) -> u32,
         coefficients: &mut [u64],
-    ) {
+    ) -> bool {
         self.exchange_all(cpu);
         self.pivots.clear();
         self.dependents.clear();
@@ -126,6 +127,7 @@ impl Tableau {
             }
         }
         self.read_back(unit, coefficients);
+        !unmet
     }
 
     /// How the value of `item` changes with each bit of the value of `pivot`.
