@@ -10,7 +10,7 @@ use clap::{Arg, Command};
 pub enum Failure {
     /// The command line is wrong.
     Usage(String),
-    /// Reading or writing failed.
+    /// Reading or writing failed, or a file that was read is wrong.
     Io(String),
 }
 

@@ -2,9 +2,12 @@
 
 mod args;
 mod bounds;
+mod config;
+mod design;
 mod failure;
 mod plot;
 mod progress;
+mod reduced;
 mod sweep;
 mod table;
 
@@ -18,9 +21,9 @@ use failure::Failure;
 
 const EXAMPLES: &str = "\
 Examples:
+  psmc design --levels 4 --payload 512 --errors 8 --stuck 3
   psmc bounds --levels 8 --cells 200 --stuck 20 --errors 10
-  psmc bounds --figure 2..9 --plot figures.svg
-  psmc bounds --help";
+  psmc design --help";
 
 /// Choose and judge codes that mask partially stuck memory cells and correct errors
 #[derive(Parser)]
@@ -32,6 +35,8 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// List the codes that meet a request, with their cost and the C config
+    Design(design::Args),
     /// Print the rates that codes can reach, and those that none can pass
     Bounds(bounds::Args),
 }
@@ -44,6 +49,7 @@ fn run() -> Result<(), Failure> {
         _ => Failure::from_clap(&error, &Cli::command()),
     })?;
     match cli.command {
+        Command::Design(args) => design::run(&args),
         Command::Bounds(args) => bounds::run(&args),
     }
 }

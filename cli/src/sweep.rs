@@ -57,6 +57,10 @@ impl Sweep {
         Ok(Self(values))
     }
 
+    pub fn values(&self) -> &[u32] {
+        &self.0
+    }
+
     /// The values, if all are in `range`.
     pub fn within(&self, flag: &str, range: RangeInclusive<u32>) -> Result<&[u32], Failure> {
         let Some(value) = self.0.iter().find(|value| !range.contains(value)) else {
@@ -79,6 +83,23 @@ impl Sweep {
     pub fn is_zero(&self) -> bool {
         self.0 == [0]
     }
+}
+
+/// Parses one whole number, which may have an exponent as in `1e6`.
+pub fn whole(text: &str, range: RangeInclusive<u64>) -> Result<u64, String> {
+    let exact = |real: &f64| real.fract() == 0.0 && (0.0..=1e15).contains(real);
+    let number = text.parse().ok().or_else(|| Some(text.parse().ok().filter(exact)? as u64));
+    number.filter(|number| range.contains(number)).ok_or_else(|| {
+        format!("expected a whole number from {} to {}, not {text:?}", range.start(), range.end())
+    })
+}
+
+/// Parses one number that need not be whole.
+pub fn real(text: &str, range: RangeInclusive<f64>) -> Result<f64, String> {
+    let number = text.trim().parse().ok().filter(|number| range.contains(number));
+    number.map(f64::abs).ok_or_else(|| {
+        format!("expected a number from {} to {}, not {text:?}", range.start(), range.end())
+    })
 }
 
 fn bytes(text: &str) -> Option<u32> {

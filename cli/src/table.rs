@@ -1,22 +1,25 @@
 //! Rows of results, printed for people or for programs.
 
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufWriter, StdoutLock, Write};
 
 use clap::ValueEnum;
 
 use crate::failure::Failure;
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Format {
     Table,
     Csv,
     Json,
 }
 
+#[derive(Clone, PartialEq)]
 pub enum Value {
     Text(String),
     Count(u64),
     Real(f64),
+    /// A real number that a table shows in percent.
+    Share(f64),
     /// `-` in a table, an empty field in CSV, `null` in JSON.
     Missing,
 }
@@ -27,6 +30,18 @@ impl From<&str> for Value {
     }
 }
 
+impl From<String> for Value {
+    fn from(text: String) -> Self {
+        Self::Text(text)
+    }
+}
+
+impl From<u64> for Value {
+    fn from(count: u64) -> Self {
+        Self::Count(count)
+    }
+}
+
 impl From<u32> for Value {
     fn from(count: u32) -> Self {
         Self::Count(count.into())
@@ -34,10 +49,14 @@ impl From<u32> for Value {
 }
 
 impl From<f64> for Value {
-    /// Keeps 12 significant digits, which drops the rounding noise that differs between platforms.
     fn from(real: f64) -> Self {
-        Self::Real(format!("{real:.11e}").parse().unwrap_or(real))
+        Self::Real(rounded(real))
     }
+}
+
+/// Keeps 12 significant digits, which drops the rounding noise that differs between platforms.
+pub fn rounded(real: f64) -> f64 {
+    format!("{real:.11e}").parse().unwrap_or(real)
 }
 
 impl<T: Into<Value>> From<Option<T>> for Value {
@@ -47,20 +66,25 @@ impl<T: Into<Value>> From<Option<T>> for Value {
 }
 
 impl Value {
+    pub fn share(share: f64) -> Self {
+        Self::Share(rounded(share))
+    }
+
     fn readable(&self) -> String {
         match self {
             Self::Real(real) if *real != 0.0 && real.abs() < 1e-4 => format!("{real:.2e}"),
             Self::Real(real) => format!("{real:.6}"),
+            Self::Share(share) => format!("{:.2}%", 100.0 * share),
             Self::Missing => "-".to_owned(),
             _ => self.csv(),
         }
     }
 
-    fn csv(&self) -> String {
+    pub fn csv(&self) -> String {
         match self {
             Self::Text(text) => text.clone(),
             Self::Count(count) => count.to_string(),
-            Self::Real(real) => real.to_string(),
+            Self::Real(real) | Self::Share(real) => real.to_string(),
             Self::Missing => String::new(),
         }
     }
@@ -69,7 +93,7 @@ impl Value {
         match self {
             Self::Text(text) => text.as_str().into(),
             Self::Count(count) => (*count).into(),
-            Self::Real(real) => (*real).into(),
+            Self::Real(real) | Self::Share(real) => (*real).into(),
             Self::Missing => serde_json::Value::Null,
         }
     }
@@ -82,20 +106,40 @@ pub struct Table {
 }
 
 impl Table {
-    /// Prints to standard output. A reader that stops early, as `head` does, is no failure.
+    /// Prints to standard output.
     pub fn print(&self, format: Format) -> Result<(), Failure> {
-        let mut out = BufWriter::new(io::stdout().lock());
-        let written = match format {
-            Format::Table => self.write_aligned(&mut out),
-            Format::Csv => self.write_csv(&mut out),
-            Format::Json => self.write_json(&mut out),
-        };
-        match written.and_then(|()| out.flush()) {
-            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-                Err(Failure::Io(format!("cannot print the result: {error}")))
+        print_with(|out| match format {
+            Format::Table => self.write_aligned(out),
+            Format::Csv => self.write_csv(out),
+            Format::Json => self.write_json(out),
+        })
+    }
+
+    /// Removes the columns with these names, and returns them as a table of their own.
+    pub fn take(&mut self, names: &[&str]) -> Self {
+        let mut taken = Self { columns: Vec::new(), rows: vec![Vec::new(); self.rows.len()] };
+        for name in names {
+            let Some(i) = self.columns.iter().position(|column| column == name) else { continue };
+            taken.columns.push(self.columns.remove(i));
+            for (from, to) in self.rows.iter_mut().zip(&mut taken.rows) {
+                to.push(from.remove(i));
             }
-            _ => Ok(()),
         }
+        taken
+    }
+
+    /// Narrows a table for a terminal: those of the `settings` columns that are the same in every
+    /// row are removed, and returned as a line of text.
+    pub fn fold(&mut self, settings: &[&str]) -> String {
+        let constant = |&(i, name): &(usize, &str)| {
+            settings.contains(&name) && self.rows.iter().all(|row| row[i] == self.rows[0][i])
+        };
+        let columns = self.columns.iter().copied().enumerate();
+        let names: Vec<_> = columns.filter(constant).map(|(_, name)| name).collect();
+        let taken = self.take(&names);
+        let values = taken.rows.iter().take(1).flatten();
+        let pairs = names.iter().zip(values).map(|(name, value)| format!("{name} {}", value.csv()));
+        pairs.collect::<Vec<_>>().join(", ")
     }
 
     /// The header and then the rows, as text.
@@ -152,5 +196,29 @@ impl Table {
             write!(out, "{}\n  {object}", if i == 0 { "" } else { "," })?;
         }
         writeln!(out, "\n]")
+    }
+}
+
+/// Prints lines of text after a table.
+pub fn print_text(text: &str) -> Result<(), Failure> {
+    print_with(|out| writeln!(out, "{text}"))
+}
+
+/// Says what a user could otherwise misread. Standard error keeps it out of CSV and JSON.
+pub fn note(text: &str) {
+    // A closed standard error is no reason to withhold the result.
+    let _ = writeln!(io::stderr(), "note: {text}");
+}
+
+/// A reader that stops early, as `head` does, is no failure.
+fn print_with(
+    write: impl FnOnce(&mut BufWriter<StdoutLock>) -> io::Result<()>,
+) -> Result<(), Failure> {
+    let mut out = BufWriter::new(io::stdout().lock());
+    match write(&mut out).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Failure::Io(format!("cannot print the result: {error}")))
+        }
+        _ => Ok(()),
     }
 }

@@ -48,7 +48,8 @@ pub const COLOURS: usize = PALETTE.len();
 pub const DASHES: usize = PATTERNS.len();
 
 pub(super) fn svg(charts: &[Chart]) -> Drawn<String> {
-    let columns = charts.len().clamp(1, 2);
+    // Two panels side by side would be too small to read on a page.
+    let columns = if charts.len() > 2 { 2 } else { 1 };
     let rows = charts.len().div_ceil(columns);
     let (width, height) = (PANEL_WIDTH * columns as i32, PANEL_HEIGHT * rows as i32);
     let mut svg = String::new();

@@ -2,11 +2,13 @@
 
 mod axis;
 mod draw;
+mod panels;
 
 use std::path::Path;
 
 pub use axis::{Axis, Scale};
 pub use draw::{COLOURS, DASHES};
+pub use panels::{Panels, panels};
 
 use crate::failure::Failure;
 

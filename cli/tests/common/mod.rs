@@ -1,6 +1,11 @@
 //! Runs the built binary.
 
+// Each test binary uses only some of these.
+#![allow(dead_code)]
+
 use std::process::Command;
+
+use serde_json::Value;
 
 /// `psmc` with the arguments in `line`, split at spaces.
 pub fn psmc(line: &str) -> Command {
@@ -26,4 +31,30 @@ pub fn assert_refused(line: &str, flag: &str, advice: &str) {
     assert!(message.contains(flag), "{line}: {message}");
     assert!(message.contains(advice), "{line}: {message}");
     assert!(output.stdout.is_empty(), "{line}");
+}
+
+/// The rows that `line` prints, as JSON objects. It may write notes to standard error.
+pub fn rows(line: &str) -> Vec<Value> {
+    let output = psmc(line).args(["--format", "json"]).output().unwrap();
+    assert!(output.status.success(), "{line}: {}", String::from_utf8_lossy(&output.stderr));
+    serde_json::from_slice(&output.stdout).unwrap()
+}
+
+/// The whole number in a column of `row`.
+pub fn count(row: &Value, column: &str) -> u64 {
+    row[column].as_u64().unwrap_or_else(|| panic!("no {column} in {row}"))
+}
+
+/// What `line` writes to standard error while it succeeds.
+pub fn notes(line: &str) -> String {
+    let output = psmc(line).output().unwrap();
+    assert!(output.status.success(), "{line}");
+    String::from_utf8(output.stderr).unwrap()
+}
+
+/// The SVG that `line` draws.
+pub fn plot(line: &str) -> String {
+    let dir = tempfile::tempdir().unwrap();
+    stdout(psmc(line).args(["--plot", "plot.svg"]).current_dir(&dir));
+    std::fs::read_to_string(dir.path().join("plot.svg")).unwrap()
 }
