@@ -7,7 +7,10 @@ mod design;
 mod failure;
 mod plot;
 mod progress;
+mod random;
 mod reduced;
+mod sampling;
+mod simulate;
 mod sweep;
 mod table;
 
@@ -23,6 +26,7 @@ const EXAMPLES: &str = "\
 Examples:
   psmc design --levels 4 --payload 512 --errors 8 --stuck 3
   psmc bounds --levels 8 --cells 200 --stuck 20 --errors 10
+  psmc simulate --levels 4 --payload 64 --errors 2 --stuck 3 --defects 0..12
   psmc design --help";
 
 /// Choose and judge codes that mask partially stuck memory cells and correct errors
@@ -39,6 +43,10 @@ enum Command {
     Design(design::Args),
     /// Print the rates that codes can reach, and those that none can pass
     Bounds(bounds::Args),
+    /// Count masked writes and lost reads of the real codec on random defects and errors
+    Simulate(simulate::Args),
+    /// Add up the shards of a simulation
+    Merge(simulate::merge::Args),
 }
 
 fn run() -> Result<(), Failure> {
@@ -51,6 +59,8 @@ fn run() -> Result<(), Failure> {
     match cli.command {
         Command::Design(args) => design::run(&args),
         Command::Bounds(args) => bounds::run(&args),
+        Command::Simulate(args) => simulate::run(&args),
+        Command::Merge(args) => simulate::merge::run(&args),
     }
 }
 

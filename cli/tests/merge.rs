@@ -1,0 +1,123 @@
+//! `psmc simulate --shard` and `psmc merge`, end to end.
+
+mod common;
+
+use std::fs::{self, File};
+use std::process::Output;
+
+use common::{assert_refused, plot, psmc, stdout};
+
+const CAMPAIGN: &str = "simulate --levels 4 --payload 64 --errors 2 --stuck 3 --defects 4,12 \
+    --error-rate 0.00123456789,1e-7";
+
+fn simulate(flags: &str) -> String {
+    stdout(&mut psmc(&format!("{CAMPAIGN} {flags}")))
+}
+
+fn shards(count: u32, flags: &str) -> Vec<String> {
+    (1..=count).map(|i| simulate(&format!("{flags} --shard {i}/{count}"))).collect()
+}
+
+/// Merges files with these contents, named 1, 2 and so on.
+fn merge(files: &[impl AsRef<[u8]>], format: &str) -> Output {
+    let dir = tempfile::tempdir().unwrap();
+    let mut command = psmc("merge --format");
+    command.arg(format).current_dir(&dir);
+    for (name, contents) in (1..).zip(files) {
+        fs::write(dir.path().join(name.to_string()), contents).unwrap();
+        command.arg(name.to_string());
+    }
+    command.output().unwrap()
+}
+
+fn merged(files: &[impl AsRef<[u8]>], format: &str) -> String {
+    let output = merge(files, format);
+    assert_eq!(String::from_utf8_lossy(&output.stderr), "");
+    String::from_utf8(output.stdout).unwrap()
+}
+
+fn assert_rejected(files: &[&str], cause: &str) {
+    let output = merge(files, "csv");
+    let message = String::from_utf8(output.stderr).unwrap();
+    assert_eq!((output.status.code(), message.lines().count()), (Some(1), 1), "{message}");
+    assert!(message.contains(cause) && output.stdout.is_empty(), "{cause}: {message}");
+}
+
+#[test]
+fn shards_of_any_format_add_up_to_the_unsharded_output() {
+    // With 2 trials, one of the 3 shards has none.
+    for trials in ["--trials 1001", "--trials 2"] {
+        for from in ["table", "csv", "json"] {
+            let mut files = shards(3, &format!("{trials} --format {from}"));
+            files.reverse();
+            for to in ["table", "csv", "json"] {
+                let whole = simulate(&format!("{trials} --format {to}"));
+                assert_eq!(merged(&files, to), whole);
+                assert_eq!(merged(&[files.concat()], to), whole);
+            }
+        }
+    }
+}
+
+#[test]
+fn shards_on_standard_input_give_the_same_plot() {
+    let dir = tempfile::tempdir().unwrap();
+    fs::write(dir.path().join("all"), shards(2, "--trials 500").concat()).unwrap();
+    let input = File::open(dir.path().join("all")).unwrap();
+    stdout(psmc("merge - --plot a.svg").current_dir(&dir).stdin(input));
+    let svg = fs::read_to_string(dir.path().join("a.svg")).unwrap();
+    assert_eq!(svg, plot(&format!("{CAMPAIGN} --trials 500")));
+}
+
+#[test]
+fn files_survive_windows_spreadsheets_and_banners() {
+    let flags = "--trials 500 --format csv";
+    let (files, whole) = (shards(2, flags), simulate(flags));
+    let changes: [fn(&str) -> Vec<u8>; 7] = [
+        |text| format!("\u{feff}{}", text.replace('\n', "\r\n")).into(),
+        |text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        |text| text.replace(',', ";").replace(";0.00", ";0,00").into(),
+        |text| text.replace("0.0000001", "1.00E-07").into(),
+        |text| format!("Job 17 on node 4\n\n{text},,,\n\n").into(),
+        |text| text.trim_end().into(),
+        |text| text.replace(",250,", ",250.0,").into(),
+    ];
+    for change in changes {
+        assert_eq!(merged(&[change(&files[0]), change(&files[1])], "csv"), whole);
+    }
+}
+
+#[test]
+fn missing_repeated_and_mismatched_shards_are_rejected() {
+    let [a, b, c] = &shards(3, "--trials 300 --format csv")[..] else { panic!() };
+    assert_rejected(&[b], "missing: 1/3, 3/3");
+    assert_rejected(&[a, b, c, b], "4: shard 2/3 is repeated; its row 1 was already in 2");
+    assert_rejected(&[a, b, ""], "3: is empty");
+    assert_rejected(&[a, b, &c.replace(",100,", ",101,")], "edited");
+    for format in ["table", "csv", "json"] {
+        assert_rejected(&[&simulate(&format!("--trials 9 --format {format}"))], "--shard I/N");
+    }
+    for (flags, cause) in [
+        ("--trials 300 --shard 3/3 --seed 2", "seed is 2 here and 1 in 1"),
+        ("--trials 301 --shard 3/3", "campaign_trials is 301"),
+        ("--trials 300 --shard 3/4", "shards is 4"),
+        ("--trials 300 --shard 3/3 --cells 288", "cells is 288"),
+        ("--trials 300 --shard 3/3 --defect-kind ceiling", "defect_kind is ceiling:2"),
+    ] {
+        assert_rejected(&[a, b, &simulate(flags)], cause);
+    }
+    let other = CAMPAIGN.replace("4,12", "4,11") + " --trials 300 --shard 3/3";
+    assert_rejected(&[a, b, &stdout(&mut psmc(&other))], "defects is 11");
+    assert_refused("merge", "FILE", "required");
+}
+
+#[test]
+fn a_shard_cut_anywhere_is_rejected() {
+    for format in ["table", "csv", "json"] {
+        let [a, b] = &shards(2, &format!("--trials 300 --format {format}"))[..] else { panic!() };
+        let line_ends = b.trim_end().match_indices('\n').map(|(i, _)| i + 1);
+        for cut in (30..b.len() - 2).step_by(37).chain(line_ends).chain([b.len() - 2]) {
+            assert_rejected(&[a, &b[..cut]], "truncated");
+        }
+    }
+}
