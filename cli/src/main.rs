@@ -5,6 +5,7 @@ mod bounds;
 mod config;
 mod design;
 mod failure;
+mod lifetime;
 mod plot;
 mod progress;
 mod random;
@@ -27,6 +28,7 @@ Examples:
   psmc design --levels 4 --payload 512 --errors 8 --stuck 3
   psmc bounds --levels 8 --cells 200 --stuck 20 --errors 10
   psmc simulate --levels 4 --payload 64 --errors 2 --stuck 3 --defects 0..12
+  psmc lifetime --levels 4 --payload 64 --errors 2 --cells 288
   psmc design --help";
 
 /// Choose and judge codes that mask partially stuck memory cells and correct errors
@@ -47,6 +49,8 @@ enum Command {
     Simulate(simulate::Args),
     /// Add up the shards of a simulation
     Merge(simulate::merge::Args),
+    /// Wear a memory out under psmc, ECP, plain BCH and the (q-1)-ary code
+    Lifetime(lifetime::Args),
 }
 
 fn run() -> Result<(), Failure> {
@@ -61,6 +65,7 @@ fn run() -> Result<(), Failure> {
         Command::Bounds(args) => bounds::run(&args),
         Command::Simulate(args) => simulate::run(&args),
         Command::Merge(args) => simulate::merge::run(&args),
+        Command::Lifetime(args) => lifetime::run(&args),
     }
 }
 

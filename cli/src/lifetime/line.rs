@@ -1,0 +1,165 @@
+//! The wear of one memory line, and the write at which it dies.
+
+use clap::ValueEnum;
+
+use crate::random::Random;
+
+/// Stretches of a line's life that use up less than this share of its luck are summed in one step.
+const NEGLIGIBLE: f64 = 1e-4;
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum WearKind {
+    /// A worn cell loses its levels one at a time, from the lowest
+    Gradual,
+    /// A worn cell sticks at one level
+    Full,
+}
+
+impl WearKind {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Gradual => "gradual",
+            Self::Full => "full",
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Wear {
+    pub kind: WearKind,
+    /// The mean of the writes that a cell takes before its first loss.
+    pub endurance: f64,
+    /// Their standard deviation, as a share of the mean.
+    pub variation: f64,
+    /// The writes from one lost level to the next, as a share of the cell's own endurance.
+    pub step: f64,
+}
+
+/// A cell loses one or more levels.
+pub struct Fault {
+    /// The writes that the line has taken by then.
+    pub writes: f64,
+    pub cell: u32,
+    /// The levels that the cell had lost before, and has lost now.
+    pub was_lost: u16,
+    pub lost: u16,
+    /// The lowest level that it still holds.
+    pub floor: u16,
+}
+
+/// The whole future of a line. In *state* k the first k faults have happened.
+pub struct Line {
+    pub faults: Vec<Fault>,
+    /// The summed hazard of failing writes that it outlives: exponential, with mean 1.
+    luck: f64,
+}
+
+impl Line {
+    pub fn draw(wear: &Wear, levels: u32, cells: u32, random: &mut Random) -> Self {
+        let (luck, top) = (random.exponential(), levels as u16 - 1);
+        let mut faults = Vec::new();
+        for cell in 0..cells {
+            let endurance = wear.endurance * (1.0 + wear.variation * random.normal()).max(0.0);
+            // Drawn for either kind of wear, so that both see the same endurances.
+            let floor = random.below(levels) as u16;
+            match wear.kind {
+                WearKind::Full => {
+                    let writes = endurance.floor();
+                    faults.push(Fault { writes, cell, was_lost: 0, lost: top, floor });
+                }
+                WearKind::Gradual => faults.extend((0..top).map(|was_lost| {
+                    let writes = (endurance * (1.0 + wear.step * f64::from(was_lost))).floor();
+                    Fault { writes, cell, was_lost, lost: was_lost + 1, floor: was_lost + 1 }
+                })),
+            }
+        }
+        faults.sort_unstable_by_key(|fault| (fault.writes as u64, fault.cell, fault.lost));
+        Self { faults, luck }
+    }
+
+    /// The writes before a state begins. The last state never ends.
+    pub fn start(&self, state: usize) -> f64 {
+        let Some(last) = state.checked_sub(1) else { return 0.0 };
+        self.faults.get(last).map_or(f64::INFINITY, |fault| fault.writes)
+    }
+
+    /// The writes during a state.
+    pub fn length(&self, state: usize) -> f64 {
+        self.start(state + 1) - self.start(state)
+    }
+
+    /// The state in which the first write fails, and the writes before that one.
+    ///
+    /// `failure` is the chance that one write fails in a state, and must not fall as the line wears.
+    /// Summing it over all writes makes a chance of 1e-4 as fatal as it is.
+    pub fn death(&self, mut failure: impl FnMut(usize) -> f64) -> (usize, f64) {
+        let mut hazard = |state| -libm::log1p(-failure(state).min(1.0));
+        let last = self.faults.len();
+        let quiet =
+            last_true(last, |state| hazard(state) * self.start(state) <= NEGLIGIBLE * self.luck);
+        let mut luck = self.luck - hazard(quiet) * self.start(quiet);
+        let mut first = quiet;
+        while first < last {
+            // In a long block most faults change nothing, and each look at a state is costly.
+            let rate = hazard(first);
+            let alike = last_true(last - 1 - first, |later| hazard(first + later) == rate);
+            for state in first..=first + alike {
+                if luck < rate * self.length(state) || rate.is_infinite() {
+                    return (state, self.start(state) + (luck / rate).floor());
+                }
+                luck -= rate * self.length(state);
+            }
+            first += alike + 1;
+        }
+        (last, self.start(last) + (luck / hazard(last)).floor())
+    }
+}
+
+/// The last number in `0..=most` before `holds` turns false, or 0. It tries small numbers first,
+/// since they are the likeliest and the cheapest.
+pub fn last_true(most: usize, mut holds: impl FnMut(usize) -> bool) -> usize {
+    let (mut low, mut high) = (0, most);
+    while low < high {
+        let next = (2 * low + 1).min(high - (high - low) / 2);
+        if holds(next) {
+            low = next;
+        } else {
+            high = next - 1;
+        }
+    }
+    low
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const WEAR: Wear = Wear { kind: WearKind::Full, endurance: 1e8, variation: 0.25, step: 1.0 };
+
+    /// The mean of the writes that lines outlive their fifth fault by, if from then on each write
+    /// fails with this chance.
+    fn writes_past_the_fifth_fault(chance: f64) -> f64 {
+        let extra = |i| {
+            let line = Line::draw(&WEAR, 4, 100, &mut Random::new(&[i]));
+            line.death(|state| if state < 5 { 0.0 } else { chance }).1 - line.start(5)
+        };
+        (0..4000).map(extra).sum::<f64>() / 4000.0
+    }
+
+    #[test]
+    fn a_line_outlives_a_failure_rate_by_its_inverse() {
+        assert_eq!(writes_past_the_fifth_fault(1.0), 0.0);
+        for chance in [1e-4, 1e-7, 1e-9] {
+            assert!((writes_past_the_fifth_fault(chance) * chance - 1.0).abs() < 0.05, "{chance}");
+        }
+    }
+
+    #[test]
+    fn endurance_is_normal() {
+        let line = Line::draw(&WEAR, 4, 50_000, &mut Random::new(&[1]));
+        for (share, deviations) in [(0.02275, -2.0), (0.5, 0.0), (0.84134, 1.0)] {
+            let writes = line.start((share * 50_000.0) as usize);
+            assert!((writes / 1e8 - 1.0 - 0.25 * deviations).abs() < 0.01, "{share}");
+        }
+    }
+}

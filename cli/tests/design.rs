@@ -1,0 +1,114 @@
+//! `psmc design`, end to end.
+
+mod common;
+
+use common::{assert_refused, count, notes, plot, psmc, rows, stdout};
+use psmc::{Config, Scheme};
+
+/// Does what the C statements would do.
+fn interpret(c: &str) -> Config {
+    let body = c.split_once("psmc_config config = PSMC_CONFIG_INIT;").unwrap().1;
+    let mut config = Config::new(0, 0, 0);
+    for statement in body.trim().split_terminator(';') {
+        match statement.trim().strip_prefix("config.").unwrap().split_once(" = ").unwrap() {
+            ("levels", value) => config.levels = value.parse().unwrap(),
+            ("payload_bytes", value) => config.payload_bytes = value.parse().unwrap(),
+            ("errors", value) => config.errors = value.parse().unwrap(),
+            ("stuck", value) => config.stuck = value.parse().unwrap(),
+            ("fully_stuck", value) => config.fully_stuck = value.parse().unwrap(),
+            ("cells", value) => config.cells = value.parse().unwrap(),
+            ("scheme", "PSMC_SCHEME_AUTO") => config.scheme = Scheme::Auto,
+            ("scheme", "PSMC_SCHEME_ALL_ONE") => config.scheme = Scheme::AllOne,
+            ("scheme", "PSMC_SCHEME_PARITY_CHECK") => config.scheme = Scheme::ParityCheck,
+            ("scheme", "PSMC_SCHEME_BINARY") => config.scheme = Scheme::Binary,
+            other => panic!("{other:?}"),
+        }
+    }
+    config
+}
+
+#[test]
+fn each_config_plans_to_the_code_shown_and_one_is_chosen() {
+    for (flags, requests) in [
+        ("--levels 2,4,16 --payload 8,64 --errors 0,2 --stuck 0,3,20 --fully-stuck 0,2", 72),
+        ("--levels 4 --payload 64 --errors 2 --cells 271,272,288,400", 4),
+        ("--levels 8 --payload 512 --errors 8 --stuck 0,30 --scheme binary", 2),
+    ] {
+        let rows = rows(&format!("design {flags}"));
+        assert_eq!(rows.iter().filter(|row| row["chosen"] == "yes").count(), requests, "{flags}");
+        for row in rows.iter().filter(|row| row["kind"] == "psmc") {
+            let info = interpret(row["config"].as_str().unwrap()).plan().unwrap();
+            let planned = [info.cells, info.radius, info.stuck, info.fully_stuck, info.mask_rows];
+            let shown =
+                ["cells", "radius", "guaranteed_stuck", "guaranteed_fully_stuck", "mask_rows"];
+            assert_eq!(planned.map(u64::from), shown.map(|column| count(row, column)), "{row}");
+        }
+    }
+}
+
+#[test]
+fn the_table_ends_with_the_planners_choice_in_c() {
+    let text = stdout(&mut psmc("design --levels 4 --payload 512 --errors 8 --stuck 40"));
+    let planned = Config::new(4, 512, 8).stuck(40).plan().unwrap();
+    assert_eq!(interpret(&text).plan().unwrap(), planned);
+    assert!(text.contains(&format!("/* {}, {} cells */", planned.scheme, planned.cells)));
+}
+
+#[test]
+fn nothing_is_shorter_than_the_limit() {
+    for flags in ["--stuck 3", "--stuck 60", "--stuck 5 --fully-stuck 4"] {
+        let rows = rows(&format!("design --levels 8 --payload 64 --errors 2 {flags}"));
+        let limit = rows.iter().find(|row| row["name"] == "sphere-packing").unwrap();
+        assert_eq!(rows.len(), 9, "{flags}");
+        assert!(rows.iter().all(|row| count(row, "cells") >= count(limit, "cells")), "{flags}");
+    }
+}
+
+#[test]
+fn a_cheaper_baseline_is_pointed_out_and_csv_stays_csv() {
+    let line = "design --levels 16 --payload 64 --errors 2 --stuck";
+    assert!(stdout(psmc(line).arg("100")).contains("The 15-ary baseline is cheaper"));
+    assert!(!stdout(psmc(line).arg("3")).contains("cheaper"));
+
+    let output = psmc(line).args(["100", "--format", "csv"]).output().unwrap();
+    assert!(String::from_utf8_lossy(&output.stderr).contains("cheaper"));
+    let records: Result<Vec<_>, _> = csv::Reader::from_reader(&*output.stdout).records().collect();
+    assert_eq!(records.unwrap().len(), 9);
+}
+
+#[test]
+fn a_scheme_without_stuck_cells_is_not_passed_off_as_a_mask() {
+    let flags = "--levels 4 --payload 64 --errors 2 --scheme all-one";
+    assert_eq!(rows(&format!("design {flags}"))[0]["name"], "no-mask");
+    for command in ["design", "simulate --trials 1", "lifetime --lines 1"] {
+        assert!(notes(&format!("{command} {flags} --format csv")).contains("no mask"), "{command}");
+    }
+}
+
+#[test]
+fn the_plot_follows_the_swept_flag() {
+    let line = "design --levels 4 --payload 64 --stuck 3";
+    assert!(plot(line).contains("partially stuck cells per block"));
+    assert!(plot(&format!("{line} --errors 0..4")).contains("cell errors corrected per block"));
+}
+
+#[test]
+fn refusals_name_flags_and_not_fields() {
+    for (flags, flag, advice) in [
+        ("--payload 64", "--levels", "2, 4, 8, 16 or 32"),
+        ("--levels 4", "--payload", "4K"),
+        ("--levels 3 --payload 64", "--levels is 3", "2, 4, 8, 16 or 32"),
+        ("--levels 4 --payload 0", "--payload is 0", "at least 1"),
+        ("--levels 4 --payload 1M", "--payload is 1048576", "would fit"),
+        ("--levels 4 --payload 64 --errors 99999", "--errors is", "at most"),
+        ("--levels 4 --payload 64 --stuck 99999", "--stuck is", "at most"),
+        ("--levels 4 --payload 64 --fully-stuck 99999", "--fully-stuck is", "at most"),
+        ("--levels 4 --payload 64 --errors 2 --cells 200", "--cells is 200", "at least 271"),
+        ("--levels 2 --payload 64 --scheme binary", "--scheme is", "4 levels, and --levels is 2"),
+        ("--levels 4 --payload 1M --stuck 99999", "--stuck is", "with --payload 1"),
+        ("--levels 4 --payload 1..200 --stuck 0..200", "--stuck", "fewer values"),
+        ("--levels 4 --payload 1..13 --stuck 1..14 --plot a.svg", "--plot", "panels"),
+    ] {
+        assert_refused(&format!("design {flags}"), flag, advice);
+    }
+}
