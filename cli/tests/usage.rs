@@ -1,4 +1,4 @@
-//! What all commands have in common: help, refusals, formats and pipes.
+//! What all commands have in common: refusals, formats and pipes.
 
 mod common;
 
@@ -6,18 +6,6 @@ use std::io::Read;
 use std::process::Stdio;
 
 use common::{assert_refused, psmc, stdout};
-
-#[test]
-fn every_example_in_the_help_runs() {
-    let dir = tempfile::tempdir().unwrap();
-    for help in ["--help", "bounds --help"] {
-        let text = stdout(&mut psmc(help));
-        let examples = text.lines().filter_map(|l| l.trim().strip_prefix("psmc "));
-        let outputs: Vec<_> = examples.map(|line| stdout(psmc(line).current_dir(&dir))).collect();
-        assert!(outputs.len() >= 3, "{help}");
-        assert!(outputs.iter().all(|output| output.lines().count() > 1));
-    }
-}
 
 #[test]
 fn parse_errors_take_one_line() {

@@ -1,0 +1,63 @@
+//! The commands shown in the help and in the manual run as shown.
+
+mod common;
+
+use std::path::Path;
+
+use common::{psmc, stdout};
+
+/// Runs a command line without its `psmc`, which may end in `> FILE`.
+fn run(line: &str, dir: &Path) -> String {
+    let (line, file) = line.split_once(" > ").map_or((line, None), |(a, b)| (a, Some(b)));
+    let mut command = psmc(line);
+    // A thousand lines take seconds, and a few take the same path.
+    if line.starts_with("lifetime") && !line.contains("--lines") {
+        command.args(["--lines", "20"]);
+    }
+    let output = command.current_dir(dir).output().unwrap();
+    assert!(output.status.success(), "{line}: {}", String::from_utf8_lossy(&output.stderr));
+    let text = String::from_utf8(output.stdout).unwrap();
+    assert!(text.lines().count() > 1, "{line}");
+    if let Some(file) = file {
+        std::fs::write(dir.join(file), &text).unwrap();
+    }
+    text
+}
+
+#[test]
+fn every_example_in_the_help_runs() {
+    let dir = tempfile::tempdir().unwrap();
+    for command in ["", "design ", "bounds ", "simulate ", "merge ", "lifetime "] {
+        let help = stdout(&mut psmc(&format!("{command}--help")));
+        let (_, examples) = help.split_once("Examples:").unwrap();
+        let lines = examples.lines().filter_map(|line| line.trim().strip_prefix("psmc "));
+        let outputs: Vec<_> = lines.map(|line| run(line, dir.path())).collect();
+        assert!(outputs.len() >= 3, "{command}");
+    }
+}
+
+#[test]
+fn every_command_in_the_manual_runs_and_prints_what_is_shown() {
+    let dir = tempfile::tempdir().unwrap();
+    std::fs::create_dir_all(dir.path().join("docs/img")).unwrap();
+    for page in ["tool.md", "lifetime.md"] {
+        let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs").join(page);
+        let text = std::fs::read_to_string(path).unwrap();
+        let mut commands = 0;
+        for block in text.split("```").skip(1).step_by(2) {
+            let mut printed = None;
+            for line in block.lines().skip(1) {
+                if let Some(line) = line.trim_start_matches("$ ").strip_prefix("psmc ") {
+                    printed = Some(run(line, dir.path()));
+                    commands += 1;
+                } else if let Some(printed) = &printed
+                    && block.starts_with("console")
+                    && line != "…"
+                {
+                    assert!(printed.lines().any(|real| real == line), "{page}: {line}\n{printed}");
+                }
+            }
+        }
+        assert!(commands >= 2, "{page}");
+    }
+}
