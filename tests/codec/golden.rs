@@ -42,7 +42,7 @@ fn backends_read_the_golden_words_and_write_the_plain_ones() {
         }
         words += 1;
     }
-    assert_eq!(words, 158);
+    assert_eq!(words, 220);
 }
 
 #[test]
@@ -56,5 +56,5 @@ fn plans_are_pinned() {
         assert_eq!(plan, row[7..].join(","), "{row:?}");
         plans += 1;
     }
-    assert_eq!(plans, 1500);
+    assert_eq!(plans, 1580);
 }
