@@ -54,3 +54,16 @@ pub use cpu::Backend;
 pub use defect::{Defect, Defects};
 pub use error::{Error, ErrorKind};
 pub use report::{Correction, Report, Status};
+
+/// The manual's Rust examples run as doctests.
+#[cfg(all(doctest, feature = "bounds", feature = "reference"))]
+mod manual {
+    #[doc = include_str!("../README.md")]
+    mod readme {}
+    #[doc = include_str!("../docs/bounds.md")]
+    mod bounds {}
+    #[doc = include_str!("../docs/paper.md")]
+    mod paper {}
+    #[doc = include_str!("../docs/schemes.md")]
+    mod schemes {}
+}
