@@ -8,15 +8,14 @@ use bytemuck::{Pod, Zeroable};
 
 use super::Code;
 use super::closed_form::ClosedForm;
-use super::group::Group;
+use super::group::{Group, Maps};
 use super::roots::{RootFinder, RootScratch};
 use super::single::Single;
 use crate::cpu::{Backend, Block, Cpu, dispatch, with_const, with_lanes};
 use crate::error::Result;
 use crate::field::LinearMap;
 use crate::field::sliced::LANES;
-use crate::field::sliced_map::SlicedMap;
-use crate::memory::{reserved, zeroed};
+use crate::memory::zeroed;
 
 /// An error: the cell, and the symbol that was added to it.
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
@@ -43,8 +42,7 @@ pub struct Decoder {
 struct General {
     /// From a remainder to S₁ … S₂ₜ, 16 bits each.
     syndromes: LinearMap,
-    /// The same for a group.
-    sliced_syndromes: SlicedMap,
+    maps: Maps,
     roots: RootFinder,
 }
 
@@ -75,15 +73,7 @@ impl Decoder {
                         *out = code.syndrome_of_bit(j, word, bit).to_le_bytes();
                     }
                 })?;
-            let mut bits = reserved(64 * code.remainder_words())?;
-            for (word, width) in code.remainder_widths().enumerate() {
-                bits.extend((0..width).map(|bit| (64 * word + bit) as u16));
-            }
-            let sliced_syndromes =
-                SlicedMap::new(&bits, 2 * radius, code.geometry.degree, |bit, j| {
-                    code.syndrome_of_bit(j + 1, usize::from(bit) / 64, usize::from(bit) % 64)
-                })?;
-            Some(General { syndromes, sliced_syndromes, roots: RootFinder::new(code)? })
+            Some(General { syndromes, maps: Maps::new(code)?, roots: RootFinder::new(code)? })
         } else {
             None
         };
@@ -146,7 +136,7 @@ impl Decoder {
         let each = remainders.chunks_exact(code.remainder_words());
         let count = each.len();
         match (&self.general, &mut scratch.general) {
-            (Some(general), Some(scratch)) if count >= smallest_group(cpu, code) => {
+            (Some(general), Some(scratch)) if count >= smallest_group(cpu) => {
                 general.decode_group(cpu, code, remainders, scratch);
                 (0..count).for_each(|lane| settle(lane, scratch.group.hits(lane)));
             }
@@ -164,10 +154,9 @@ impl Decoder {
     }
 }
 
-/// A group costs the same however few of its lanes are used. From this many it is the faster way.
-fn smallest_group(cpu: Cpu, code: &Code) -> usize {
-    let for_vectors = code.geometry.degree.pow(2) / 2;
-    if cpu.backend() == Backend::Portable { 2 * for_vectors } else { for_vectors }
+/// Much of a group's cost is the same however few of its lanes are used. From this many it is the faster way.
+fn smallest_group(cpu: Cpu) -> usize {
+    if cpu.backend() == Backend::Portable { 96 } else { 48 }
 }
 
 impl General {
@@ -178,11 +167,14 @@ impl General {
         remainders: &[u64],
         scratch: &mut GeneralScratch,
     ) {
-        let count = remainders.len() / code.remainder_words();
-        with_lanes!(cpu, |lanes| {
-            scratch.group.load(lanes, &self.sliced_syndromes, remainders);
-            scratch.group.decode(lanes, code, &self.roots, &mut scratch.roots, count);
-        });
+        let tables = (&self.maps, &self.roots);
+        with_lanes!(cpu, |lanes| scratch.group.decode(
+            lanes,
+            code,
+            tables,
+            &mut scratch.roots,
+            remainders
+        ));
     }
 
     fn decode_single<'a>(

@@ -4,17 +4,39 @@ use std::ops::Range;
 
 use bytemuck::Zeroable;
 
+use super::affine::{self, Affine};
 use super::roots::{RootFinder, RootScratch};
 use super::{Code, Hit, MAX_RADIUS};
 use crate::cpu::{Block, Lanes, kernel};
 use crate::error::Result;
 use crate::field::MAX_PLANES;
-use crate::field::sliced::{Accumulator, LANES, Sliced};
+use crate::field::sliced::{Accumulator, LANES, Sliced, add_slices, any_slice, copy_where};
 use crate::field::sliced_map::{SlicedMap, Tables};
-use crate::memory::{zeroed, zeroed_box};
+use crate::memory::{reserved, zeroed, zeroed_box};
 
 /// The bits of the signed counter that stands for a lane's recurrence length.
 const SLACK_BITS: usize = (2 * MAX_RADIUS).ilog2() as usize + 2;
+
+/// The maps that a group applies.
+pub struct Maps {
+    /// From a remainder to S₁ … S₂ₜ.
+    syndromes: SlicedMap,
+    basis_values: SlicedMap,
+}
+
+impl Maps {
+    pub fn new(code: &Code) -> Result<Self> {
+        let mut bits = reserved(64 * code.remainder_words())?;
+        for (word, width) in code.remainder_widths().enumerate() {
+            bits.extend((0..width).map(|bit| (64 * word + bit) as u16));
+        }
+        let syndromes =
+            SlicedMap::new(&bits, 2 * code.geometry.radius, code.geometry.degree, |bit, j| {
+                code.syndrome_of_bit(j + 1, usize::from(bit) / 64, usize::from(bit) % 64)
+            })?;
+        Ok(Self { syndromes, basis_values: affine::basis_values(code)? })
+    }
+}
 
 pub struct Group {
     radius: usize,
@@ -30,6 +52,7 @@ pub struct Group {
     evaluator: Box<[Sliced]>,
     /// Entry `i` holds each lane's root number `i`.
     roots: Box<[Sliced]>,
+    affine: Box<Affine>,
     /// `radius` entries for each lane.
     hits: Box<[Hit]>,
     /// The hits of each lane, or 0 where decoding failed.
@@ -48,13 +71,14 @@ impl Group {
             correction: zeroed(3 * radius + 1)?,
             evaluator: zeroed(radius)?,
             roots: zeroed(radius)?,
+            affine: Affine::new()?,
             hits: zeroed(LANES * radius)?,
             counts: [0; LANES],
         })
     }
 
     /// Takes a remainder into each of the first lanes, and finds their syndromes.
-    pub fn load<L: Lanes>(&mut self, lanes: L, syndromes: &SlicedMap, remainders: &[u64]) {
+    fn load<L: Lanes>(&mut self, lanes: L, syndromes: &SlicedMap, remainders: &[u64]) {
         let (pieces, len): (&[u16], _) = (bytemuck::cast_slice(remainders), self.remainders.len());
         for (i, piece) in self.remainders.iter_mut().enumerate() {
             let (used, unused) = piece.numbers().split_at_mut(pieces.len() / len);
@@ -70,15 +94,16 @@ impl Group {
         (self.counts[lane] > 0).then(|| &self.hits[lane * self.radius..][..self.counts[lane]])
     }
 
-    /// Decodes the first `used` lanes.
+    /// Decodes each of the remainders in a lane.
     pub fn decode<L: Lanes>(
         &mut self,
         lanes: L,
         code: &Code,
-        finder: &RootFinder,
+        (maps, finder): (&Maps, &RootFinder),
         scratch: &mut RootScratch,
-        used: usize,
+        remainders: &[u64],
     ) {
+        self.load(lanes, &maps.syndromes, remainders);
         let binary = code.geometry.planes == 1;
         let sum = &mut Accumulator::new(lanes, code.geometry.degree);
         let mut slack = self.find_locators(lanes, code, sum);
@@ -89,31 +114,78 @@ impl Group {
         }
         let longest = self.counts.iter().copied().max().unwrap_or(0);
 
-        // The syndromes have served once Ω is known, and lend their room to Λ as numbers.
         if !binary {
             for (degree, evaluator) in self.evaluator[..longest].iter_mut().enumerate() {
                 convolve(sum, &self.locator, &self.syndromes[..=degree], evaluator);
             }
         }
-        for (numbers, slices) in self.syndromes.iter_mut().zip(&self.locator[..=longest]) {
-            *numbers = *slices;
-            numbers.transpose(lanes);
+
+        let degree = longest.max(affine::MIN_DEGREE);
+        let sweeps: usize = self.counts.iter().map(|&count| finder.cost(count)).sum();
+        if degree <= affine::MAX_DEGREE && affine::cost(&code.geometry, degree) < sweeps {
+            self.solve_roots(lanes, code, maps, sum, degree);
+        } else {
+            // The syndromes have served, and lend their room to Λ as numbers.
+            for (numbers, slices) in self.syndromes.iter_mut().zip(&self.locator[..=longest]) {
+                *numbers = *slices;
+                numbers.transpose(lanes);
+            }
+            for first in
+                (0..remainders.len() / code.remainder_words()).step_by(RootFinder::LOCATORS)
+            {
+                self.sweep_roots(lanes, code, finder, scratch, first..first + RootFinder::LOCATORS);
+            }
         }
-        for first in (0..used).step_by(RootFinder::LOCATORS) {
-            self.find_roots(
-                lanes,
-                code,
-                finder,
-                scratch,
-                first..used.min(first + RootFinder::LOCATORS),
-            );
+
+        for (lane, &count) in self.counts.iter().enumerate() {
+            for (hit, roots) in
+                self.hits[lane * self.radius..][..count].iter_mut().zip(&mut self.roots)
+            {
+                if binary {
+                    hit.value = 1;
+                } else {
+                    roots.numbers()[lane] = code.field.exp(hit.cell.into());
+                }
+            }
         }
         if !binary {
             self.find_values(lanes, code, sum, longest);
         }
     }
 
-    fn find_roots<L: Lanes>(
+    /// Sets the hits' cells by algebra, in all lanes at once.
+    fn solve_roots<L: Lanes>(
+        &mut self,
+        lanes: L,
+        code: &Code,
+        maps: &Maps,
+        sum: &mut Accumulator<L>,
+        degree: usize,
+    ) {
+        let (field, locators) = (&code.field, &mut self.roots[..degree]);
+        self.affine.find_roots(
+            lanes,
+            (&maps.basis_values, &mut self.tables),
+            sum,
+            &self.locator[..=degree],
+            locators,
+        );
+        for (i, locators) in locators.iter_mut().enumerate() {
+            locators.transpose(lanes);
+            let hits = self.hits.chunks_exact_mut(self.radius).zip(&mut self.counts);
+            for ((hits, count), &locator) in hits.zip(&*locators.numbers()) {
+                // The logarithm of a missing root's 0 gives a number past every cell.
+                let cell = field.wrap(field.order().wrapping_sub(field.log(locator))) as usize;
+                hits[i].cell = cell as u16;
+                if cell >= code.geometry.cells && i < *count {
+                    *count = 0;
+                }
+            }
+        }
+    }
+
+    /// Sets the hits' cells by a sweep, lane by lane.
+    fn sweep_roots<L: Lanes>(
         &mut self,
         lanes: L,
         code: &Code,
@@ -136,12 +208,6 @@ impl Group {
             let hits = &mut self.hits[lane * self.radius..][..self.counts[lane]];
             if hits.is_empty() || !finder.search(lanes, slot, scratch, hits) {
                 self.counts[lane] = 0;
-            } else if code.geometry.planes == 1 {
-                hits.iter_mut().for_each(|hit| hit.value = 1);
-            } else {
-                for (hit, roots) in hits.iter().zip(&mut self.roots) {
-                    roots.numbers()[lane] = code.field.exp(hit.cell.into());
-                }
             }
         }
     }
@@ -173,9 +239,7 @@ impl Group {
                         &self.syndromes[..=round],
                         &mut discrepancy,
                     );
-                    for slice in &discrepancy.bits[..degree] {
-                        wrong = lanes.or(wrong, lanes.get(slice));
-                    }
+                    wrong = any_slice(lanes, &discrepancy.bits[..degree]);
                 }
                 let grows = lanes.and_not(wrong, lanes.get(&slack.bits[SLACK_BITS - 1]));
                 advance(lanes, &mut slack.bits[..SLACK_BITS], grows);
@@ -205,7 +269,7 @@ impl Group {
         sum: &mut Accumulator<L>,
         longest: usize,
     ) {
-        let (planes, degree) = (code.geometry.planes, code.geometry.degree);
+        let planes = code.geometry.planes;
         let omega = Sliced::splat(code.symbols.element(2));
         let [mut square, mut numerator] = [Sliced::zeroed(); 2];
         let mut multiples = [Sliced::zeroed(); MAX_PLANES];
@@ -237,12 +301,9 @@ impl Group {
                 let values = root;
                 *values = Sliced::zeroed();
                 for step in 1..1usize << planes {
-                    let mut differs = lanes.zero();
-                    let multiple = &multiples[step.trailing_zeros() as usize].bits;
-                    for (rest, multiple) in numerator.bits[..degree].iter_mut().zip(multiple) {
-                        *rest = lanes.block(lanes.xor(lanes.get(rest), lanes.get(multiple)));
-                        differs = lanes.or(differs, lanes.get(rest));
-                    }
+                    let multiple = &multiples[step.trailing_zeros() as usize];
+                    add_slices(lanes, &mut numerator.bits, &multiple.bits);
+                    let differs = any_slice(lanes, &numerator.bits);
                     for (p, slice) in values.bits[..planes].iter_mut().enumerate() {
                         let bit = lanes.splat(((step ^ step >> 1) as u64 >> p & 1).wrapping_neg());
                         *slice = lanes.block(lanes.select(differs, lanes.get(slice), bit));
@@ -281,13 +342,6 @@ fn convolve<L: Lanes>(
 fn add_terms<L: Lanes>(sum: &mut Accumulator<L>, terms: &[Sliced], powers: &[Sliced]) {
     for (term, power) in terms.iter().step_by(2).zip(powers) {
         sum.add_product(term, power);
-    }
-}
-
-#[inline(always)]
-fn copy_where<L: Lanes>(lanes: L, mask: L::V, from: &[Block], to: &mut [Block]) {
-    for (to, from) in to.iter_mut().zip(from) {
-        *to = lanes.block(lanes.select(mask, lanes.get(from), lanes.get(to)));
     }
 }
 

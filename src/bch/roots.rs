@@ -119,6 +119,14 @@ impl RootFinder {
         (1 << degree) + 16
     }
 
+    /// About how many cycles a locator of this degree takes.
+    pub fn cost(&self, degree: usize) -> usize {
+        let loads = degree.div_ceil(2) * self.degree * self.tiling.vectors();
+        // A load from sequences that overflow the L1 cache takes half as long again.
+        let slow = if self.sequences.len() > 48 << 10 { loads / 2 } else { 0 };
+        loads + slow + 30 * degree
+    }
+
     pub fn scratch(&self) -> Result<RootScratch> {
         Ok(RootScratch {
             starts: zeroed(Self::LOCATORS * self.terms)?,

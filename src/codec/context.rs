@@ -323,22 +323,16 @@ impl Context {
     }
 
     #[inline(always)]
-    fn many(
+    fn many<'a>(
         &mut self,
         job: Job,
         batch: Batch,
-        reports: Option<&mut [Report]>,
-        run: Run,
+        reports: Option<&'a mut [Report]>,
+        mut run: Run<'a>,
     ) -> Result<Status, Error> {
-        let reports = check_output("reports", reports, batch.count)?;
+        (run.count, run.reports) = (batch.count, check_output("reports", reports, batch.count)?);
         check_defects(&run.defects, batch.count, &mut self.scratch.word.kernels.mask.worn)?;
-        share(
-            &self.codec.0,
-            &mut self.pool,
-            &mut self.scratch,
-            job,
-            Run { count: batch.count, reports, ..run },
-        )
+        share(&self.codec.0, &mut self.pool, &mut self.scratch, job, &mut run)
     }
 }
 

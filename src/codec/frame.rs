@@ -255,7 +255,8 @@ impl Frame {
             if i + 1 < count {
                 index = masks.index(&geometry, words, i + 1);
             }
-            if !dims.one_vector() {
+            // In a long word it lies far ahead of what the CPU fetches by itself.
+            if dims.words() > 1 {
                 for plane in 0..dims.planes() {
                     let mask_cell = plane * geometry.plane_bytes() + geometry.information() / 8;
                     lanes.prefetch(word, words.stride.wrapping_mul(3).wrapping_add(mask_cell));

@@ -137,6 +137,9 @@ fn gather_levels<L: Lanes, const MU: usize>(lanes: L, bits: [[u8; 4]; MU]) -> L:
     levels
 }
 
+/// The levels layout is large enough to wait on memory, so it is fetched this far ahead.
+const PREFETCH_BYTES: usize = 1 << 10;
+
 const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
 
 /// The levels of the cells from `32 * index` on, with zeros past the planes' end.
@@ -179,15 +182,24 @@ fn from_levels<L: Lanes, const MU: usize>(
     stored: &[u8],
     mut planes: [&mut [u8]; MU],
 ) -> bool {
-    let (whole, rest) = stored.as_chunks();
-    let mut all = load_short(lanes, rest);
-    write_cells(lanes, &mut planes, whole.len(), all);
-    let planes = &mut planes.map(|plane| &mut plane.as_chunks_mut().0[..whole.len()]);
-    for (i, levels) in whole.iter().enumerate() {
-        let levels = lanes.load(levels);
+    // Two vectors at a time fill a 64-bit word of each plane, which halves the stores.
+    let (whole, rest) = stored.as_chunks::<{ 2 * VECTOR_BYTES }>();
+    let mut all = lanes.zero();
+    for (i, rest) in (2 * whole.len()..).zip(rest.chunks(VECTOR_BYTES)) {
+        let levels = load_short(lanes, rest);
         all = lanes.or(all, levels);
+        write_cells(lanes, &mut planes, i, levels);
+    }
+    let planes = &mut planes.map(|plane| &mut plane.as_chunks_mut::<8>().0[..whole.len()]);
+    for (i, levels) in whole.iter().enumerate() {
+        lanes.prefetch(levels, PREFETCH_BYTES);
+        let [first, second]: [L::V; 2] = bytemuck::cast(*levels);
+        all = lanes.or(all, lanes.or(first, second));
         for (p, plane) in (0..).zip(planes.iter_mut()) {
-            plane[i] = lanes.bytes_to_bits(levels, p);
+            let [first, second] = [lanes.bytes_to_bits(first, p), lanes.bytes_to_bits(second, p)];
+            let bits =
+                u64::from(u32::from_le_bytes(first)) | u64::from(u32::from_le_bytes(second)) << 32;
+            plane[i] = bits.to_le_bytes();
         }
     }
     lanes.nonzero_words(lanes.and_not(all, lanes.splat(EACH_BYTE * ((1 << MU) - 1)))) == 0

@@ -27,11 +27,15 @@ pub fn share(
     pool: &mut Pool<Scratch>,
     scratch: &mut Scratch,
     job: Job,
-    mut run: Run,
+    run: &mut Run,
 ) -> Result<Status> {
+    if pool.workers() == 0 || run.count == 1 {
+        job(tables, scratch, run);
+        return run.summary.result();
+    }
     let mut chunk = (CHUNK_BYTES / tables.payload_bytes()).max(1).next_multiple_of(Decoder::GROUP);
-    let mut shared = pool.workers() > 0 && run.count * tables.payload_bytes() >= LARGE_BYTES;
-    if !shared && pool.workers() > 0 && run.count > chunk {
+    let mut shared = run.count * tables.payload_bytes() >= LARGE_BYTES;
+    if !shared && run.count > chunk {
         let (start, mut front) = (Instant::now(), run.take(chunk));
         job(tables, scratch, &mut front);
         run.summary = front.summary;
@@ -40,7 +44,7 @@ pub fn share(
                 >= LONG_REST.as_nanos() * chunk as u128;
     }
     if !shared {
-        job(tables, scratch, &mut run);
+        job(tables, scratch, run);
         return run.summary.result();
     }
 

@@ -58,6 +58,31 @@ fn swap_blocks<L: Lanes, const SIDE: usize>(lanes: L, rows: &mut [Block; 16], lo
     }
 }
 
+/// The lanes in which any of the slices is set.
+#[inline(always)]
+pub fn any_slice<L: Lanes>(lanes: L, slices: &[Block]) -> L::V {
+    let mut any = lanes.zero();
+    for slice in slices {
+        any = lanes.or(any, lanes.get(slice));
+    }
+    any
+}
+
+#[inline(always)]
+pub fn add_slices<L: Lanes>(lanes: L, to: &mut [Block], from: &[Block]) {
+    for (to, from) in to.iter_mut().zip(from) {
+        *to = lanes.block(lanes.xor(lanes.get(to), lanes.get(from)));
+    }
+}
+
+/// Copies the lanes of `mask`.
+#[inline(always)]
+pub fn copy_where<L: Lanes>(lanes: L, mask: L::V, from: &[Block], to: &mut [Block]) {
+    for (to, from) in to.iter_mut().zip(from) {
+        *to = lanes.block(lanes.select(mask, lanes.get(from), lanes.get(to)));
+    }
+}
+
 /// A sum of products that is not yet reduced, in Karatsuba's three parts: the products of the
 /// factors' low halves, of their high halves, and of the sums of their halves.
 type Wide = [[Block; 15]; 3];
@@ -65,6 +90,7 @@ type Wide = [[Block; 15]; 3];
 /// Sums products, and reduces once per sum.
 pub struct Accumulator<L> {
     lanes: L,
+    degree: usize,
     sum: Wide,
     add_product: fn(L, &mut Wide, &Sliced, &Sliced),
     reduce: fn(L, &mut Wide, &mut Sliced),
@@ -74,6 +100,7 @@ impl<L: Lanes> Accumulator<L> {
     pub fn new(lanes: L, degree: usize) -> Self {
         with_const!(degree, [5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16], |M| Self {
             lanes,
+            degree,
             sum: Wide::zeroed(),
             add_product: add_product::<L, { M.div_ceil(2) }>,
             reduce: reduce::<L, M>,
@@ -83,6 +110,24 @@ impl<L: Lanes> Accumulator<L> {
     #[inline(always)]
     pub fn add_product(&mut self, a: &Sliced, b: &Sliced) {
         (self.add_product)(self.lanes, &mut self.sum, a, b);
+    }
+
+    /// M.
+    #[inline(always)]
+    pub fn degree(&self) -> usize {
+        self.degree
+    }
+
+    /// 1/a, as the product of a², a⁴, …, a^(2^(M−1)). The accumulator must be empty.
+    pub fn inverse(&mut self, a: &Sliced) -> Sliced {
+        let (mut square, mut product) = (*a, Sliced::splat(1));
+        for _ in 1..self.degree {
+            self.add_product(&square, &square);
+            self.finish(&mut square);
+            self.add_product(&product, &square);
+            self.finish(&mut product);
+        }
+        product
     }
 
     /// Moves the sum into the low M slices of `out`, and empties the accumulator.
@@ -142,15 +187,15 @@ fn reduce<L: Lanes, const M: usize>(lanes: L, sum: &mut Wide, out: &mut Sliced) 
                 (sum[0][K], sum[1][K], sum[2][K]) = (zero, zero, zero);
             }
         });
-        // x^(M + K) is x^K times the polynomial's lower terms.
+        // x^(M + K) is x^K times the polynomial's lower terms, which are all in this list.
+        const { assert!((polynomial(M) ^ 1 << M) & !0x107f == 0) };
         unroll!(K in [14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0] {
             if const { K < M - 1 } {
-                let mut taps = const { polynomial(M) ^ 1 << M };
-                while taps != 0 {
-                    let to = K + taps.trailing_zeros() as usize;
-                    terms[to] = lanes.xor(terms[to], terms[M + K]);
-                    taps &= taps - 1;
-                }
+                unroll!(TAP in [0, 1, 2, 3, 4, 5, 6, 12] {
+                    if const { TAP < M && polynomial(M) >> TAP & 1 == 1 } {
+                        terms[K + TAP] = lanes.xor(terms[K + TAP], terms[M + K]);
+                    }
+                });
             }
         });
         for (out, &term) in out.bits.iter_mut().zip(&terms[..M]) {

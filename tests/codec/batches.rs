@@ -43,14 +43,28 @@ fn backends_agree_with_single_calls_around_the_switch_to_groups_in_every_field()
     for (m, (levels, bytes)) in (5..).zip(codes) {
         let codec = build(Config::new(levels, bytes, 5).stuck(if levels > 2 { 3 } else { 0 }));
         assert_eq!(degree(levels, codec.info().cells) as usize, m);
-        let heavy = Workload::new(rng, &codec, m * m + 1, Wear::Heavy);
+        let heavy = Workload::new(rng, &codec, 97, Wear::Heavy);
         let mixed = Workload::new(rng, &codec, 600, Wear::Mixed);
         for mut context in contexts(&codec) {
             // The portable backend switches at twice the count.
-            for switch in [m * m / 2, m * m / 2 * 2] {
+            for switch in [48, 96] {
                 (switch - 1..=switch + 1).for_each(|count| heavy.check(&mut context, count));
             }
             mixed.check(&mut context, 600);
+        }
+    }
+}
+
+/// In long words a group finds up to 11 roots by algebra, and not by a sweep over the cells.
+#[test]
+fn backends_agree_with_single_calls_in_long_words_at_every_low_radius() {
+    let rng = &mut Rng::with_seed(23);
+    for errors in 3..=12 {
+        let (levels, bytes) = [(2, 6000), (4, 4200), (8, 9000)][errors as usize % 3];
+        let codec = build(Config::new(levels, bytes, errors));
+        for wear in [Wear::Mixed, Wear::Heavy] {
+            let workload = Workload::new(rng, &codec, 256, wear);
+            contexts(&codec).iter_mut().for_each(|context| workload.check(context, 256));
         }
     }
 }
