@@ -10,13 +10,13 @@
 use bytemuck::Zeroable;
 
 use super::{Code, Geometry};
-use crate::cpu::{Lanes, kernel};
+use crate::cpu::{Block, Lanes, kernel};
 use crate::error::Result;
 use crate::field::sliced::{Accumulator, Sliced, add_slices, any_slice, copy_where};
 use crate::field::sliced_map::{SlicedMap, Tables};
 use crate::memory::{reserved, zeroed_box};
 
-/// Past this degree the candidates are too many for any word length.
+/// Up to this degree, σ's terms are x⁰ to x³ times the affine 1, x⁴ and x⁸.
 pub const MAX_DEGREE: usize = 11;
 
 /// The degree of the lowest term that is not affine, x³.
@@ -24,8 +24,8 @@ pub const MIN_DEGREE: usize = 3;
 
 /// About how many cycles a group takes at this degree.
 pub fn cost(geometry: &Geometry, degree: usize) -> usize {
-    let products = ((degree + 1) << (degree - 1)) + 10 * degree.pow(2);
-    products * geometry.degree.pow(2) * 7 / 10
+    let products = (5 << (degree - 1)) + 10 * degree.pow(2);
+    products * geometry.degree.pow(2) * 6 / 10
 }
 
 /// From the coefficients of A's terms x^(2^i) to their sum at each power of α below M.
@@ -43,6 +43,34 @@ pub fn basis_values(code: &Code) -> Result<SlicedMap> {
 /// A residue modulo σ, then the multiple of each power x^(2^i) from x^D up that it is the sum of.
 type Relation = [Sliced; 2 * MAX_DEGREE];
 
+/// An x, with the parts of σ(x) = p₀ + p₁x + p₂x² + p₃x³. Each is affine in x, so a step from one
+/// candidate to the next is an addition.
+#[derive(Clone, Copy, Zeroable)]
+struct Candidate {
+    x: Sliced,
+    square: Sliced,
+    parts: [Sliced; 4],
+}
+
+impl Candidate {
+    /// Without the constant terms of the parts. `sigma` is padded with zeros.
+    #[inline(always)]
+    fn linear<L: Lanes>(sum: &mut Accumulator<L>, sigma: &[Sliced; 12], x: &Sliced) -> Self {
+        let mut powers = [*x; 4];
+        for i in 1..4 {
+            sum.add_product(&powers[i - 1], &powers[i - 1]);
+            sum.finish(&mut powers[i]);
+        }
+        let mut parts = [Sliced::zeroed(); 4];
+        for (i, part) in parts.iter_mut().enumerate() {
+            sum.add_product(&sigma[4 + i], &powers[2]);
+            sum.add_product(&sigma[8 + i], &powers[3]);
+            sum.finish(part);
+        }
+        Self { x: *x, square: powers[1], parts }
+    }
+}
+
 #[derive(Clone, Copy, Zeroable)]
 pub struct Affine {
     /// x^D to x^(2D − 2) modulo σ. The first is σ itself, made monic, without its leading term.
@@ -56,6 +84,8 @@ pub struct Affine {
     preimages: [Sliced; 17],
     /// A basis of the system's kernel, then zeros.
     kernel: [Sliced; MAX_DEGREE - 1],
+    /// What each member of that basis adds to a candidate.
+    steps: [Candidate; MAX_DEGREE - 1],
 }
 
 impl Affine {
@@ -186,7 +216,7 @@ impl Affine {
             push_where(
                 lanes,
                 lanes.and_not(lanes.splat(!0), seen),
-                &preimage,
+                &preimage.bits[..bits],
                 &mut self.kernel[..dimension],
             );
             for (later, its_preimage) in
@@ -208,34 +238,56 @@ impl Affine {
 
     /// Walks A's roots in Gray-code order, and keeps those of σ.
     #[inline(always)]
-    fn try_candidates<L: Lanes>(&self, lanes: L, sum: &mut Accumulator<L>, roots: &mut [Sliced]) {
-        let (degree, monic) = (roots.len(), &self.high_powers[0]);
-        let (mut x, mut distinct) = (self.preimages[sum.degree()], lanes.splat(!0));
+    fn try_candidates<L: Lanes>(
+        &mut self,
+        lanes: L,
+        sum: &mut Accumulator<L>,
+        roots: &mut [Sliced],
+    ) {
+        let (degree, bits) = (roots.len(), sum.degree());
+        let mut sigma = [Sliced::zeroed(); MAX_DEGREE + 1];
+        sigma[..degree].copy_from_slice(&self.high_powers[0][..degree]);
+        sigma[degree] = Sliced::splat(1);
+        for (step, direction) in self.steps.iter_mut().zip(&self.kernel[..degree - 1]) {
+            *step = Candidate::linear(sum, &sigma, direction);
+        }
+        let Candidate { x, square, parts } =
+            &mut Candidate::linear(sum, &sigma, &self.preimages[bits]);
+        for (part, constant) in parts.iter_mut().zip(&sigma) {
+            add_slices(lanes, &mut part.bits, &constant.bits);
+        }
+
+        let (mut distinct, mut value) = (lanes.splat(!0), Sliced::zeroed());
         roots.fill(Sliced::zeroed());
-        for step in 0..1usize << (degree - 1) {
-            if step > 0 {
-                let direction = &self.kernel[step.trailing_zeros() as usize].bits;
-                add_slices(lanes, &mut x.bits, direction);
+        for index in 0..1usize << (degree - 1) {
+            if index > 0 {
+                let step = &self.steps[index.trailing_zeros() as usize];
+                add_slices(lanes, &mut x.bits, &step.x.bits);
+                add_slices(lanes, &mut square.bits, &step.square.bits);
+                for (part, step) in parts.iter_mut().zip(&step.parts) {
+                    add_slices(lanes, &mut part.bits, &step.bits);
+                }
                 // A lane whose kernel is used up would now see its candidates again.
-                distinct = lanes.and(distinct, any_slice(lanes, direction));
+                distinct = lanes.and(distinct, any_slice(lanes, &step.x.bits));
             }
-            let mut value = x;
-            for term in monic[1..degree].iter().rev() {
-                add_slices(lanes, &mut value.bits, &term.bits);
-                sum.add_product(&value, &x);
-                sum.finish(&mut value);
-            }
-            add_slices(lanes, &mut value.bits, &monic[0].bits);
+            sum.add_product(&parts[3], x);
+            sum.finish(&mut value);
+            add_slices(lanes, &mut value.bits, &parts[2].bits);
+            sum.add_product(&value, square);
+            sum.add_product(&parts[1], x);
+            sum.finish(&mut value);
+            add_slices(lanes, &mut value.bits, &parts[0].bits);
             let candidate = lanes.and(distinct, any_slice(lanes, &x.bits));
-            push_where(lanes, lanes.and_not(candidate, any_slice(lanes, &value.bits)), &x, roots);
+            let is_root = lanes.and_not(candidate, any_slice(lanes, &value.bits));
+            push_where(lanes, is_root, &x.bits[..bits], roots);
         }
     }
 }
 
 /// In the lanes of `mask`, moves a list up by one and puts `new` first.
 #[inline(always)]
-fn push_where<L: Lanes>(lanes: L, mask: L::V, new: &Sliced, list: &mut [Sliced]) {
-    for (b, slice) in new.bits.iter().enumerate() {
+fn push_where<L: Lanes>(lanes: L, mask: L::V, new: &[Block], list: &mut [Sliced]) {
+    for (b, slice) in new.iter().enumerate() {
         let mut moved = lanes.get(slice);
         for entry in list.iter_mut() {
             let old = lanes.get(&entry.bits[b]);

@@ -198,8 +198,10 @@ fn reduce<L: Lanes, const M: usize>(lanes: L, sum: &mut Wide, out: &mut Sliced) 
                 });
             }
         });
-        for (out, &term) in out.bits.iter_mut().zip(&terms[..M]) {
-            *out = lanes.block(term);
-        }
+        unroll!(K in [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15] {
+            if const { K < M } {
+                out.bits[K] = lanes.block(lanes.pin(terms[K]));
+            }
+        });
     });
 }
