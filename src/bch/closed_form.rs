@@ -14,7 +14,8 @@ pub struct ClosedForm {
     syndromes: Box<[[u64; 256]]>,
     /// By the logarithm of u: those of the two solutions of y² + y = u, or zeros if it has none.
     quadratic: Box<[[u16; 2]]>,
-    /// The remainder of a 1 in each cell, then three words of padding. Empty up to radius 2, where four syndromes say all.
+    /// The remainder of a 1 in each cell, then three words of padding. Empty up to radius 2, where
+    /// four syndromes say all.
     cell_remainders: Box<[u64]>,
 }
 

@@ -154,7 +154,8 @@ impl Decoder {
     }
 }
 
-/// Much of a group's cost is the same however few of its lanes are used. From this many it is the faster way.
+/// Much of a group's cost is the same however few of its lanes are used. From this many words on,
+/// it is the faster way.
 fn smallest_group(cpu: Cpu) -> usize {
     if cpu.backend() == Backend::Portable { 96 } else { 48 }
 }

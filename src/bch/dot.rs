@@ -229,8 +229,8 @@ pub fn powers_by_byte(code: &Code) -> Result<Box<[u64]>> {
     let mut powers = zeroed(bytes * wide)?;
     let mut power = zeroed(wide + 1)?;
     power[0] = u64::from(top > 0);
-    // The word at byte b stands at X^(n − 8b − 64), and the later steps divide by X^(64 folded + 64).
-    // X^order is 1 modulo G, which gives meaning to a negative exponent.
+    // The word at byte b stands at X^(n − 8b − 64), and the later steps divide by
+    // X^(64 folded + 64). X^order is 1 modulo G, which gives meaning to a negative exponent.
     let exponent = (geometry.cells + 64 * code.shape.folded()) as i64 - 8 * bytes as i64;
     raise(&mut power, exponent.rem_euclid(geometry.order() as i64) as usize);
     for entry in powers.chunks_exact_mut(wide).rev() {

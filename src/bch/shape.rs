@@ -135,7 +135,7 @@ impl<const PLANES: usize, const WORDS: usize, const ONE_VECTOR: bool> Dims
     }
 }
 
-/// Evaluates `$body` with `$dims` bound to the best [`Dims`] for `$shape` on the backend `$backend`.
+/// Evaluates `$body` with `$dims` bound to the best [`Dims`] for `$shape` on `$backend`.
 macro_rules! with_shape {
     ($backend:ty, $shape:expr, $one_vector:expr, |$dims:ident| $body:expr) => {
         $crate::bch::with_shape!(

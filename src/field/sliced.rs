@@ -143,11 +143,11 @@ fn add_product<L: Lanes, const H: usize>(lanes: L, sum: &mut Wide, a: &Sliced, b
         let [mut x, mut y] = [[lanes.zero(); H]; 2];
         unroll!(PART in [0, 1, 2] {
             for i in 0..H {
-                if PART < 2 {
-                    (x[i], y[i]) = (lanes.get(&a.bits[PART % 2 * H + i]), lanes.get(&b.bits[PART % 2 * H + i]));
-                } else {
-                    (x[i], y[i]) = (lanes.xor(x[i], lanes.get(&a.bits[i])), lanes.xor(y[i], lanes.get(&b.bits[i])));
-                }
+                let at = PART % 2 * H + i;
+                let (a, b) = (lanes.get(&a.bits[at]), lanes.get(&b.bits[at]));
+                // The last part adds the low halves to the high ones, which are still loaded.
+                x[i] = if PART < 2 { a } else { lanes.xor(x[i], a) };
+                y[i] = if PART < 2 { b } else { lanes.xor(y[i], b) };
             }
             add_half_product(lanes, &mut sum[PART], &x, &y);
         });

@@ -8,7 +8,7 @@ use crate::bch::{Code, Geometry};
 use crate::cpu::bytes::{read_be, xor_into};
 use crate::cpu::{Block, Cpu, Lanes, Tiling, VECTOR_BYTES, dispatch};
 use crate::error::Result;
-use crate::field::{Echelon, LinearMap};
+use crate::field::{Echelon, LinearMap, MAX_LEVELS, MAX_PLANES};
 use crate::memory::{reserved, zeroed};
 use crate::words::Words;
 
@@ -204,13 +204,20 @@ impl Rows {
         let words = bits / 64 + 1;
 
         let mut columns = zeroed::<u64>(geometry.cells * planes * words)?;
+        // For each level of a row and each plane, the bits of the row's coefficient that change it.
+        let changes: [[u64; MAX_PLANES]; MAX_LEVELS] = std::array::from_fn(|level| {
+            let bit =
+                |p: usize, to: usize| u64::from(symbols.mul(level as u8, 1 << p) >> to & 1) << p;
+            std::array::from_fn(|to| (0..planes).map(|p| bit(p, to)).sum())
+        });
         for (cell, columns) in columns.chunks_exact_mut(planes * words).enumerate() {
-            for (j, row) in rows.chunks_exact(row_bytes).enumerate() {
-                let level = geometry.level(row, cell);
-                for (bit, p) in (j * planes..).zip(0..planes) {
-                    let image = u64::from(symbols.mul(level, 1 << p));
-                    for to in 0..planes {
-                        columns[to * words + bit / 64] |= (image >> to & 1) << (bit % 64);
+            for (bit, row) in (0..).step_by(planes).zip(rows.chunks_exact(row_bytes)) {
+                for (to, change) in
+                    changes[usize::from(geometry.level(row, cell))][..planes].iter().enumerate()
+                {
+                    columns[to * words + bit / 64] |= change << (bit % 64);
+                    if bit % 64 + planes > 64 {
+                        columns[to * words + bit / 64 + 1] |= change >> (64 - bit % 64);
                     }
                 }
             }
