@@ -45,21 +45,18 @@ pub trait Divides: Dims {
     fn prepare<P: Pass>(self, divider: &Divider, from_len: usize, to_len: usize) -> impl Division;
 }
 
+/// One word after another, in two steps. Each ends in a chain of dependent products, which hides
+/// any other work that the caller does right after it. `work` has [`Shape::work_vectors`].
 pub trait Division {
-    /// Writes one word's remainder. `work` has [`Shape::work_vectors`].
-    fn divide<L: Lanes>(
-        &self,
-        lanes: L,
-        streams: Streams,
-        work: &mut [Block],
-        remainder: &mut [u64],
-    );
+    fn start<L: Lanes>(&mut self, lanes: L, streams: Streams, work: &mut [Block]);
+    fn finish<L: Lanes>(&self, lanes: L, work: &mut [Block], remainder: &mut [u64]);
 }
 
 /// A division that is inlined whole, and works in registers.
 struct Unrolled<'a, P, const PLANES: usize, const WORDS: usize> {
     divider: &'a Divider,
     tiles: [Tile<'a, WORDS>; PLANES],
+    sums: [Block; 6],
     pass: PhantomData<P>,
 }
 
@@ -75,37 +72,34 @@ impl<const PLANES: usize, const WORDS: usize, const ONE_VECTOR: bool> Divides
                 *tile = divider.planes[PLANE].tile::<P, WORDS>(0, ONE_VECTOR, from_len, to_len);
             }
         });
-        Unrolled::<P, PLANES, WORDS> { divider, tiles, pass: PhantomData }
+        Unrolled::<P, PLANES, WORDS> { divider, tiles, sums: Default::default(), pass: PhantomData }
     }
 }
 
 impl<P: Pass, const PLANES: usize, const WORDS: usize> Division for Unrolled<'_, P, PLANES, WORDS> {
     #[inline(always)]
-    fn divide<L: Lanes>(
-        &self,
-        lanes: L,
-        mut streams: Streams,
-        _: &mut [Block],
-        remainder: &mut [u64],
-    ) {
-        let dims = Fixed::<PLANES, WORDS, false>;
-        let mut sums = [Block::default(); 6];
-        let stride = dims.plane_sums();
+    fn start<L: Lanes>(&mut self, lanes: L, mut streams: Streams, _: &mut [Block]) {
+        let stride = Fixed::<PLANES, WORDS, false>.plane_sums();
         unroll!(PLANE in [0, 1, 2, 3, 4] {
             if const { PLANE < PLANES } {
-                let sums = &mut sums[PLANE * stride..].as_chunks_mut().0[0];
+                let sums = &mut self.sums[PLANE * stride..].as_chunks_mut().0[0];
                 self.tiles[PLANE % PLANES].dot_products::<L, P>(lanes, &mut streams, sums);
             }
         });
+    }
+
+    #[inline(always)]
+    fn finish<L: Lanes>(&self, lanes: L, _: &mut [Block], remainder: &mut [u64]) {
+        let dims = Fixed::<PLANES, WORDS, false>;
         if const { WORDS == 1 } {
-            self.divider.short.reduce(lanes, dims, &sums, remainder);
+            self.divider.short.reduce(lanes, dims, &self.sums, remainder);
         } else {
             const { assert!(WORDS == 1 || PLANES <= 2) };
             let room = (&mut [Block::default()][..], &mut [Block::default(); WORDS][..]);
             self.divider.fold.reduce::<L, PLANES, WORDS>(
                 lanes,
                 (dims, WORDS),
-                &sums,
+                &self.sums,
                 room,
                 remainder,
             );
@@ -129,15 +123,13 @@ impl Divides for Shape {
 
 impl<P: Pass> Division for Tiled<'_, P> {
     #[inline(always)]
-    fn divide<L: Lanes>(
-        &self,
-        lanes: L,
-        mut streams: Streams,
-        work: &mut [Block],
-        remainder: &mut [u64],
-    ) {
+    fn start<L: Lanes>(&mut self, lanes: L, mut streams: Streams, work: &mut [Block]) {
+        dot_products::<L, P>(lanes, self.divider, &self.shape, &mut streams, work);
+    }
+
+    #[inline(always)]
+    fn finish<L: Lanes>(&self, lanes: L, work: &mut [Block], remainder: &mut [u64]) {
         let (sums, work) = work.split_at_mut(self.shape.planes() * self.shape.plane_sums());
-        dot_products::<L, P>(lanes, self.divider, &self.shape, &mut streams, sums);
         reduce(lanes, self.divider, &self.shape, sums, work, remainder);
     }
 }

@@ -31,9 +31,12 @@ impl Inspector {
 
     /// Writes the remainder of a word in the planes layout, whose padding must be zero.
     pub fn remainder(&self, cpu: Cpu, word: &[u8], work: &mut [Block], remainder: &mut [u64]) {
-        let division = self.shape.prepare::<Inspect>(&self.divider, word.len(), 0);
+        let mut division = self.shape.prepare::<Inspect>(&self.divider, word.len(), 0);
         let streams = Streams { from: word, subtract: &[], to: &mut [] };
-        with_lanes!(cpu, |lanes| division.divide(lanes, streams, work, remainder));
+        with_lanes!(cpu, |lanes| {
+            division.start(lanes, streams, work);
+            division.finish(lanes, work, remainder);
+        });
     }
 
     /// Makes `word` the codeword that has its information cells.

@@ -188,16 +188,20 @@ impl Frame {
     ) {
         let (plane_bytes, check_bytes) = (self.geometry.plane_bytes(), self.geometry.check_bytes());
         let (payload_bytes, word_bytes) = (self.payload_bytes, dims.planes() * plane_bytes);
-        let division = dims.prepare::<Write>(&self.divider, payload_bytes, word_bytes);
+        let mut division = dims.prepare::<Write>(&self.divider, payload_bytes, word_bytes);
         let plain = dims.one_vector() || self.placement.is_plain();
         let remainder = &mut scratch.remainder[..dims.planes() * dims.words()];
         let room = &mut scratch.spill[..remainder.len()];
         let (payloads, mut words) = (writing.payloads, writing.words.skip(0));
         for i in 0..writing.count {
             let (payload, word) = (payloads.get(i, payload_bytes), words.get(i, word_bytes));
+            division.start(
+                lanes,
+                Streams { from: payload, subtract: &[], to: word },
+                &mut scratch.work,
+            );
             let spill = if plain { None } else { self.placement.spill_share(payload, room) };
-            let streams = Streams { from: payload, subtract: &[], to: word };
-            division.divide(lanes, streams, &mut scratch.work, remainder);
+            division.finish(lanes, &mut scratch.work, remainder);
             with_words!(dims, |words| for plane in 0..dims.planes() {
                 let (end, range) = ((plane + 1) * plane_bytes, plane * words..(plane + 1) * words);
                 let spill = spill.map(|spill| &spill[range.clone()][..words]);
@@ -239,7 +243,7 @@ impl Frame {
     ) {
         let geometry = Geometry { planes: dims.planes(), ..self.geometry };
         let (payload_bytes, word_bytes) = (self.payload_bytes, geometry.word_bytes());
-        let division = dims.prepare::<Read>(&self.divider, word_bytes, payload_bytes);
+        let mut division = dims.prepare::<Read>(&self.divider, word_bytes, payload_bytes);
         let (plain, len) =
             (dims.one_vector() || self.placement.is_all_bodies(), dims.planes() * dims.words());
         let check_bits = &self.check_bits[..dims.words()];
@@ -251,6 +255,11 @@ impl Frame {
         for i in 0..count {
             let (word, payload) = (words.get(i, word_bytes), payloads.get(i, payload_bytes));
             let mask = masks.words.get(index, word_bytes);
+            division.start(
+                lanes,
+                Streams { from: word, subtract: mask, to: payload },
+                &mut scratch.work,
+            );
             // Looked up a word ahead, the mask is at hand when its word's turn comes.
             if i + 1 < count {
                 index = masks.index(&geometry, words, i + 1);
@@ -266,8 +275,7 @@ impl Frame {
             let remainder = &mut remainders[queued * len..][..len];
             let zero_filler = plain || self.placement.read_rest(word, mask, payload);
             let spill = if plain { None } else { self.placement.spill_share(payload, room) };
-            let streams = Streams { from: word, subtract: mask, to: payload };
-            division.divide(lanes, streams, &mut scratch.work, remainder);
+            division.finish(lanes, &mut scratch.work, remainder);
             let mut any = 0;
             with_words!(dims, |words| for plane in 0..dims.planes() {
                 let (end, range) =
