@@ -134,6 +134,16 @@ pub enum Layout {
     Packed,
 }
 
+impl fmt::Display for Layout {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Planes => "planes",
+            Self::Levels => "levels",
+            Self::Packed => "packed",
+        })
+    }
+}
+
 /// The sizes and proven guarantees of a code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]

@@ -35,7 +35,7 @@ impl<'a> Defects<'a> {
     /// No word has a defect.
     pub const NONE: Self = Self { list: &[], offsets: None };
 
-    /// Word `i` has `list[offsets[i]..offsets[i + 1]]`.
+    /// Word `i` has `list[offsets[i]..offsets[i + 1]]`, so there is one more offset than words.
     pub const fn new(list: &'a [Defect], offsets: &'a [usize]) -> Self {
         Self { list, offsets: Some(offsets) }
     }

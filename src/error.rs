@@ -84,8 +84,7 @@ impl fmt::Display for Error {
             Cause::Lost { word, report } => match report.status() {
                 Status::Unmaskable => write!(
                     f,
-                    "word {word} is unmaskable: {} forced cells are more than the code corrects",
-                    report.cells()
+                    "word {word} is unmaskable: more cells must be forced than the code corrects"
                 ),
                 Status::BadLevel => write!(f, "word {word} holds a byte that is no level"),
                 _ => write!(f, "word {word} is uncorrectable"),

@@ -13,7 +13,7 @@
 //! let mut context = codec.context()?;
 //!
 //! let payload = [0; 64];
-//! let mut cells = vec![0; codec.info().stored_bytes as usize];
+//! let mut cells = vec![0; codec.stored_bytes()];
 //! context.encode(&payload, &[Defect::new(17, 1, 3)], &mut cells)?;
 //! assert!(cells[17] >= 1);
 //!
@@ -21,6 +21,7 @@
 //! let mut read = [0xff; 64];
 //! let report = context.decode(&cells, &mut read)?;
 //! assert_eq!((report.status(), read), (Status::Corrected, payload));
+//! assert_eq!(report.status().to_string(), "corrected");
 //! # Ok::<(), psmc::Error>(())
 //! ```
 //!

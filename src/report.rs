@@ -4,7 +4,8 @@ use std::fmt;
 
 use bytemuck::{Pod, Zeroable};
 
-/// The outcome for one word. Each value is that of the C interface.
+/// The outcome for one word. Each value is that of the C interface, where `Ok`, `Corrected` and
+/// `Degraded` rise in severity.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 #[repr(i32)]
@@ -17,7 +18,8 @@ pub enum Status {
     Degraded = 2,
     /// No stored word lies within the radius. The payload is given uncorrected.
     Uncorrectable = -1,
-    /// More cells had to be forced than the code corrects. Retire the block.
+    /// More cells must be forced than the code corrects. Retire the block. A write's data is lost;
+    /// a repair leaves its word as it was.
     Unmaskable = -2,
     /// A byte of the levels layout is no level. The payload is given uncorrected.
     BadLevel = -3,
@@ -27,6 +29,19 @@ impl Status {
     /// Whether the word's data is lost.
     pub fn is_lost(self) -> bool {
         (self as i32) < 0
+    }
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Ok => "ok",
+            Self::Corrected => "corrected",
+            Self::Degraded => "degraded",
+            Self::Uncorrectable => "uncorrectable",
+            Self::Unmaskable => "unmaskable",
+            Self::BadLevel => "bad level",
+        })
     }
 }
 

@@ -146,7 +146,7 @@ pub unsafe extern "C" fn psmc_decode(
 ///   PSMC_OK               No cell was changed.
 ///   PSMC_CORRECTED        Some were.
 ///   PSMC_DEGRADED         The word is repaired, but has more than radius - errors forced cells.
-///   PSMC_E_UNMASKABLE     It still reads, but forcing report->cells cells would destroy it.
+///   PSMC_E_UNMASKABLE     It still reads, but forcing its defects would destroy it.
 ///   PSMC_E_UNCORRECTABLE  As for psmc_decode().
 ///   PSMC_E_BAD_LEVEL      As for psmc_decode().
 ///

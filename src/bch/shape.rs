@@ -67,7 +67,7 @@ impl Shape {
         self.fixed.then_some((self.planes, self.words))
     }
 
-    /// Whether G fits in one word.
+    /// Whether G, and a plane of a remainder with its padding, each fit in one word.
     #[inline(always)]
     pub(super) fn is_short(self) -> bool {
         self.fixed && self.words == 1

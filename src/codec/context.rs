@@ -57,6 +57,8 @@ impl Default for Options {
 /// Every call checks all its arguments first, and writes nothing if it refuses one. Lost data is
 /// an [`Error`] too, of kind [`Lost`](crate::ErrorKind::Lost), so that `?` cannot overlook it. A
 /// batch does every word and fills in every report before it returns that error.
+///
+/// The child of a `fork` can use and drop a context. Its batches run on the calling thread.
 pub struct Context {
     codec: Codec,
     scratch: Scratch,
@@ -153,7 +155,7 @@ impl Context {
     /// If `stored` does not have exactly the codec's size, a defect is invalid, `corrections` is
     /// shorter than [`Info::max_corrections`](crate::Info::max_corrections), or the word is lost.
     /// A lost word is left as it was. [`Status::Unmaskable`] means that it still reads, but that
-    /// forcing the report's number of cells would destroy it.
+    /// forcing its defects would destroy it.
     pub fn repair(
         &mut self,
         stored: &mut [u8],
@@ -170,7 +172,7 @@ impl Context {
         )
     }
 
-    /// [`Context::encode`] for many words. Returns the largest status.
+    /// [`Context::encode`] for many words. Returns the most severe status.
     ///
     /// # Errors
     /// If a stride or a buffer is too short, the defects are invalid, or a word is lost.
@@ -195,7 +197,7 @@ impl Context {
         )
     }
 
-    /// [`Context::decode`] for many words. Returns the largest status.
+    /// [`Context::decode`] for many words. Returns the most severe status.
     ///
     /// # Errors
     /// If a stride or a buffer is too short, or a word is lost.
@@ -219,8 +221,8 @@ impl Context {
         )
     }
 
-    /// [`Context::repair`] for many words. Returns the largest status. The corrections of word `i`
-    /// start at `i` times [`Info::max_corrections`](crate::Info::max_corrections).
+    /// [`Context::repair`] for many words. Returns the most severe status. The corrections of word
+    /// `i` start at `i` times [`Info::max_corrections`](crate::Info::max_corrections).
     ///
     /// # Errors
     /// If the stride or a buffer is too short, the defects are invalid, or a word is lost.

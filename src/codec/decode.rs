@@ -1,7 +1,7 @@
 //! Reading a run of words.
 //!
-//! Every word is first copied out as it stands. Dirty ones get the closed form at once, and those
-//! that it cannot solve wait in a queue until they fill a bit-sliced group.
+//! Every word is first copied out as it stands. Dirty ones get the closed form while that pays, and
+//! the others wait in a queue until they fill a bit-sliced group.
 
 use super::frame::{Dirty, Masks, Queue, Reading};
 use super::run::Run;

@@ -72,6 +72,18 @@ impl Codec {
         &self.0.info
     }
 
+    /// The length of a payload.
+    #[inline]
+    pub fn payload_bytes(&self) -> usize {
+        self.0.payload_bytes()
+    }
+
+    /// The length of a stored word.
+    #[inline]
+    pub fn stored_bytes(&self) -> usize {
+        self.0.converter.stored_bytes
+    }
+
     /// A context on the fastest backend, with no worker threads.
     ///
     /// # Errors

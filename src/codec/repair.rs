@@ -73,10 +73,9 @@ impl Tables {
         let level = |cell: u16| geometry.level(&scratch.planes, cell.into());
         let worn = scratch.kernels.mask.worn.merge(defects);
         let forced = worn.iter().filter(|worn| !worn.holds(level(worn.cell)));
-        let forced_count = forced.clone().count();
-        let status = self.status_of_forced(forced_count);
+        let status = self.status_of_forced(forced.clone().count());
         if status.is_lost() {
-            return run.report(word, status, forced_count);
+            return run.report(word, status, 0);
         }
 
         // The errors and the forced cells are walked together, in rising order of cell.

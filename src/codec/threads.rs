@@ -10,7 +10,7 @@ use crate::Status;
 use crate::bch::Decoder;
 use crate::error::Result;
 
-/// A thread takes whole groups, and at least this much payload at a time.
+/// A thread takes whole groups and at least this much payload, if that leaves some for each.
 const CHUNK_BYTES: usize = 32 << 10;
 
 /// With this much payload even clean words repay a wake-up.

@@ -1,7 +1,7 @@
 //! The stored form is frozen. These files are never regenerated: if a test here fails, the code is
 //! wrong.
 
-use psmc::{Codec, Config, Layout, Status};
+use psmc::{Codec, Config, Status};
 
 use crate::support::*;
 
@@ -23,11 +23,7 @@ fn config(row: &[&str]) -> Config {
 fn backends_read_the_golden_words_and_write_the_plain_ones() {
     let mut words = 0;
     for row in rows(include_str!("../data/golden.csv")) {
-        let layout = match row[7] {
-            "planes" => Layout::Planes,
-            "levels" => Layout::Levels,
-            _ => Layout::Packed,
-        };
+        let layout = LAYOUTS.into_iter().find(|layout| layout.to_string() == row[7]).unwrap();
         let codec = Codec::new(&config(&row).layout(layout)).unwrap();
         let (payload, stored) = (from_hex(row[9]), from_hex(row[10]));
         for mut context in contexts(&codec) {

@@ -34,7 +34,7 @@ fn backends_restore_the_codeword_as_far_as_the_defects_allow() {
             }
             let (forced, changed) = (distance(&target, &codeword), distance(&target, &word));
             let expected = match forced {
-                _ if forced > info.radius => (Status::Unmaskable, forced),
+                _ if forced > info.radius => (Status::Unmaskable, 0),
                 _ if forced > traded => (Status::Degraded, changed),
                 _ if changed > 0 => (Status::Corrected, changed),
                 _ => (Status::Ok, 0),

@@ -49,7 +49,7 @@ pub fn variety() -> impl Iterator<Item = Codec> {
 
 /// The bytes of a payload and of a stored word.
 pub fn sizes(codec: &Codec) -> (usize, usize) {
-    (codec.config().payload_bytes as usize, codec.info().stored_bytes as usize)
+    (codec.payload_bytes(), codec.stored_bytes())
 }
 
 /// M, for a word of this many cells.

@@ -55,7 +55,7 @@ static void repairs_respect_defects(const code *c, psmc_context *context) {
 
     EXPECT(PSMC_E_UNMASKABLE,
            psmc_repair(context, stored, out, defects, ERRORS + 1, NULL, 0, &report));
-    CHECK(report_is(report, PSMC_E_UNMASKABLE, ERRORS + 1) && all_are(stored, out, 0));
+    CHECK(report_is(report, PSMC_E_UNMASKABLE, 0) && all_are(stored, out, 0));
     EXPECT(PSMC_DEGRADED,
            psmc_repair_batch(context, 2, stored, out, defects, offsets, NULL, 0, reports));
     CHECK(report_is(reports[0], PSMC_OK, 0) && all_are(stored, out, 0));
