@@ -56,7 +56,7 @@ pub trait Division {
 struct Unrolled<'a, P, const PLANES: usize, const WORDS: usize> {
     divider: &'a Divider,
     tiles: [Tile<'a, WORDS>; PLANES],
-    sums: [Block; 6],
+    sums: [Block; 8],
     pass: PhantomData<P>,
 }
 

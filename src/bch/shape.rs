@@ -53,8 +53,9 @@ impl Shape {
         let folded = binary_checks.saturating_sub(checks + 1).div_ceil(64);
         let (fixed, wide, folded, words) = if binary_checks < 64 && words == 1 {
             (true, 1, 0, 1)
-        } else if planes <= 2 && wide <= 2 && words <= 2 {
-            (true, 2, planes - 1, 2)
+        } else if planes <= 2 && folded <= 1 && wide.max(words) <= 3 {
+            let words = wide.max(words).max(2);
+            (true, words, planes - 1, words)
         } else {
             (false, wide, folded, words)
         };
@@ -141,7 +142,8 @@ macro_rules! with_shape {
         $crate::bch::with_shape!(
             $backend, $shape, $one_vector, |$dims| $body,
             (1 1 true) (2 1 true) (4 1 true)
-            (1 1 false) (2 1 false) (3 1 false) (4 1 false) (5 1 false) (1 2 false) (2 2 false)
+            (1 1 false) (2 1 false) (3 1 false) (4 1 false) (5 1 false)
+            (1 2 false) (2 2 false) (1 3 false) (2 3 false)
         )
     };
     (

@@ -7,7 +7,9 @@ use fastrand::Rng;
 /// The payload in one run.
 pub const RUN_BYTES: usize = 1 << 20;
 
-const MIN_ROUNDS: usize = 7;
+const MIN_ROUNDS: usize = 3;
+
+const PLACEMENTS: u32 = 4;
 
 /// One side of a comparison.
 pub trait Runner {
@@ -59,6 +61,18 @@ pub fn race<const N: usize>(
         rounds += 1;
     }
     least
+}
+
+/// A [`race`] of two runners that are each built several times, at new addresses. Where its tables
+/// happen to lie can slow either side by half.
+pub fn duel<A: Runner, B: Runner>(
+    clock: Clock,
+    budget: Duration,
+    build: impl Fn() -> (A, B),
+) -> [f64; 2] {
+    let mut pairs: Vec<_> = (0..PLACEMENTS).map(|_| build()).collect();
+    let times = pairs.iter_mut().map(|(a, b)| race(clock, budget / PLACEMENTS, [a, b]));
+    times.fold([f64::INFINITY; 2], |least, times| [least[0].min(times[0]), least[1].min(times[1])])
 }
 
 pub fn random_bytes(len: usize) -> Vec<u8> {

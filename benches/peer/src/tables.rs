@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crate::limits::{self, Copy};
 use crate::linux::Linux;
-use crate::measure::{Clock, RUN_BYTES, race};
+use crate::measure::{Clock, RUN_BYTES, duel, race};
 use crate::ours::{Ours, Wear, Work};
 use crate::psmc::{Calls, Config, LEVELS, Library, PACKED, PLANES};
 
@@ -19,7 +19,7 @@ pub const PROFILES: [(&str, Config); 5] = [
 ];
 
 /// Geometries near the profiles, as levels, payload and t.
-const NEIGHBOURS: [(u32, u32, u32); 14] = [
+const NEIGHBOURS: [(u32, u32, u32); 15] = [
     (2, 520, 8),
     (2, 512, 9),
     (2, 4096, 8),
@@ -28,6 +28,7 @@ const NEIGHBOURS: [(u32, u32, u32); 14] = [
     (4, 520, 8),
     (4, 512, 7),
     (4, 512, 9),
+    (4, 512, 11),
     (4, 4096, 8),
     (8, 1040, 41),
     (8, 4096, 40),
@@ -127,11 +128,9 @@ impl<'a> Bench<'a> {
     }
 
     fn duel(&self, config: Config, work: Work, calls: Calls) -> [f64; 2] {
-        race(
-            Clock::Thread,
-            self.budget,
-            [&mut self.ours(config, work, calls), &mut Linux::new(&config, work)],
-        )
+        duel(Clock::Thread, self.budget, || {
+            (self.ours(config, work, calls), Linux::new(&config, work))
+        })
     }
 
     fn row(&self, name: &str, config: Config) -> Row {
@@ -259,10 +258,9 @@ impl<'a> Bench<'a> {
             for (label, work) in [("clean read", read(0)), ("t errors", read(config.errors))] {
                 let gain = |size: usize| {
                     let words = run_words(config).max(size);
-                    let [mut two, mut one] = [2, 1].map(|threads| {
-                        self.runner(config, threads, work, Calls::Batches(size), words)
-                    });
-                    let [two, one] = race(Clock::Wall, self.budget, [&mut two, &mut one]);
+                    let runner =
+                        |threads| self.runner(config, threads, work, Calls::Batches(size), words);
+                    let [two, one] = duel(Clock::Wall, self.budget, || (runner(2), runner(1)));
                     format!("{:.2}", one / two)
                 };
                 line(&format!("{name}, {label}"), sizes.map(gain));
