@@ -161,8 +161,8 @@ impl<'a> Codec<'a> {
     pub fn context(&self, threads: u32, backend: u32) -> Result<Context<'a>, String> {
         let (mut handle, options) = (null_mut(), [12, threads, backend]);
         // SAFETY: the codec is live, and `options` is laid out as `psmc_options`.
-        self.library
-            .check(unsafe { (self.library.context_new)(self.handle, &options, &mut handle) })?;
+        let status = unsafe { (self.library.context_new)(self.handle, &options, &mut handle) };
+        self.library.check(status)?;
         Ok(Context { library: self.library, handle, config: self.config, info: self.info })
     }
 }
