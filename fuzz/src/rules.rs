@@ -127,7 +127,7 @@ pub fn check_repair(
     };
     assert_eq!(result.status(), status);
     if status.is_lost() {
-        return assert_eq!((result.cells(), &*word), (forced, stored));
+        return assert_eq!((result.cells(), &*word), (0, stored));
     }
     assert_eq!(to_levels(codec, &word), after);
     assert!(!has_bad_level(codec, &word));
