@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use bytemuck::Zeroable;
 
-use super::affine::{self, Affine};
+use super::resultants::{Resultants, Route, Tower};
 use super::roots::{RootFinder, RootScratch};
 use super::{Code, Hit, MAX_RADIUS};
 use crate::cpu::{Block, Lanes, kernel};
@@ -21,7 +21,7 @@ const SLACK_BITS: usize = (2 * MAX_RADIUS).ilog2() as usize + 2;
 pub struct Maps {
     /// From a remainder to S₁ … S₂ₜ.
     syndromes: SlicedMap,
-    basis_values: SlicedMap,
+    tower: Tower,
 }
 
 impl Maps {
@@ -34,7 +34,7 @@ impl Maps {
             SlicedMap::new(&bits, 2 * code.geometry.radius, code.geometry.degree, |bit, j| {
                 code.syndrome_of_bit(j + 1, usize::from(bit) / 64, usize::from(bit) % 64)
             })?;
-        Ok(Self { syndromes, basis_values: affine::basis_values(code)? })
+        Ok(Self { syndromes, tower: Tower::new(&code.field, code.geometry.radius)? })
     }
 }
 
@@ -52,7 +52,7 @@ pub struct Group {
     evaluator: Box<[Sliced]>,
     /// Entry `i` holds each lane's root number `i`.
     roots: Box<[Sliced]>,
-    affine: Box<Affine>,
+    resultants: Resultants,
     /// `radius` entries for each lane.
     hits: Box<[Hit]>,
     /// The hits of each lane, or 0 where decoding failed.
@@ -71,7 +71,7 @@ impl Group {
             correction: zeroed(3 * radius + 1)?,
             evaluator: zeroed(radius)?,
             roots: zeroed(radius)?,
-            affine: Affine::new()?,
+            resultants: Resultants::new(radius)?,
             hits: zeroed(LANES * radius)?,
             counts: [0; LANES],
         })
@@ -120,63 +120,35 @@ impl Group {
             }
         }
 
-        let degree = longest.max(affine::MIN_DEGREE);
-        let sweeps: usize = self.counts.iter().map(|&count| finder.cost(count)).sum();
-        if degree <= affine::MAX_DEGREE && affine::cost(&code.geometry, degree) < sweeps {
-            self.solve_roots(lanes, code, maps, sum, degree);
+        let route = Route::new(code.geometry.degree, longest);
+        if route.cost < self.counts.iter().map(|&count| finder.cost(count)).sum() {
+            self.solve_roots(lanes, code, (&maps.tower, &route), sum, longest);
         } else {
-            // The syndromes have served, and lend their room to Λ as numbers.
-            for (numbers, slices) in self.syndromes.iter_mut().zip(&self.locator[..=longest]) {
-                *numbers = *slices;
-                numbers.transpose(lanes);
-            }
-            for first in
-                (0..remainders.len() / code.remainder_words()).step_by(RootFinder::LOCATORS)
-            {
-                self.sweep_roots(lanes, code, finder, scratch, first..first + RootFinder::LOCATORS);
-            }
-        }
-
-        for (lane, &count) in self.counts.iter().enumerate() {
-            for (hit, roots) in
-                self.hits[lane * self.radius..][..count].iter_mut().zip(&mut self.roots)
-            {
-                if binary {
-                    hit.value = 1;
-                } else {
-                    roots.numbers()[lane] = code.field.exp(hit.cell.into());
-                }
-            }
+            self.sweep_roots(lanes, code, finder, scratch, longest);
         }
         if !binary {
             self.find_values(lanes, code, sum, longest);
         }
     }
 
-    /// Sets the hits' cells by algebra, in all lanes at once.
+    /// Sets the roots and the hits' cells by algebra, in all lanes at once.
     fn solve_roots<L: Lanes>(
         &mut self,
         lanes: L,
         code: &Code,
-        maps: &Maps,
+        way: (&Tower, &Route),
         sum: &mut Accumulator<L>,
-        degree: usize,
+        longest: usize,
     ) {
-        let (field, locators) = (&code.field, &mut self.roots[..degree]);
-        self.affine.find_roots(
-            lanes,
-            (&maps.basis_values, &mut self.tables),
-            sum,
-            &self.locator[..=degree],
-            locators,
-        );
-        for (i, locators) in locators.iter_mut().enumerate() {
-            locators.transpose(lanes);
+        let roots = self.resultants.find_roots(lanes, way, sum, &self.locator[..=longest]);
+        self.roots[..longest].copy_from_slice(roots);
+        for (i, mut root) in roots.iter().copied().enumerate() {
+            root.transpose(lanes);
             let hits = self.hits.chunks_exact_mut(self.radius).zip(&mut self.counts);
-            for ((hits, count), &locator) in hits.zip(&*locators.numbers()) {
-                // The logarithm of a missing root's 0 gives a number past every cell.
-                let cell = field.wrap(field.order().wrapping_sub(field.log(locator))) as usize;
-                hits[i].cell = cell as u16;
+            for ((hits, count), &root) in hits.zip(&*root.numbers()) {
+                // The logarithm of a missing root's 0 lies past every cell.
+                let cell = code.field.log(root) as usize;
+                hits[i] = Hit::new(cell as u16, 1);
                 if cell >= code.geometry.cells && i < *count {
                     *count = 0;
                 }
@@ -184,8 +156,35 @@ impl Group {
         }
     }
 
-    /// Sets the hits' cells by a sweep, lane by lane.
+    /// Sets the same by a sweep, lane by lane.
     fn sweep_roots<L: Lanes>(
+        &mut self,
+        lanes: L,
+        code: &Code,
+        finder: &RootFinder,
+        scratch: &mut RootScratch,
+        longest: usize,
+    ) {
+        // The syndromes have served, and lend their room to Λ as numbers.
+        for (numbers, slices) in self.syndromes.iter_mut().zip(&self.locator[..=longest]) {
+            *numbers = *slices;
+            numbers.transpose(lanes);
+        }
+        let used = self.counts.iter().rposition(|&count| count > 0).map_or(0, |lane| lane + 1);
+        for first in (0..used).step_by(RootFinder::LOCATORS) {
+            self.sweep_some(lanes, code, finder, scratch, first..first + RootFinder::LOCATORS);
+        }
+        for (lane, &count) in self.counts.iter().enumerate() {
+            let hits = &mut self.hits[lane * self.radius..][..count];
+            for (hit, roots) in hits.iter_mut().zip(&mut self.roots) {
+                hit.value = 1;
+                roots.numbers()[lane] = code.field.exp(hit.cell.into());
+            }
+        }
+        self.roots[..longest].iter_mut().for_each(|root| root.transpose(lanes));
+    }
+
+    fn sweep_some<L: Lanes>(
         &mut self,
         lanes: L,
         code: &Code,
@@ -275,23 +274,15 @@ impl Group {
         let mut multiples = [Sliced::zeroed(); MAX_PLANES];
         kernel!(lanes, {
             for (i, root) in self.roots[..longest].iter_mut().enumerate() {
-                root.transpose(lanes);
                 // Ω's even and odd parts and Λ′ are all polynomials in x².
-                let powers = &mut self.correction[..longest.div_ceil(2)];
-                sum.add_product(root, root);
+                let powers = &mut self.correction[..(longest - 1) / 2];
+                sum.add_square(root);
                 sum.finish(&mut square);
-                powers[0] = Sliced::splat(1);
-                for i in 1..powers.len() {
-                    sum.add_product(&powers[i - 1], &square);
-                    sum.finish(&mut powers[i]);
-                }
-                add_terms(sum, &self.locator[1..=longest], powers);
-                sum.finish(&mut multiples[0]);
-                add_terms(sum, &self.evaluator[1..longest], powers);
-                sum.finish(&mut numerator);
-                sum.add_product(&numerator, root);
-                add_terms(sum, &self.evaluator[..longest], powers);
-                sum.finish(&mut numerator);
+                sum.powers(&square, powers);
+                evaluate(sum, &self.locator[1..=longest], powers, &mut multiples[0]);
+                evaluate(sum, &self.evaluator[1..longest], powers, &mut square);
+                sum.add_product(&square, root);
+                evaluate(sum, &self.evaluator[..longest], powers, &mut numerator);
                 for p in 1..planes {
                     sum.add_product(&multiples[p - 1], &omega);
                     sum.finish(&mut multiples[p]);
@@ -337,12 +328,20 @@ fn convolve<L: Lanes>(
     sum.finish(out);
 }
 
-/// Adds every second one of `terms`, each times the next of `powers`.
+/// Finishes `sum` with the value of the polynomial that has every second one of `terms`. `powers`
+/// start at the first.
 #[inline(always)]
-fn add_terms<L: Lanes>(sum: &mut Accumulator<L>, terms: &[Sliced], powers: &[Sliced]) {
-    for (term, power) in terms.iter().step_by(2).zip(powers) {
+fn evaluate<L: Lanes>(
+    sum: &mut Accumulator<L>,
+    terms: &[Sliced],
+    powers: &[Sliced],
+    out: &mut Sliced,
+) {
+    *out = terms.first().copied().unwrap_or_else(Sliced::zeroed);
+    for (term, power) in terms.iter().step_by(2).skip(1).zip(powers) {
         sum.add_product(term, power);
     }
+    sum.finish_onto(out);
 }
 
 /// Takes the slack s to −s − 1 in the lanes whose recurrence grows, and to s + 1 in the others.

@@ -7,7 +7,6 @@
 //! The decoders give cell `i` the locator α^(−i), a constant multiple of the usual α^(n − 1 − i).
 //! The root of the error locator for cell `i` is then α^i, so its logarithm is the cell.
 
-mod affine;
 mod closed_form;
 mod decoder;
 mod divider;
@@ -16,6 +15,7 @@ mod fold;
 mod geometry;
 mod group;
 mod inspector;
+mod resultants;
 mod roots;
 mod shape;
 mod short;

@@ -1,5 +1,7 @@
 //! Bit-sliced GF(2^M): 256 elements at once, with vector `b` holding bit `b` of each.
 
+use std::cell::Cell;
+
 use bytemuck::{Pod, Zeroable};
 
 use super::polynomial;
@@ -85,15 +87,25 @@ pub fn copy_where<L: Lanes>(lanes: L, mask: L::V, from: &[Block], to: &mut [Bloc
 
 /// A sum of products that is not yet reduced, in Karatsuba's three parts: the products of the
 /// factors' low halves, of their high halves, and of the sums of their halves.
-type Wide = [[Block; 15]; 3];
+type Wide = [Slices; 3];
+
+/// Slices that a kernel may both read as one argument and write as another.
+type Slices = [Cell<Block>; 16];
+
+#[inline(always)]
+fn cells(value: &mut Sliced) -> &Slices {
+    Cell::from_mut(&mut value.bits).as_array_of_cells()
+}
 
 /// Sums products, and reduces once per sum.
 pub struct Accumulator<L> {
     lanes: L,
     degree: usize,
-    sum: Wide,
-    add_product: fn(L, &mut Wide, &Sliced, &Sliced),
-    reduce: fn(L, &mut Wide, &mut Sliced),
+    /// Zero, then the sum. A sum starts from the first, so the second never has to be cleared.
+    sums: [Wide; 2],
+    started: bool,
+    add_product: fn(L, [&Wide; 2], &Sliced, &Sliced),
+    reduce: fn(L, &Wide, [&Slices; 2]),
 }
 
 impl<L: Lanes> Accumulator<L> {
@@ -101,15 +113,40 @@ impl<L: Lanes> Accumulator<L> {
         with_const!(degree, [5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16], |M| Self {
             lanes,
             degree,
-            sum: Wide::zeroed(),
+            sums: Default::default(),
+            started: false,
             add_product: add_product::<L, { M.div_ceil(2) }>,
             reduce: reduce::<L, M>,
         })
     }
 
+    /// The sum so far, and where the next one goes.
+    #[inline(always)]
+    fn advance(&mut self) -> [&Wide; 2] {
+        let started = std::mem::replace(&mut self.started, true);
+        [&self.sums[usize::from(started)], &self.sums[1]]
+    }
+
     #[inline(always)]
     pub fn add_product(&mut self, a: &Sliced, b: &Sliced) {
-        (self.add_product)(self.lanes, &mut self.sum, a, b);
+        (self.add_product)(self.lanes, self.advance(), a, b);
+    }
+
+    /// Squaring is linear: it only spreads the slices out.
+    #[inline(always)]
+    pub fn add_square(&mut self, a: &Sliced) {
+        let (lanes, half) = (self.lanes, self.degree.div_ceil(2).min(8));
+        let [from, to] = self.advance();
+        for i in 0..half {
+            let (low, high) = (lanes.get(&a.bits[i]), lanes.get(&a.bits[half + i]));
+            for (part, slice) in [low, high, lanes.xor(low, high)].into_iter().enumerate() {
+                let (from, to) = (&from[part], &to[part]);
+                to[2 * i].set(lanes.block(lanes.xor(lanes.get(&from[2 * i].get()), slice)));
+                if i > 0 {
+                    to[2 * i - 1].set(from[2 * i - 1].get());
+                }
+            }
+        }
     }
 
     /// M.
@@ -118,27 +155,38 @@ impl<L: Lanes> Accumulator<L> {
         self.degree
     }
 
-    /// 1/a, as the product of a², a⁴, …, a^(2^(M−1)). The accumulator must be empty.
-    pub fn inverse(&mut self, a: &Sliced) -> Sliced {
-        let (mut square, mut product) = (*a, Sliced::splat(1));
-        for _ in 1..self.degree {
-            self.add_product(&square, &square);
-            self.finish(&mut square);
-            self.add_product(&product, &square);
-            self.finish(&mut product);
+    /// Writes a, a², a³, and so on. The accumulator must be empty.
+    #[inline(always)]
+    pub fn powers(&mut self, a: &Sliced, powers: &mut [Sliced]) {
+        let Some(first) = powers.first_mut() else { return };
+        *first = *a;
+        for i in 1..powers.len() {
+            if i % 2 == 1 {
+                self.add_square(&powers[i / 2]);
+            } else {
+                self.add_product(&powers[i - 1], a);
+            }
+            self.finish(&mut powers[i]);
         }
-        product
     }
 
     /// Moves the sum into the low M slices of `out`, and empties the accumulator.
     #[inline(always)]
     pub fn finish(&mut self, out: &mut Sliced) {
-        (self.reduce)(self.lanes, &mut self.sum, out);
+        let sum = &self.sums[usize::from(std::mem::take(&mut self.started))];
+        (self.reduce)(self.lanes, sum, [&self.sums[0][0], cells(out)]);
+    }
+
+    /// Like [`Accumulator::finish`], but adds the sum to `out`.
+    #[inline(always)]
+    pub fn finish_onto(&mut self, out: &mut Sliced) {
+        let sum = &self.sums[usize::from(std::mem::take(&mut self.started))];
+        (self.reduce)(self.lanes, sum, [cells(out); 2]);
     }
 }
 
 /// Adds a product of factors whose halves have `H` slices.
-fn add_product<L: Lanes, const H: usize>(lanes: L, sum: &mut Wide, a: &Sliced, b: &Sliced) {
+fn add_product<L: Lanes, const H: usize>(lanes: L, [from, to]: [&Wide; 2], a: &Sliced, b: &Sliced) {
     kernel!(lanes, {
         let [mut x, mut y] = [[lanes.zero(); H]; 2];
         unroll!(PART in [0, 1, 2] {
@@ -149,7 +197,7 @@ fn add_product<L: Lanes, const H: usize>(lanes: L, sum: &mut Wide, a: &Sliced, b
                 x[i] = if PART < 2 { a } else { lanes.xor(x[i], a) };
                 y[i] = if PART < 2 { b } else { lanes.xor(y[i], b) };
             }
-            add_half_product(lanes, &mut sum[PART], &x, &y);
+            add_half_product(lanes, [&from[PART], &to[PART]], &x, &y);
         });
     });
 }
@@ -158,49 +206,65 @@ fn add_product<L: Lanes, const H: usize>(lanes: L, sum: &mut Wide, a: &Sliced, b
 #[inline(always)]
 fn add_half_product<L: Lanes, const H: usize>(
     lanes: L,
-    sum: &mut [Block; 15],
+    [from, to]: [&Slices; 2],
     x: &[L::V; H],
     y: &[L::V; H],
 ) {
     unroll!(K in [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14] {
         if const { K < 2 * H - 1 } {
-            let mut column = lanes.get(&sum[K]);
+            let mut column = lanes.get(&from[K].get());
             for i in (K + 1).saturating_sub(H)..H.min(K + 1) {
                 column = lanes.pin(lanes.xor(column, lanes.and(x[i], y[K - i])));
             }
-            sum[K] = lanes.block(column);
+            to[K].set(lanes.block(column));
         }
     });
 }
 
-fn reduce<L: Lanes, const M: usize>(lanes: L, sum: &mut Wide, out: &mut Sliced) {
+/// The coefficient of x^`k` in a sum of products whose factors' halves have `half` slices.
+#[inline(always)]
+fn term<L: Lanes>(lanes: L, [low, high, both]: &Wide, half: usize, k: usize) -> L::V {
+    let mut term = lanes.zero();
+    for (part, halves) in [(low, 0), (low, 1), (both, 1), (high, 1), (high, 2)] {
+        let i = k.wrapping_sub(halves * half);
+        if i < 2 * half - 1 {
+            term = lanes.xor(term, lanes.get(&part[i].get()));
+        }
+    }
+    term
+}
+
+/// Adds to the coefficient of x^`k` what comes down from x^M·`quotient` modulo the polynomial.
+#[inline(always)]
+fn add_overflow<L: Lanes, const M: usize>(
+    lanes: L,
+    mut term: L::V,
+    quotient: &[L::V; M],
+    k: usize,
+) -> L::V {
+    // The polynomial's lower terms are all in this list.
+    const { assert!((polynomial(M) ^ 1 << M) & !0x107f == 0) };
+    unroll!(TAP in [0, 1, 2, 3, 4, 5, 6, 12] {
+        if const { TAP < M && polynomial(M) >> TAP & 1 == 1 } && k.wrapping_sub(TAP) < M - 1 {
+            term = lanes.xor(term, quotient[k - TAP]);
+        }
+    });
+    lanes.pin(term)
+}
+
+/// Writes `old` plus the reduced sum. Only the quotient has to stay in registers.
+fn reduce<L: Lanes, const M: usize>(lanes: L, sum: &Wide, [old, out]: [&Slices; 2]) {
     kernel!(lanes, {
-        let (half, zero) = (M.div_ceil(2), lanes.block(lanes.pin(lanes.zero())));
-        let mut terms = [lanes.zero(); 32];
-        unroll!(K in [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14] {
-            if K < 2 * half - 1 {
-                let (low, high) = (lanes.get(&sum[0][K]), lanes.get(&sum[1][K]));
-                let middle = lanes.xor(lanes.xor(low, high), lanes.get(&sum[2][K]));
-                terms[K] = lanes.xor(terms[K], low);
-                terms[K + half] = lanes.xor(terms[K + half], middle);
-                terms[K + 2 * half] = high;
-                (sum[0][K], sum[1][K], sum[2][K]) = (zero, zero, zero);
-            }
-        });
-        // x^(M + K) is x^K times the polynomial's lower terms, which are all in this list.
-        const { assert!((polynomial(M) ^ 1 << M) & !0x107f == 0) };
+        let (half, mut quotient) = (M.div_ceil(2), [lanes.zero(); M]);
         unroll!(K in [14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0] {
             if const { K < M - 1 } {
-                unroll!(TAP in [0, 1, 2, 3, 4, 5, 6, 12] {
-                    if const { TAP < M && polynomial(M) >> TAP & 1 == 1 } {
-                        terms[K + TAP] = lanes.xor(terms[K + TAP], terms[M + K]);
-                    }
-                });
+                quotient[K % M] = add_overflow(lanes, term(lanes, sum, half, M + K), &quotient, M + K);
             }
         });
         unroll!(K in [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15] {
             if const { K < M } {
-                out.bits[K] = lanes.block(lanes.pin(terms[K]));
+                let term = lanes.xor(term(lanes, sum, half, K), lanes.get(&old[K].get()));
+                out[K].set(lanes.block(add_overflow(lanes, term, &quotient, K)));
             }
         });
     });

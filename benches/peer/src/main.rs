@@ -14,7 +14,7 @@ use std::time::Duration;
 
 use clap::{Parser, ValueEnum};
 
-use tables::{Bench, PROFILES};
+use tables::{Bench, Geometry, PROFILES};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Table {
@@ -71,6 +71,9 @@ struct Args {
     /// Measure only these profiles
     #[arg(long, value_delimiter = ',', value_parser = PROFILES.map(|(name, _)| name))]
     profile: Vec<String>,
+    /// Measure this geometry against the peer, and no table; may be repeated
+    #[arg(long, value_name = "LEVELS,BYTES,T", value_parser = geometry, conflicts_with = "tables")]
+    geometry: Vec<Geometry>,
     /// Measure only these columns of the profiles table, numbered from 1
     #[arg(long, value_delimiter = ',', value_parser = clap::value_parser!(u8).range(1..=7))]
     column: Vec<u8>,
@@ -80,6 +83,14 @@ struct Args {
     /// Draw the profiles table
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
+}
+
+fn geometry(text: &str) -> Result<Geometry, String> {
+    let numbers: Result<Vec<u32>, _> = text.split(',').map(str::parse).collect();
+    match numbers.as_deref() {
+        Ok(&[levels, bytes, errors]) => Ok((levels, bytes, errors)),
+        _ => Err("expected three numbers, such as 4,512,8".into()),
+    }
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
@@ -107,6 +118,10 @@ fn main() -> Result<(), Box<dyn Error>> {
     );
 
     let (main, all) = (bench(args.backend), args.tables.contains(&Table::All));
+    if !args.geometry.is_empty() {
+        main.geometries(&args.geometry);
+        return Ok(());
+    }
     for table in Table::value_variants().iter().filter(|table| all || args.tables.contains(table)) {
         match table {
             Table::Profiles => {

@@ -18,8 +18,11 @@ pub const PROFILES: [(&str, Config); 5] = [
     ("qlc", Config::new(16, 2048, 24, 15)),
 ];
 
-/// Geometries near the profiles, as levels, payload and t.
-const NEIGHBOURS: [(u32, u32, u32); 15] = [
+/// Levels, payload and t.
+pub type Geometry = (u32, u32, u32);
+
+/// Geometries near the profiles.
+const NEIGHBOURS: [Geometry; 15] = [
     (2, 520, 8),
     (2, 512, 9),
     (2, 4096, 8),
@@ -79,6 +82,11 @@ fn header<T: ToString>(title: &str, corner: &str, columns: impl IntoIterator<Ite
     println!("\n{title}\n");
     line(corner, columns.clone());
     println!("|---|{}", "--:|".repeat(columns.into_iter().count()));
+}
+
+fn print_times(corner: &str, rows: &[Row]) {
+    header("Nanoseconds per word, psmc / peer:", corner, COLUMNS);
+    rows.iter().for_each(|row| row.print(|times| times.map(nanoseconds).join(" / ")));
 }
 
 fn ratio([ours, peer]: [f64; 2]) -> String {
@@ -161,22 +169,29 @@ impl<'a> Bench<'a> {
 
     pub fn profiles(&self) -> Vec<Row> {
         let rows = self.ratios("The peer's time over psmc's:");
-        header("Nanoseconds per word, psmc / peer:", "Profile", COLUMNS);
-        rows.iter().for_each(|row| row.print(|times| times.map(nanoseconds).join(" / ")));
+        print_times("Profile", &rows);
         rows
     }
 
-    fn geometry(&self, (levels, bytes, errors): (u32, u32, u32)) {
+    fn geometry(&self, (levels, bytes, errors): Geometry) -> Row {
         let stuck = if levels > 2 { levels - 1 } else { 0 };
         self.row(
             &format!("{levels}, {bytes} B, {errors}"),
             Config::new(levels, bytes, errors, stuck),
-        );
+        )
+    }
+
+    pub fn geometries(&self, geometries: &[Geometry]) {
+        header("The peer's time over psmc's:", "Levels, payload, t", COLUMNS);
+        let rows: Vec<_> = geometries.iter().map(|&geometry| self.geometry(geometry)).collect();
+        print_times("Levels, payload, t", &rows);
     }
 
     pub fn neighbours(&self) {
         header("The peer's time over psmc's, near the profiles:", "Levels, payload, t", COLUMNS);
-        NEIGHBOURS.into_iter().for_each(|geometry| self.geometry(geometry));
+        for geometry in NEIGHBOURS {
+            self.geometry(geometry);
+        }
     }
 
     pub fn sweep(&self) {
