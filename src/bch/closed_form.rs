@@ -1,7 +1,7 @@
 //! One or two errors, the common case, from the syndromes S₁ to S₄ alone (Peterson).
 
 use super::{Code, Dims, Hit};
-use crate::cpu::{Block, Cpu, Lanes, dispatch};
+use crate::cpu::{Block, Cpu, Lanes, dispatch, prefetch};
 use crate::error::Result;
 use crate::field::tabulate;
 use crate::memory::zeroed;
@@ -9,9 +9,23 @@ use crate::memory::zeroed;
 /// A code whose table of cell remainders would be larger leaves every word to the other decoders.
 const MAX_TABLE_BYTES: usize = 16 << 20;
 
+/// A remainder of more bytes is looked up in half bytes, so that its tables stay in the L1 cache.
+const MAX_WHOLE_BYTES: usize = 24;
+
+/// A word on its way through the three steps. Each step fetches the table entries of the next, so
+/// that words which take a step in turn wait for memory together.
+#[derive(Clone, Copy, Default)]
+pub struct Guess {
+    syndromes: [u16; 4],
+    hits: [Hit; 2],
+    count: usize,
+}
+
 pub struct ClosedForm {
-    /// For each byte of a remainder and each value, its share of the four syndromes.
-    syndromes: Box<[[u64; 256]]>,
+    /// For each digit of a remainder and each value, its share of the four syndromes.
+    syndromes: Box<[u64]>,
+    /// Whether a digit is a byte, or half of one.
+    whole_bytes: bool,
     /// By the logarithm of u: those of the two solutions of y² + y = u, or zeros if it has none.
     quadratic: Box<[[u16; 2]]>,
     /// The remainder of a 1 in each cell, then three words of padding. Empty up to radius 2, where
@@ -28,11 +42,14 @@ impl ClosedForm {
         }
 
         let bytes = geometry.check_bytes();
-        let mut syndromes = zeroed::<[u64; 256]>(geometry.planes * bytes)?;
-        for (i, table) in syndromes.iter_mut().enumerate() {
-            let (word, byte) = (i / bytes * words + i % bytes / 8, i % bytes % 8);
+        let whole_bytes = geometry.planes * bytes <= MAX_WHOLE_BYTES;
+        let digit = if whole_bytes { 8 } else { 4 };
+        let mut syndromes = zeroed::<u64>((8 * geometry.planes * bytes / digit) << digit)?;
+        for (i, table) in syndromes.chunks_exact_mut(1 << digit).enumerate() {
+            let (plane, first) = (digit * i / (8 * bytes), digit * i % (8 * bytes));
+            let (word, first) = (plane * words + first / 64, first % 64);
             tabulate(table, |bit| {
-                bytemuck::cast([1, 2, 3, 4].map(|j| code.syndrome_of_bit(j, word, 8 * byte + bit)))
+                bytemuck::cast([1, 2, 3, 4].map(|j| code.syndrome_of_bit(j, word, first + bit)))
             });
         }
 
@@ -53,30 +70,61 @@ impl ClosedForm {
             }
             code.raise(&mut residue);
         }
-        Ok(Some(Self { syndromes, quadratic, cell_remainders }))
+        Ok(Some(Self { syndromes, whole_bytes, quadratic, cell_remainders }))
     }
 
-    /// The errors that leave this non-zero remainder, if they are one or two. `MU` is μ.
+    /// The first step. `MU` is μ.
     #[inline(always)]
-    pub fn solve<'a, const MU: usize>(
-        &self,
-        cpu: Cpu,
-        code: &Code,
-        remainder: &[u64],
-        hits: &'a mut [Hit; 2],
-    ) -> Option<&'a [Hit]> {
+    pub fn take_syndromes<const MU: usize>(&self, code: &Code, remainder: &[u64], guess: &mut Guess) {
         let (bytes, words) = (code.geometry.check_bytes(), code.shape.words());
         let mut packed = 0;
         for p in 0..MU {
             let plane: &[u8] = bytemuck::cast_slice(&remainder[p * words..]);
-            for (table, &byte) in self.syndromes[p * bytes..][..bytes].iter().zip(plane) {
-                packed ^= table[usize::from(byte)];
+            if self.whole_bytes {
+                let tables = &self.syndromes.as_chunks::<256>().0[p * bytes..][..bytes];
+                for (table, &byte) in tables.iter().zip(plane) {
+                    packed ^= table[usize::from(byte)];
+                }
+            } else {
+                let tables = &self.syndromes.as_chunks::<32>().0[p * bytes..][..bytes];
+                for (table, &byte) in tables.iter().zip(plane) {
+                    packed ^= table[usize::from(byte % 16)] ^ table[16 + usize::from(byte / 16)];
+                }
             }
         }
-        let count = self.locate(code, bytemuck::cast(packed), hits)?;
-        let hits = &hits[..count];
+        guess.syndromes = bytemuck::cast(packed);
+        if !self.cell_remainders.is_empty() {
+            guess.syndromes.iter().for_each(|&syndrome| code.field.prefetch_log(syndrome));
+        }
+    }
+
+    /// The second step.
+    #[inline(always)]
+    pub fn solve(&self, code: &Code, guess: &mut Guess) {
+        let count = self.locate(code, guess.syndromes, &mut guess.hits).unwrap_or(0);
         let plausible = |hit: &Hit| usize::from(hit.cell) < code.geometry.cells && hit.value != 0;
-        let right = hits.iter().all(plausible)
+        guess.count = if guess.hits[..count].iter().all(plausible) { count } else { 0 };
+        if !self.cell_remainders.is_empty() {
+            let len = code.remainder_words();
+            for hit in &guess.hits[..guess.count] {
+                for word in (0..len + 7).step_by(8) {
+                    prefetch(&self.cell_remainders, usize::from(hit.cell) * len + word);
+                }
+            }
+        }
+    }
+
+    /// The last step: the errors that leave this remainder, if they are one or two.
+    #[inline(always)]
+    pub fn verify<'a, const MU: usize>(
+        &self,
+        cpu: Cpu,
+        code: &Code,
+        remainder: &[u64],
+        guess: &'a Guess,
+    ) -> Option<&'a [Hit]> {
+        let hits = &guess.hits[..guess.count];
+        let right = !hits.is_empty()
             && (self.cell_remainders.is_empty()
                 || dispatch!(cpu, |lanes| self.confirm::<_, MU>(lanes, code, hits, remainder)));
         right.then_some(hits)

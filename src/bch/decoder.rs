@@ -7,7 +7,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::Code;
-use super::closed_form::ClosedForm;
+use super::closed_form::{ClosedForm, Guess};
 use super::group::{Group, Maps};
 use super::roots::{RootFinder, RootScratch};
 use super::single::Single;
@@ -48,7 +48,7 @@ struct General {
 
 /// One thread's room for decoding.
 pub struct Scratch {
-    pair: [Hit; 2],
+    guesses: [Guess; Decoder::GUESSES],
     general: Option<GeneralScratch>,
 }
 
@@ -63,6 +63,9 @@ struct GeneralScratch {
 impl Decoder {
     /// The most words that [`Decoder::decode_all`] takes.
     pub const GROUP: usize = LANES;
+
+    /// The most words that [`Decoder::guess`] takes.
+    pub const GUESSES: usize = 16;
 
     pub fn new(code: &Code) -> Result<Self> {
         let radius = code.geometry.radius;
@@ -91,7 +94,7 @@ impl Decoder {
                 group: Group::new(code)?,
             })
         });
-        Ok(Scratch { pair: Default::default(), general: general.transpose()? })
+        Ok(Scratch { guesses: Default::default(), general: general.transpose()? })
     }
 
     /// Whether a word that [`Decoder::decode_few`] fails on is uncorrectable.
@@ -108,20 +111,42 @@ impl Decoder {
         remainder: &[u64],
         scratch: &'a mut Scratch,
     ) -> Option<&'a [Hit]> {
-        with_const!(code.geometry.planes, [1, 2, 3, 4, 5], |MU| self
-            .decode_few_of::<MU>(cpu, code, remainder, scratch))
+        with_const!(code.geometry.planes, [1, 2, 3, 4, 5], |MU| {
+            self.guess::<MU>(code, remainder, 1, scratch);
+            self.verify::<MU>(cpu, code, remainder, 0, scratch)
+        })
     }
 
-    /// [`Decoder::decode_few`] for a caller that has μ as a constant.
+    /// Begins [`Decoder::decode_few`] for up to [`Decoder::GUESSES`] remainders. `MU` is μ.
     #[inline(always)]
-    pub fn decode_few_of<'a, const MU: usize>(
+    pub fn guess<const MU: usize>(
+        &self,
+        code: &Code,
+        remainders: &[u64],
+        count: usize,
+        scratch: &mut Scratch,
+    ) {
+        let Some(closed_form) = &self.closed_form else { return };
+        let (guesses, len) = (&mut scratch.guesses[..count], code.remainder_words());
+        for (i, guess) in guesses.iter_mut().enumerate() {
+            closed_form.take_syndromes::<MU>(code, &remainders[i * len..], guess);
+        }
+        for guess in guesses {
+            closed_form.solve(code, guess);
+        }
+    }
+
+    /// Ends it for the remainder that had this `index`.
+    #[inline(always)]
+    pub fn verify<'a, const MU: usize>(
         &self,
         cpu: Cpu,
         code: &Code,
         remainder: &[u64],
-        scratch: &'a mut Scratch,
+        index: usize,
+        scratch: &'a Scratch,
     ) -> Option<&'a [Hit]> {
-        self.closed_form.as_ref()?.solve::<MU>(cpu, code, remainder, &mut scratch.pair)
+        self.closed_form.as_ref()?.verify::<MU>(cpu, code, remainder, &scratch.guesses[index])
     }
 
     /// Gives `settle` the index and the errors of each of up to [`Decoder::GROUP`] remainders.

@@ -16,14 +16,18 @@ use crate::words::{Words, WordsMut};
 struct Patience(u32);
 
 impl Patience {
-    /// After this many misses in a row, tries grow rarer until one word in `RAREST` gets one.
-    const MISSES: u32 = 8;
-    const RAREST: u32 = 128;
+    /// While tries keep failing, they grow rarer until one handful of words in `RAREST` gets one.
+    const RAREST: u32 = 8;
 
+    /// How many of the next handful of words to try. A success must reset the count.
     #[inline(always)]
-    fn tries(&mut self) -> bool {
-        self.0 = self.0.wrapping_add(1);
-        self.0 <= Self::MISSES || self.0.is_power_of_two() || self.0.is_multiple_of(Self::RAREST)
+    fn tries(&mut self, handful: usize) -> usize {
+        let misses = self.0;
+        self.0 = misses.wrapping_add(1);
+        match misses {
+            0 => handful,
+            _ => usize::from(misses.is_power_of_two() || misses.is_multiple_of(Self::RAREST)),
+        }
     }
 }
 
@@ -42,7 +46,7 @@ impl Tables {
             run.presume_ok(first..first + count);
             self.read_block(first, count, scratch, run);
             if scratch.queue.len > waiting {
-                self.correct_few(waiting, &mut patience, scratch, run);
+                self.correct_few::<{ Decoder::GUESSES }>(waiting, &mut patience, scratch, run);
             }
             if scratch.queue.len >= Decoder::GROUP {
                 self.correct_many(Decoder::GROUP, scratch, run);
@@ -60,7 +64,7 @@ impl Tables {
         scratch.queue.len = 0;
         self.read_block(0, 1, scratch, run);
         if scratch.queue.len > 0 {
-            self.correct_few(0, &mut Patience(0), scratch, run);
+            self.correct_few::<1>(0, &mut Patience(0), scratch, run);
         }
         if scratch.queue.len > 0 {
             self.correct_many(1, scratch, run);
@@ -160,7 +164,7 @@ impl Tables {
 
     /// Settles what the closed form can of the queue from `start` on, and closes the gaps.
     #[inline(always)]
-    fn correct_few(
+    fn correct_few<const HANDFUL: usize>(
         &self,
         start: usize,
         patience: &mut Patience,
@@ -168,11 +172,11 @@ impl Tables {
         run: &mut Run,
     ) {
         with_const!(self.code.geometry.planes, [1, 2, 3, 4, 5], |MU| self
-            .correct_few_of::<MU>(start, patience, scratch, run));
+            .correct_few_of::<MU, HANDFUL>(start, patience, scratch, run));
     }
 
     #[inline(never)]
-    fn correct_few_of<const MU: usize>(
+    fn correct_few_of<const MU: usize, const HANDFUL: usize>(
         &self,
         start: usize,
         patience: &mut Patience,
@@ -180,38 +184,55 @@ impl Tables {
         run: &mut Run,
     ) {
         let Scratch { decoder, queue, word: scratch, .. } = scratch;
-        let len = self.code.remainder_words();
-        let mut kept = start;
-        for i in start..queue.len {
-            let (dirty, remainder) = (queue.entries[i], &mut queue.remainders[i * len..][..len]);
-            if !dirty.zero_filler
-                && self.inspect(
-                    run.input.get(dirty.word, self.converter.stored_bytes),
-                    remainder,
-                    scratch,
-                ) == Some(true)
-            {
-                // A codeword, but not one that a write makes.
-                run.report(dirty.word, Status::Uncorrectable, 0);
-                continue;
+        let (cpu, len) = (scratch.kernels.frame.cpu, self.code.remainder_words());
+        if self.frame.placement.has_filler() {
+            self.inspect_fillers(start, queue, scratch, run);
+        }
+        let (mut first, mut kept) = (start, start);
+        while first < queue.len {
+            let handful = HANDFUL.min(queue.len - first);
+            let tries = if self.decoder.few_is_all() { handful } else { patience.tries(handful) };
+            self.decoder.guess::<MU>(&self.code, &queue.remainders[first * len..], tries, decoder);
+            for (index, i) in (first..first + handful).enumerate() {
+                if index < tries {
+                    let remainder = &queue.remainders[i * len..][..len];
+                    let hits = self.decoder.verify::<MU>(cpu, &self.code, remainder, index, decoder);
+                    if hits.is_some() || self.decoder.few_is_all() {
+                        *patience = Patience(0);
+                        self.settle::<MU>(queue.entries[i], hits, scratch, run);
+                        continue;
+                    }
+                }
+                queue.move_down(i, kept, len);
+                kept += 1;
             }
-            if self.decoder.few_is_all() || patience.tries() {
-                let hits = self.decoder.decode_few_of::<MU>(
-                    scratch.kernels.frame.cpu,
-                    &self.code,
-                    remainder,
-                    decoder,
-                );
-                if hits.is_some() || self.decoder.few_is_all() {
-                    *patience = Patience(0);
-                    self.settle::<MU>(dirty, hits, scratch, run);
+            first += handful;
+        }
+        queue.len = kept;
+    }
+
+    /// Gives each word from `start` on whose filler is not zero the remainder of all its cells.
+    #[inline(always)]
+    fn inspect_fillers(
+        &self,
+        start: usize,
+        queue: &mut Queue,
+        scratch: &mut WordScratch,
+        run: &mut Run,
+    ) {
+        let (mut kept, len) = (start, self.code.remainder_words());
+        for i in start..queue.len {
+            let Dirty { word, zero_filler } = queue.entries[i];
+            if !zero_filler {
+                let stored = run.input.get(word, self.converter.stored_bytes);
+                let remainder = &mut queue.remainders[i * len..][..len];
+                if self.inspect(stored, remainder, scratch) == Some(true) {
+                    // A codeword, but not one that a write makes.
+                    run.report(word, Status::Uncorrectable, 0);
                     continue;
                 }
             }
-            if kept < i {
-                queue.entries[kept] = dirty;
-                queue.remainders.copy_within(i * len..(i + 1) * len, kept * len);
-            }
+            queue.move_down(i, kept, len);
             kept += 1;
         }
         queue.len = kept;

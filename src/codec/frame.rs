@@ -9,7 +9,7 @@ use crate::bch::{
     Code, Dims, Divider, Divides, Division, Geometry, Inspector, Pass, Shape, Streams, with_shape,
 };
 use crate::cpu::bytes::{read_be, write_be};
-use crate::cpu::{Block, Cpu, Lanes, VECTOR_BYTES, kernel, with_lanes};
+use crate::cpu::{Block, Cpu, Lanes, VECTOR_BYTES, kernel, prefetch, with_lanes};
 use crate::error::Result;
 use crate::mask::Masking;
 use crate::memory::zeroed;
@@ -95,6 +95,15 @@ impl Queue {
             entries: zeroed(capacity)?,
             remainders: zeroed(capacity * code.remainder_words())?,
         })
+    }
+
+    /// Closes a gap. A remainder has `len` words.
+    #[inline(always)]
+    pub fn move_down(&mut self, from: usize, to: usize, len: usize) {
+        if to < from {
+            self.entries[to] = self.entries[from];
+            self.remainders.copy_within(from * len..(from + 1) * len, to * len);
+        }
     }
 }
 
@@ -268,7 +277,7 @@ impl Frame {
             if dims.words() > 1 {
                 for plane in 0..dims.planes() {
                     let mask_cell = plane * geometry.plane_bytes() + geometry.information() / 8;
-                    lanes.prefetch(word, words.stride.wrapping_mul(3).wrapping_add(mask_cell));
+                    prefetch(word, words.stride.wrapping_mul(3).wrapping_add(mask_cell));
                 }
             }
             // Every word's remainder goes into the queue, and a clean one's is overwritten.

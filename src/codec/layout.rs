@@ -3,7 +3,7 @@
 use crate::Layout;
 use crate::bch::Geometry;
 use crate::cpu::bytes::{load_short, read_le, store_short, write_le};
-use crate::cpu::{Block, Cpu, Lanes, VECTOR_BYTES, kernel, with_const, with_lanes};
+use crate::cpu::{Block, Cpu, Lanes, prefetch, VECTOR_BYTES, kernel, with_const, with_lanes};
 
 /// The user's layout for a code.
 #[derive(Clone, Copy)]
@@ -192,7 +192,7 @@ fn from_levels<L: Lanes, const MU: usize>(
     }
     let planes = &mut planes.map(|plane| &mut plane.as_chunks_mut::<8>().0[..whole.len()]);
     for (i, levels) in whole.iter().enumerate() {
-        lanes.prefetch(levels, PREFETCH_BYTES);
+        prefetch(levels, PREFETCH_BYTES);
         let [first, second]: [L::V; 2] = bytemuck::cast(*levels);
         all = lanes.or(all, lanes.or(first, second));
         for (p, plane) in (0..).zip(planes.iter_mut()) {

@@ -28,6 +28,7 @@ impl Tables {
                     decoder,
                 ) {
                     Some(hits) => self.restore(word, Some(hits), payload, scratch, run),
+                    None if self.decoder.few_is_all() => run.report(word, Status::Uncorrectable, 0),
                     None => {
                         queue.entries[queue.len] = Dirty { word, zero_filler: true };
                         queue.len += 1;

@@ -1,9 +1,7 @@
 //! The two x86-64 backends. They differ only in the width of the carry-less multiplier.
 
 use std::arch::asm;
-use std::arch::x86_64::{
-    __m128i, __m256i, _MM_HINT_T0, _mm_clmulepi64_si128, _mm_prefetch, _mm256_clmulepi64_epi128,
-};
+use std::arch::x86_64::{__m128i, __m256i, _mm_clmulepi64_si128, _mm256_clmulepi64_epi128};
 
 use bytemuck::cast;
 use pulp::core_arch::x86::{Avx, Avx2};
@@ -232,13 +230,6 @@ impl<C: Multiplier> Lanes for C {
             cast(self.avx()._mm256_castsi256_si128(a)),
             cast(self.avx2()._mm256_extracti128_si256::<1>(a)),
         ]
-    }
-
-    #[inline(always)]
-    fn prefetch(self, bytes: &[u8], index: usize) {
-        let address = bytes.as_ptr().wrapping_add(index).cast();
-        // SAFETY: a prefetch reads nothing and cannot fault, whatever the address.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(address) };
     }
 
     #[inline(always)]

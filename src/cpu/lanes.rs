@@ -69,10 +69,6 @@ pub trait Lanes: Copy {
         a
     }
 
-    /// Hints that `bytes[index]` will be read soon. The index may lie past the end.
-    #[inline(always)]
-    fn prefetch(self, _bytes: &[u8], _index: usize) {}
-
     #[inline(always)]
     fn zero(self) -> Self::V {
         Zeroable::zeroed()

@@ -97,6 +97,18 @@ impl Cpu {
     }
 }
 
+/// Hints that `items[index]` will be read soon. The index may lie past the end.
+#[inline(always)]
+pub(crate) fn prefetch<T>(items: &[T], index: usize) {
+    let _address = items.as_ptr().wrapping_add(index);
+    #[cfg(target_arch = "x86_64")]
+    {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: every x86-64 CPU has the instruction, and it cannot fault, whatever the address.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(_address.cast()) };
+    }
+}
+
 /// Evaluates `$body` with `$lanes` bound to the backend in `$cpu`, without entering it.
 macro_rules! with_lanes {
     ($cpu:expr, |$lanes:ident| $body:expr) => {

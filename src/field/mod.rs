@@ -86,6 +86,11 @@ impl Field {
         self.log[usize::from(a)]
     }
 
+    #[inline(always)]
+    pub fn prefetch_log(&self, a: u16) {
+        crate::cpu::prefetch(&*self.log, a.into());
+    }
+
     /// α to the sum of two logarithms, each at most the order or that of zero.
     #[inline(always)]
     pub fn exp(&self, sum: u32) -> u16 {
