@@ -23,6 +23,12 @@ impl<'a> Words<'a> {
         &self.bytes[index * self.stride..][..len]
     }
 
+    /// The first `count` words, of `len` bytes each.
+    #[inline(always)]
+    pub fn first(self, count: usize, len: usize) -> Bounded<&'a [u8]> {
+        Bounded::new(self.bytes.len(), self.bytes, self.stride, count, len)
+    }
+
     /// The words from `index` on. The last word need not fill its stride.
     #[inline(always)]
     pub fn skip(self, index: usize) -> Self {
@@ -44,6 +50,12 @@ impl<'a> WordsMut<'a> {
         &mut self.bytes[index * self.stride..][..len]
     }
 
+    /// The first `count` words, of `len` bytes each.
+    #[inline(always)]
+    pub fn first(&mut self, count: usize, len: usize) -> Bounded<&mut [u8]> {
+        Bounded::new(self.bytes.len(), self.bytes, self.stride, count, len)
+    }
+
     /// The words from `index` on, which must exist.
     #[inline(always)]
     pub fn skip(&mut self, index: usize) -> WordsMut<'_> {
@@ -56,6 +68,48 @@ impl<'a> WordsMut<'a> {
             bytes: take(&mut self.bytes, count.saturating_mul(self.stride)),
             stride: self.stride,
         }
+    }
+}
+
+/// Words that are known to lie within their bytes, so that a loop over them checks no bounds.
+#[derive(Clone, Copy)]
+pub struct Bounded<B> {
+    bytes: B,
+    stride: usize,
+    count: usize,
+    len: usize,
+}
+
+impl<B> Bounded<B> {
+    #[inline(always)]
+    fn new(total: usize, bytes: B, stride: usize, count: usize, len: usize) -> Self {
+        let last = count.saturating_sub(1).saturating_mul(stride);
+        assert!(last <= total && len <= total - last);
+        Self { bytes, stride, count, len }
+    }
+
+    #[inline(always)]
+    fn start(&self, index: usize) -> usize {
+        assert!(index < self.count);
+        index * self.stride
+    }
+}
+
+impl<'a> Bounded<&'a [u8]> {
+    #[inline(always)]
+    pub fn get(&self, index: usize) -> &'a [u8] {
+        let start = self.start(index);
+        // SAFETY: this word starts no later than the last, whose end `new` has checked.
+        unsafe { self.bytes.get_unchecked(start..start + self.len) }
+    }
+}
+
+impl Bounded<&mut [u8]> {
+    #[inline(always)]
+    pub fn get(&mut self, index: usize) -> &mut [u8] {
+        let start = self.start(index);
+        // SAFETY: this word starts no later than the last, whose end `new` has checked.
+        unsafe { self.bytes.get_unchecked_mut(start..start + self.len) }
     }
 }
 

@@ -10,7 +10,7 @@ use std::marker::PhantomData;
 use super::dot::{Pass, Plane, Span, Streams, Tile, powers_by_byte};
 use super::fold::Fold;
 use super::short::Short;
-use super::{Code, Dims, Fixed, Shape};
+use super::{Code, Dims, Fixed, Reach, Shape};
 use crate::cpu::{Block, Lanes, kernel, unroll, with_const, with_tile};
 use crate::error::Result;
 use crate::field::MAX_PLANES;
@@ -60,16 +60,16 @@ struct Unrolled<'a, P, const PLANES: usize, const WORDS: usize> {
     pass: PhantomData<P>,
 }
 
-impl<const PLANES: usize, const WORDS: usize, const ONE_VECTOR: bool> Divides
-    for Fixed<PLANES, WORDS, ONE_VECTOR>
+impl<const PLANES: usize, const WORDS: usize, const REACH: usize> Divides
+    for Fixed<PLANES, WORDS, REACH>
 {
     #[inline(always)]
     fn prepare<P: Pass>(self, divider: &Divider, from_len: usize, to_len: usize) -> impl Division {
         let mut tiles =
-            [divider.planes[0].tile::<P, WORDS>(0, ONE_VECTOR, from_len, to_len); PLANES];
+            [divider.planes[0].tile::<P, WORDS>(0, self.reach(), from_len, to_len); PLANES];
         unroll!(PLANE in [1, 2, 3, 4] {
             if let Some(tile) = tiles.get_mut(PLANE) {
-                *tile = divider.planes[PLANE].tile::<P, WORDS>(0, ONE_VECTOR, from_len, to_len);
+                *tile = divider.planes[PLANE].tile::<P, WORDS>(0, self.reach(), from_len, to_len);
             }
         });
         Unrolled::<P, PLANES, WORDS> { divider, tiles, sums: Default::default(), pass: PhantomData }
@@ -79,7 +79,7 @@ impl<const PLANES: usize, const WORDS: usize, const ONE_VECTOR: bool> Divides
 impl<P: Pass, const PLANES: usize, const WORDS: usize> Division for Unrolled<'_, P, PLANES, WORDS> {
     #[inline(always)]
     fn start<L: Lanes>(&mut self, lanes: L, mut streams: Streams, _: &mut [Block]) {
-        let stride = Fixed::<PLANES, WORDS, false>.plane_sums();
+        let stride = Fixed::<PLANES, WORDS, { Reach::Any as usize }>.plane_sums();
         unroll!(PLANE in [0, 1, 2, 3, 4] {
             if const { PLANE < PLANES } {
                 let sums = &mut self.sums[PLANE * stride..].as_chunks_mut().0[0];
@@ -90,7 +90,7 @@ impl<P: Pass, const PLANES: usize, const WORDS: usize> Division for Unrolled<'_,
 
     #[inline(always)]
     fn finish<L: Lanes>(&self, lanes: L, _: &mut [Block], remainder: &mut [u64]) {
-        let dims = Fixed::<PLANES, WORDS, false>;
+        let dims = Fixed::<PLANES, WORDS, { Reach::Any as usize }>;
         if const { WORDS == 1 } {
             self.divider.short.reduce(lanes, dims, &self.sums, remainder);
         } else {
@@ -147,7 +147,7 @@ fn dot_products<L: Lanes, P: Pass>(
             let sums =
                 &mut sums[p * shape.plane_sums()..].as_chunks_mut::<T>().0[..shape.wide.count];
             for (tile, sums) in sums.iter_mut().enumerate() {
-                let tile = plane.tile::<P, T>(tile, false, streams.from.len(), streams.to.len());
+                let tile = plane.tile::<P, T>(tile, Reach::Any, streams.from.len(), streams.to.len());
                 tile.dot_products::<L, P>(lanes, streams, sums);
             }
         }

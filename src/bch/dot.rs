@@ -5,7 +5,7 @@
 //! a₀k₀ + a₁k₁ = (a₀ + k₁)(a₁ + k₀) + a₀a₁ + k₀k₁. The term a₀a₁ is shared by all the words of a
 //! constant, and k₀k₁ is summed in advance into a *bias*. The pair (k₁, k₀) is called a *key*.
 
-use super::{Code, Dims};
+use super::{Code, Dims, Reach};
 use crate::cpu::bytes::{HALF, end_halves, load_end, read_le, store_end, write_le};
 use crate::cpu::{Block, Lanes, VECTOR_BYTES, clmul};
 use crate::error::Result;
@@ -65,7 +65,8 @@ impl Plane {
                 keys[bias + (vector + 1) * width] = key(constants, &mut keys[bias]);
             }
         }
-        let covered = [whole * VECTOR_BYTES, (whole * VECTOR_BYTES).max(end[0] + HALF)];
+        let before = vectors.saturating_sub(1) * VECTOR_BYTES;
+        let covered = [before, before.max(end[0] + HALF)];
         let fresh: [u8; VECTOR_BYTES] = std::array::from_fn(|i| {
             if end[i / HALF] + i % HALF < covered[i / HALF] { 0 } else { 0xff }
         });
@@ -77,20 +78,26 @@ impl Plane {
     pub fn tile<P: Pass, const T: usize>(
         &self,
         tile: usize,
-        one_vector: bool,
+        reach: Reach,
         from_len: usize,
         to_len: usize,
     ) -> Tile<'_, T> {
         let Span { stored, payload, len } = self.span;
-        let len = if one_vector { VECTOR_BYTES } else { len };
+        let len = if reach == Reach::One { VECTOR_BYTES } else { len };
         let (from, to) = if P::FROM_PAYLOAD { (payload, stored) } else { (stored, payload) };
         // Checked here, the bounds need no second check for each word.
+        assert!(reach.lens().contains(&len));
         assert!(from <= from_len && len <= from_len - from);
         assert!(!P::COPIES || (to <= to_len && len <= to_len - to));
-        let rows = len.div_ceil(VECTOR_BYTES) + 1;
+        let (whole, has_end) = match reach {
+            Reach::Halves => (0, true),
+            Reach::Two => (1, true),
+            Reach::One | Reach::Any => (len / VECTOR_BYTES, len % VECTOR_BYTES != 0),
+        };
+        let rows = 1 + whole + usize::from(has_end);
         let (biases, keys) = self.keys.as_chunks().0[tile * rows..].split_at(1);
-        let (keys, end_keys) = keys.split_at(len / VECTOR_BYTES);
-        let end = (len % VECTOR_BYTES != 0).then(|| (&end_keys[0], &self.fresh));
+        let (keys, end_keys) = keys.split_at(whole);
+        let end = has_end.then(|| (&end_keys[0], &self.fresh));
         Tile { from, to, len, biases: &biases[0], keys, end }
     }
 }
@@ -120,7 +127,7 @@ impl<const T: usize> Tile<'_, T> {
         let subtract = if P::SUBTRACTS { &streams.subtract[self.from..][..self.len] } else { from };
         let to = if P::COPIES { &mut streams.to[self.to..][..self.len] } else { &mut [] };
         let mut sum = PairedSum::new(lanes, self.biases);
-        for i in 0..self.len / VECTOR_BYTES {
+        for i in 0..self.keys.len().min(self.len / VECTOR_BYTES) {
             let mut data = lanes.load(&from.as_chunks().0[i]);
             if P::SUBTRACTS {
                 data = lanes.xor(data, lanes.load(&subtract.as_chunks().0[i]));
@@ -178,6 +185,16 @@ pub fn key([k0, k1, k2, k3]: [u64; 4], bias: &mut Block) -> Block {
 /// Passes the end of a span that is not a whole number of vectors.
 #[inline(always)]
 fn pass_end<L: Lanes, P: Pass>(lanes: L, from: &[u8], subtract: &[u8], to: &mut [u8]) -> L::V {
+    if let Some(last) = from.len().checked_sub(VECTOR_BYTES) {
+        let mut data = lanes.load(&from[last..].as_chunks().0[0]);
+        if P::SUBTRACTS {
+            data = lanes.xor(data, lanes.load(&subtract[last..].as_chunks().0[0]));
+        }
+        if P::COPIES {
+            to[last..].as_chunks_mut().0[0] = lanes.bytes(data);
+        }
+        return data;
+    }
     if from.len() < HALF {
         return lanes.load(&bytemuck::cast([pass_tiny::<P>(from, subtract, to), 0]));
     }

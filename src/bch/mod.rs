@@ -27,7 +27,7 @@ pub use dot::{Pass, Span, Streams};
 pub use geometry::{Geometry, MAX_RADIUS, Zeros};
 pub use inspector::Inspector;
 pub(crate) use shape::with_shape;
-pub use shape::{Dims, Fixed, Shape};
+pub use shape::{Dims, Fixed, Reach, Shape};
 
 use crate::error::Result;
 use crate::field::{Field, Symbols};

@@ -1,7 +1,39 @@
 //! The sizes that the division kernel loops over, as run-time values or as constants.
 
+use std::ops::RangeInclusive;
+
 use super::Geometry;
-use crate::cpu::Tiling;
+use crate::cpu::{Tiling, VECTOR_BYTES};
+
+/// Classes of spans that are so short that a loop over them would cost more than their products.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reach {
+    /// From half a vector to a whole one.
+    Halves,
+    /// Exactly one vector.
+    One,
+    /// More than one vector, up to two.
+    Two,
+    Any,
+}
+
+impl Reach {
+    /// The narrowest class that holds spans of all these lengths.
+    pub fn of(lens: impl Iterator<Item = usize> + Clone) -> Self {
+        let holds = |reach: &Self| lens.clone().all(|len| reach.lens().contains(&len));
+        [Self::One, Self::Halves, Self::Two].into_iter().find(holds).unwrap_or(Self::Any)
+    }
+
+    #[inline(always)]
+    pub(super) fn lens(self) -> RangeInclusive<usize> {
+        match self {
+            Self::Halves => VECTOR_BYTES / 2..=VECTOR_BYTES,
+            Self::One => VECTOR_BYTES..=VECTOR_BYTES,
+            Self::Two => VECTOR_BYTES + 1..=2 * VECTOR_BYTES,
+            Self::Any => 0..=usize::MAX,
+        }
+    }
+}
 
 /// The sizes of a division, in 64-bit words.
 pub trait Dims: Copy {
@@ -14,10 +46,10 @@ pub trait Dims: Copy {
     /// The words of one plane of a remainder.
     fn words(self) -> usize;
 
-    /// Whether each plane's span is one whole vector.
+    /// The class of every plane's span.
     #[inline(always)]
-    fn one_vector(self) -> bool {
-        false
+    fn reach(self) -> Reach {
+        Reach::Any
     }
 
     /// The sums that each plane has room for. Those past the residue's stay zero.
@@ -105,14 +137,14 @@ impl Dims for Shape {
 /// Sizes known to the compiler. In a short code, loops over run-time sizes would cost more than
 /// the multiplications inside them.
 #[derive(Clone, Copy)]
-pub struct Fixed<const PLANES: usize, const WORDS: usize, const ONE_VECTOR: bool>;
+pub struct Fixed<const PLANES: usize, const WORDS: usize, const REACH: usize>;
 
-impl<const PLANES: usize, const WORDS: usize, const ONE_VECTOR: bool> Dims
-    for Fixed<PLANES, WORDS, ONE_VECTOR>
+impl<const PLANES: usize, const WORDS: usize, const REACH: usize> Dims
+    for Fixed<PLANES, WORDS, REACH>
 {
     #[inline(always)]
-    fn one_vector(self) -> bool {
-        ONE_VECTOR
+    fn reach(self) -> Reach {
+        [Reach::Halves, Reach::One, Reach::Two, Reach::Any][REACH]
     }
 
     #[inline(always)]
@@ -138,23 +170,24 @@ impl<const PLANES: usize, const WORDS: usize, const ONE_VECTOR: bool> Dims
 
 /// Evaluates `$body` with `$dims` bound to the best [`Dims`] for `$shape` on `$backend`.
 macro_rules! with_shape {
-    ($backend:ty, $shape:expr, $one_vector:expr, |$dims:ident| $body:expr) => {
+    ($backend:ty, $shape:expr, $reach:expr, |$dims:ident| $body:expr) => {
         $crate::bch::with_shape!(
-            $backend, $shape, $one_vector, |$dims| $body,
-            (1 1 true) (2 1 true) (4 1 true)
-            (1 1 false) (2 1 false) (3 1 false) (4 1 false) (5 1 false)
-            (1 2 false) (2 2 false) (1 3 false) (2 3 false)
+            $backend, $shape, $reach, |$dims| $body,
+            (1 1 One) (2 1 One) (4 1 One) (1 1 Two) (2 1 Two) (2 1 Halves) (4 1 Halves)
+            (1 1 Any) (2 1 Any) (3 1 Any) (4 1 Any) (5 1 Any)
+            (1 2 Any) (2 2 Any) (1 3 Any) (2 3 Any)
         )
     };
     (
-        $backend:ty, $shape:expr, $one_vector:expr, |$dims:ident| $body:expr,
-        $(($planes:literal $words:literal $needs_one_vector:literal))*
+        $backend:ty, $shape:expr, $reach:expr, |$dims:ident| $body:expr,
+        $(($planes:literal $words:literal $class:ident))*
     ) => {
         'chosen: {
+            use $crate::bch::{Fixed, Reach};
             if <$backend>::FAST_MULTIPLIER {
                 match $shape.fixed() {
-                    $(Some(($planes, $words)) if $one_vector || !$needs_one_vector => {
-                        let $dims = $crate::bch::Fixed::<$planes, $words, $needs_one_vector>;
+                    $(Some(($planes, $words)) if [$reach, Reach::Any].contains(&Reach::$class) => {
+                        let $dims = Fixed::<$planes, $words, { Reach::$class as usize }>;
                         break 'chosen $body;
                     })*
                     _ => {}

@@ -17,8 +17,11 @@ pub struct Short {
     inverse: u64,
     checks: u32,
     padding: u32,
-    /// By byte above the lowest r bits, its plane, and plane of the remainder: what it adds.
-    excess: Box<[[u64; 256]]>,
+    /// The lowest r bits.
+    low_bits: u64,
+    /// By byte above the lowest r bits, its plane, its value, and plane of the remainder: what it
+    /// adds. With more than one plane there is at least one such byte.
+    excess: Box<[u64]>,
 }
 
 impl Short {
@@ -37,24 +40,26 @@ impl Short {
         }
 
         let planes = geometry.planes;
-        let mut excess = zeroed::<[u64; 256]>(
-            (geometry.binary_checks - geometry.checks).div_ceil(8) * planes * planes,
-        )?;
-        let mut power = code.unit_residue()?;
-        for (i, table) in excess.iter_mut().enumerate() {
-            let (byte, from, to) = (i / (planes * planes), i / planes % planes, i % planes);
-            power.fill(0);
-            power[0] = 1 << from;
-            (1..geometry.checks + 8 * byte).for_each(|_| code.raise(&mut power));
-            tabulate(table, |_| {
-                code.raise(&mut power);
-                bits(&power, to) << geometry.padding()
-            });
+        let bytes = (geometry.binary_checks - geometry.checks).div_ceil(8).max(planes.min(2) - 1);
+        let mut excess = zeroed::<u64>(bytes * planes * 256 * planes)?;
+        let (mut power, mut column) = (code.unit_residue()?, [0; 256]);
+        for (i, table) in excess.chunks_exact_mut(256 * planes).enumerate() {
+            for to in 0..planes {
+                power.fill(0);
+                power.iter_mut().take(1).for_each(|constant| *constant = 1 << (i % planes));
+                (1..geometry.checks + 8 * (i / planes)).for_each(|_| code.raise(&mut power));
+                tabulate(&mut column, |_| {
+                    code.raise(&mut power);
+                    bits(&power, to) << geometry.padding()
+                });
+                table[to..].iter_mut().step_by(planes).zip(column).for_each(|(to, from)| *to = from);
+            }
         }
         Ok(Self {
             generator,
             inverse,
             checks: geometry.checks as u32,
+            low_bits: (1 << geometry.checks) - 1,
             padding: geometry.padding() as u32,
             excess,
         })
@@ -80,15 +85,22 @@ impl Short {
         }
         let mut words = [0; MAX_PLANES];
         for (word, residue) in words.iter_mut().zip(&mut residues[..planes]) {
-            *word = (*residue & ((1 << self.checks) - 1)) << self.padding;
+            *word = (*residue & self.low_bits) << self.padding;
             *residue >>= self.checks;
         }
-        for tables in self.excess.chunks_exact(planes * planes) {
+        let mut rest = &*self.excess;
+        while planes > 1 {
+            let tables;
+            (tables, rest) = rest.split_at(planes * 256 * planes);
             for (from, residue) in residues[..planes].iter_mut().enumerate() {
+                let entry = (256 * from + *residue as usize % 256) * planes;
                 for (to, word) in words[..planes].iter_mut().enumerate() {
-                    *word ^= tables[from * planes + to][*residue as usize % 256];
+                    *word ^= tables[entry + to];
                 }
                 *residue >>= 8;
+            }
+            if rest.is_empty() {
+                break;
             }
         }
         remainder[..planes].copy_from_slice(&words[..planes]);

@@ -6,11 +6,12 @@
 
 use super::placement::Placement;
 use crate::bch::{
-    Code, Dims, Divider, Divides, Division, Geometry, Inspector, Pass, Shape, Streams, with_shape,
+    Code, Dims, Divider, Divides, Division, Geometry, Inspector, Pass, Reach, Shape, Streams, with_shape,
 };
 use crate::cpu::bytes::{read_be, write_be};
-use crate::cpu::{Block, Cpu, Lanes, VECTOR_BYTES, kernel, prefetch, with_lanes};
+use crate::cpu::{Block, Cpu, Lanes, kernel, prefetch, with_lanes};
 use crate::error::Result;
+use crate::field::MAX_PLANES;
 use crate::mask::Masking;
 use crate::memory::zeroed;
 use crate::words::{Words, WordsMut};
@@ -35,8 +36,10 @@ pub struct Frame {
     geometry: Geometry,
     shape: Shape,
     payload_bytes: usize,
-    /// Whether the payload is exactly one vector in each plane, and the placement is plain.
-    one_vector: bool,
+    plane_bytes: usize,
+    check_bytes: usize,
+    /// The class of the planes' bodies. It is narrower than `Any` only if the placement is plain.
+    reach: Reach,
     pub placement: Placement,
     divider: Divider,
     /// The bits of each word of a plane's remainder that are check cells.
@@ -60,16 +63,32 @@ pub struct Masks<'a> {
     pub by_cell: bool,
 }
 
-impl Masks<'_> {
+/// Where the last information cell lies.
+struct MaskCell<D> {
+    dims: D,
+    bytes: [usize; MAX_PLANES],
+    shift: usize,
+}
+
+impl<D: Dims> MaskCell<D> {
     #[inline(always)]
-    fn index(&self, geometry: &Geometry, words: Words, word: usize) -> usize {
-        if self.by_cell {
-            geometry
-                .level(words.get(word, geometry.word_bytes()), geometry.information() - 1)
-                .into()
-        } else {
-            word
+    fn new(dims: D, geometry: &Geometry, plane_bytes: usize) -> Self {
+        let cell = geometry.information() - 1;
+        let bytes = std::array::from_fn(|p| p * plane_bytes + cell / 8);
+        // Checked here, the bounds need no second check for each word.
+        for &byte in &bytes[..dims.planes()] {
+            assert!(byte < dims.planes() * plane_bytes);
         }
+        Self { dims, bytes, shift: 7 - cell % 8 }
+    }
+
+    #[inline(always)]
+    fn level(&self, word: &[u8]) -> usize {
+        let mut level = 0;
+        for &byte in self.bytes[..self.dims.planes()].iter().rev() {
+            level = 2 * level + (usize::from(word[byte]) >> self.shift & 1);
+        }
+        level
     }
 }
 
@@ -155,13 +174,15 @@ impl Frame {
         for bit in geometry.padding()..geometry.padding() + geometry.checks {
             check_bits[bit / 64] |= 1 << (bit % 64);
         }
-        let one_vector = placement.is_plain()
-            && placement.bodies[..geometry.planes].iter().all(|body| body.len == VECTOR_BYTES);
+        let lens = placement.bodies[..geometry.planes].iter().map(|body| body.len);
+        let reach = if placement.is_plain() { Reach::of(lens) } else { Reach::Any };
         Ok(Self {
             geometry,
             shape: code.shape,
             payload_bytes,
-            one_vector,
+            plane_bytes: geometry.plane_bytes(),
+            check_bytes: geometry.check_bytes(),
+            reach,
             placement,
             divider,
             check_bits,
@@ -181,7 +202,7 @@ impl Frame {
 
     #[inline(always)]
     fn write_on<L: Lanes>(&self, lanes: L, writing: &mut Writing, scratch: &mut Scratch) {
-        with_shape!(L, self.shape, self.one_vector, |dims| kernel!(
+        with_shape!(L, self.shape, self.reach, |dims| kernel!(
             lanes,
             self.write_words(lanes, dims, writing, scratch)
         ));
@@ -195,15 +216,17 @@ impl Frame {
         writing: &mut Writing,
         scratch: &mut Scratch,
     ) {
-        let (plane_bytes, check_bytes) = (self.geometry.plane_bytes(), self.geometry.check_bytes());
+        let (plane_bytes, check_bytes) = (self.plane_bytes, self.check_bytes);
         let (payload_bytes, word_bytes) = (self.payload_bytes, dims.planes() * plane_bytes);
         let mut division = dims.prepare::<Write>(&self.divider, payload_bytes, word_bytes);
-        let plain = dims.one_vector() || self.placement.is_plain();
+        let plain = dims.reach() != Reach::Any || self.placement.is_plain();
         let remainder = &mut scratch.remainder[..dims.planes() * dims.words()];
         let room = &mut scratch.spill[..remainder.len()];
-        let (payloads, mut words) = (writing.payloads, writing.words.skip(0));
-        for i in 0..writing.count {
-            let (payload, word) = (payloads.get(i, payload_bytes), words.get(i, word_bytes));
+        let count = writing.count;
+        let payloads = writing.payloads.first(count, payload_bytes);
+        let mut words = writing.words.first(count, word_bytes);
+        for i in 0..count {
+            let (payload, word) = (payloads.get(i), words.get(i));
             division.start(
                 lanes,
                 Streams { from: payload, subtract: &[], to: word },
@@ -235,7 +258,7 @@ impl Frame {
         queue: &mut Queue,
         scratch: &mut Scratch,
     ) {
-        with_shape!(L, self.shape, self.one_vector, |dims| kernel!(
+        with_shape!(L, self.shape, self.reach, |dims| kernel!(
             lanes,
             self.read_words(lanes, dims, reading, queue, scratch)
         ));
@@ -250,20 +273,23 @@ impl Frame {
         queue: &mut Queue,
         scratch: &mut Scratch,
     ) {
-        let geometry = Geometry { planes: dims.planes(), ..self.geometry };
-        let (payload_bytes, word_bytes) = (self.payload_bytes, geometry.word_bytes());
+        let (payload_bytes, plane_bytes) = (self.payload_bytes, self.plane_bytes);
+        let word_bytes = dims.planes() * plane_bytes;
         let mut division = dims.prepare::<Read>(&self.divider, word_bytes, payload_bytes);
         let (plain, len) =
-            (dims.one_vector() || self.placement.is_all_bodies(), dims.planes() * dims.words());
+            (dims.reach() != Reach::Any || self.placement.is_all_bodies(), dims.planes() * dims.words());
         let check_bits = &self.check_bits[..dims.words()];
         let room = &mut scratch.spill[..len];
-        let Reading { first, count, words, masks, .. } = *reading;
-        let mut payloads = reading.payloads.skip(0);
+        let Reading { first, count, masks: Masks { words: masks, by_cell }, .. } = *reading;
+        let (words, stride) = (reading.words.first(count, word_bytes), reading.words.stride);
+        let masks = masks.first(if by_cell { 1 << dims.planes() } else { count }, word_bytes);
+        let mut payloads = reading.payloads.first(count, payload_bytes);
+        let mask_cell = MaskCell::new(dims, &self.geometry, plane_bytes);
         let (entries, remainders) = (&mut *queue.entries, &mut *queue.remainders);
-        let (mut queued, mut index) = (queue.len, masks.index(&geometry, words, 0));
+        let (mut queued, mut index) = (queue.len, if by_cell { mask_cell.level(words.get(0)) } else { 0 });
         for i in 0..count {
-            let (word, payload) = (words.get(i, word_bytes), payloads.get(i, payload_bytes));
-            let mask = masks.words.get(index, word_bytes);
+            let (word, payload) = (words.get(i), payloads.get(i));
+            let mask = masks.get(index);
             division.start(
                 lanes,
                 Streams { from: word, subtract: mask, to: payload },
@@ -271,13 +297,12 @@ impl Frame {
             );
             // Looked up a word ahead, the mask is at hand when its word's turn comes.
             if i + 1 < count {
-                index = masks.index(&geometry, words, i + 1);
+                index = if by_cell { mask_cell.level(words.get(i + 1)) } else { i + 1 };
             }
             // In a long word it lies far ahead of what the CPU fetches by itself.
             if dims.words() > 1 {
-                for plane in 0..dims.planes() {
-                    let mask_cell = plane * geometry.plane_bytes() + geometry.information() / 8;
-                    prefetch(word, words.stride.wrapping_mul(3).wrapping_add(mask_cell));
+                for &byte in &mask_cell.bytes[..dims.planes()] {
+                    prefetch(word, stride.wrapping_mul(3).wrapping_add(byte));
                 }
             }
             // Every word's remainder goes into the queue, and a clean one's is overwritten.
@@ -288,7 +313,7 @@ impl Frame {
             let mut any = 0;
             with_words!(dims, |words| for plane in 0..dims.planes() {
                 let (end, range) =
-                    ((plane + 1) * geometry.plane_bytes(), plane * words..(plane + 1) * words);
+                    ((plane + 1) * plane_bytes, plane * words..(plane + 1) * words);
                 let spill = spill.map(|spill| &spill[range.clone()][..words]);
                 let stored = [&word[..end], &mask[..end]];
                 any |=
