@@ -170,7 +170,8 @@ fn reduce<L: Lanes>(
     with_const!(shape.planes(), [1, 2, 3, 4, 5], |PLANES| if L::FAST_MULTIPLIER && words <= 6 {
         with_const!(words, [1, 2, 3, 4, 5, 6], |WORDS| kernel!(lanes, {
             let high = &mut [[Block::default(); WORDS]; PLANES.div_ceil(2)];
-            fold.reduce::<L, PLANES, WORDS>(
+            const ROW: usize = (PLANES * WORDS).div_ceil(2);
+            fold.reduce::<L, PLANES, { ROW.div_ceil(ROW.div_ceil(12)) }>(
                 lanes,
                 (*shape, WORDS),
                 sums,

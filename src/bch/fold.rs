@@ -86,13 +86,18 @@ impl Fold {
             let (sums, all) = (plane(PLANES - 1).1, &sums[(PLANES - 1) * stride..]);
             // Folded before the halves are added up, a word needs no carry across them.
             let mut carry = lanes.zero();
-            for (i, low) in low[pairs * folded..].iter_mut().enumerate() {
-                let mut two = [lanes.zero(); 2];
-                for (word, sum) in two.iter_mut().zip(&all[2 * i..folded]) {
-                    *word = lanes.xor(lanes.get(sum), carry);
-                    carry = lanes.odd_words(lanes.get(sum));
-                }
-                *low = lanes.block(lanes.even_words(lanes.fold(two[0], two[1])));
+            let (twos, last) = all[..folded].as_chunks();
+            let (low, last_low) = low[pairs * folded..].split_at_mut(twos.len());
+            for (low, [first, second]) in low.iter_mut().zip(twos) {
+                let (first, second) = (lanes.get(first), lanes.get(second));
+                let words = (lanes.xor(first, carry), lanes.xor(second, lanes.odd_words(first)));
+                *low = lanes.block(lanes.even_words(lanes.fold(words.0, words.1)));
+                carry = lanes.odd_words(second);
+            }
+            if let ([low], [last]) = (last_low, last) {
+                let word = lanes.xor(lanes.get(last), carry);
+                *low = lanes.block(lanes.even_words(lanes.fold(word, lanes.zero())));
+                carry = lanes.odd_words(lanes.get(last));
             }
             let sums = &sums[..words];
             for i in 0..half {
@@ -159,18 +164,15 @@ fn add_product<L: Lanes, const T: usize>(
     inputs: &[Block],
     sums: &mut [Block],
 ) {
-    let mut shared = lanes.zero();
-    for input in inputs {
-        shared = lanes.xor(shared, lanes.clmul(lanes.get(input)));
-    }
+    let mut shared = None;
     let row = sums.len();
     let table = &table[..row * (inputs.len() + 1)];
     let (tiles, rest) = sums.as_chunks_mut::<T>();
     for (tile, sums) in tiles.iter_mut().enumerate() {
-        add_tile::<L, T>(lanes, &table[tile * T..], row, inputs, shared, sums);
+        add_tile::<L, T>(lanes, &table[tile * T..], row, inputs, &mut shared, sums);
     }
     if !rest.is_empty() {
-        add_tile::<L, T>(lanes, &table[tiles.len() * T..], row, inputs, shared, rest);
+        add_tile::<L, T>(lanes, &table[tiles.len() * T..], row, inputs, &mut shared, rest);
     }
 }
 
@@ -180,19 +182,24 @@ fn add_tile<L: Lanes, const T: usize>(
     table: &[Block],
     row: usize,
     inputs: &[Block],
-    shared: L::V,
+    shared: &mut Option<L::V>,
     sums: &mut [Block],
 ) {
-    let mut totals = [shared; T];
+    let mut totals = [lanes.zero(); T];
     let totals = &mut totals[..sums.len()];
     for ((total, sum), bias) in totals.iter_mut().zip(&*sums).zip(&table[..sums.len()]) {
-        *total = lanes.xor(*total, lanes.xor(lanes.get(sum), lanes.get(bias)));
+        *total = lanes.xor(lanes.get(sum), lanes.get(bias));
     }
+    let mut products = shared.unwrap_or(lanes.zero());
     for (i, input) in inputs.iter().enumerate() {
+        if shared.is_none() {
+            products = lanes.xor(products, lanes.clmul(lanes.get(input)));
+        }
         add_keyed(lanes, totals, lanes.get(input), &table[(i + 1) * row..][..sums.len()]);
     }
+    *shared = Some(products);
     for (sum, total) in sums.iter_mut().zip(totals) {
-        *sum = lanes.block(*total);
+        *sum = lanes.block(lanes.xor(*total, products));
     }
 }
 

@@ -9,7 +9,7 @@ use crate::bch::{
     Code, Dims, Divider, Divides, Division, Geometry, Inspector, Pass, Reach, Shape, Streams, with_shape,
 };
 use crate::cpu::bytes::{read_be, write_be};
-use crate::cpu::{Block, Cpu, Lanes, kernel, prefetch, with_lanes};
+use crate::cpu::{Block, Cpu, Lanes, kernel, prefetch, scalar, with_lanes};
 use crate::error::Result;
 use crate::field::MAX_PLANES;
 use crate::mask::Masking;
@@ -362,7 +362,8 @@ fn add_checks(
         } else {
             word_from_end(word, i) ^ word_from_end(mask, i)
         };
-        values[i] ^= (stored & check_bits[i]) ^ spill.map_or(0, |spill| spill[i]);
+        let value = if words > 2 { scalar(values[i]) } else { values[i] };
+        values[i] = value ^ (stored & check_bits[i]) ^ spill.map_or(0, |spill| spill[i]);
         any |= values[i];
     }
     any

@@ -7,8 +7,8 @@
 use std::ops::Range;
 
 use crate::bch::{Code, Inspector, Span};
-use crate::cpu::Cpu;
 use crate::cpu::bytes::{read_be, write_be};
+use crate::cpu::{Cpu, prefetch};
 use crate::error::Result;
 use crate::field::MAX_PLANES;
 use crate::mask::Masking;
@@ -152,7 +152,14 @@ impl Placement {
         };
         match &payload[self.spill.clone()] {
             [] => None,
-            &[only] => Some(share(0, only)),
+            &[only] => {
+                let share = share(0, only);
+                // It is not read until the division ends.
+                for word in [0, len / 2, len - 1] {
+                    prefetch(share, word);
+                }
+                Some(share)
+            }
             bytes => {
                 room.fill(0);
                 for (i, &byte) in bytes.iter().rev().enumerate() {
