@@ -49,7 +49,8 @@ pub trait Divides: Dims {
 /// any other work that the caller does right after it. `work` has [`Shape::work_vectors`].
 pub trait Division {
     fn start<L: Lanes>(&mut self, lanes: L, streams: Streams, work: &mut [Block]);
-    fn finish<L: Lanes>(&self, lanes: L, work: &mut [Block], remainder: &mut [u64]);
+    /// Adds the word's remainder to `remainder`. Returns whether that is then zero.
+    fn finish<L: Lanes>(&self, lanes: L, work: &mut [Block], remainder: &mut [u64]) -> bool;
 }
 
 /// A division that is inlined whole, and works in registers.
@@ -89,10 +90,10 @@ impl<P: Pass, const PLANES: usize, const WORDS: usize> Division for Unrolled<'_,
     }
 
     #[inline(always)]
-    fn finish<L: Lanes>(&self, lanes: L, _: &mut [Block], remainder: &mut [u64]) {
+    fn finish<L: Lanes>(&self, lanes: L, _: &mut [Block], remainder: &mut [u64]) -> bool {
         let dims = Fixed::<PLANES, WORDS, { Reach::Any as usize }>;
         if const { WORDS == 1 } {
-            self.divider.short.reduce(lanes, dims, &self.sums, remainder);
+            self.divider.short.reduce(lanes, dims, &self.sums, remainder)
         } else {
             const { assert!(WORDS == 1 || PLANES <= 2) };
             let room = (&mut [Block::default()][..], &mut [Block::default(); WORDS][..]);
@@ -102,7 +103,7 @@ impl<P: Pass, const PLANES: usize, const WORDS: usize> Division for Unrolled<'_,
                 &self.sums,
                 room,
                 remainder,
-            );
+            )
         }
     }
 }
@@ -128,9 +129,9 @@ impl<P: Pass> Division for Tiled<'_, P> {
     }
 
     #[inline(always)]
-    fn finish<L: Lanes>(&self, lanes: L, work: &mut [Block], remainder: &mut [u64]) {
+    fn finish<L: Lanes>(&self, lanes: L, work: &mut [Block], remainder: &mut [u64]) -> bool {
         let (sums, work) = work.split_at_mut(self.shape.planes() * self.shape.plane_sums());
-        reduce(lanes, self.divider, &self.shape, sums, work, remainder);
+        reduce(lanes, self.divider, &self.shape, sums, work, remainder)
     }
 }
 
@@ -162,7 +163,7 @@ fn reduce<L: Lanes>(
     sums: &[Block],
     work: &mut [Block],
     remainder: &mut [u64],
-) {
+) -> bool {
     if shape.is_short() {
         return kernel!(lanes, divider.short.reduce(lanes, *shape, sums, remainder));
     }
@@ -177,12 +178,12 @@ fn reduce<L: Lanes>(
                 sums,
                 (work, high.as_flattened_mut()),
                 remainder,
-            );
-        }));
+            )
+        }))
     } else {
         kernel!(lanes, {
             let room = work.split_at_mut(shape.pairs() * shape.folded());
-            fold.reduce::<L, PLANES, 4>(lanes, (*shape, shape.words()), sums, room, remainder);
-        });
-    });
+            fold.reduce::<L, PLANES, 4>(lanes, (*shape, shape.words()), sums, room, remainder)
+        })
+    })
 }

@@ -58,7 +58,7 @@ impl Fold {
         sums: &[Block],
         (low, high): (&mut [Block], &mut [Block]),
         remainder: &mut [u64],
-    ) {
+    ) -> bool {
         let (folded, stride) = (dims.folded(), dims.plane_sums());
         let (pairs, lone, half) = (PLANES / 2, PLANES % 2 == 1, words.div_ceil(2));
         let low = &mut low[..(PLANES * folded).div_ceil(2)];
@@ -127,7 +127,7 @@ impl Fold {
         }
         add_product::<L, T>(lanes, &self.generator, quotient, high);
 
-        let remainder = &mut remainder[..PLANES * words];
+        let (remainder, mut any) = (&mut remainder[..PLANES * words], 0);
         for pair in 0..pairs {
             let (even, odd) = remainder[2 * pair * words..][..2 * words].split_at_mut(words);
             let mut shifted_out = lanes.zero();
@@ -140,7 +140,8 @@ impl Fold {
                 let word = lanes.xor(lanes.odd_words(lanes.get(&high[pair * words + i])), next);
                 let padded = lanes.block(lanes.or(lanes.shl(word, self.padding), shifted_out));
                 shifted_out = lanes.shr(lanes.shr(word, 1), 63 - self.padding);
-                (even[i], odd[i]) = (padded.0[0], padded.0[2]);
+                (even[i], odd[i]) = (even[i] ^ padded.0[0], odd[i] ^ padded.0[2]);
+                any |= even[i] | odd[i];
             }
         }
         if lone {
@@ -148,10 +149,12 @@ impl Fold {
             let mut previous = 0;
             for (i, out) in remainder[2 * pairs * words..].iter_mut().enumerate() {
                 let word = sum(i, 1) ^ if i + 1 < words { sum(i + 1, 0) } else { 0 };
-                *out = word << self.padding | previous >> 1 >> (63 - self.padding);
+                *out ^= word << self.padding | previous >> 1 >> (63 - self.padding);
+                any |= *out;
                 previous = word;
             }
         }
+        any == 0
     }
 }
 

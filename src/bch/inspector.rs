@@ -33,6 +33,7 @@ impl Inspector {
     pub fn remainder(&self, cpu: Cpu, word: &[u8], work: &mut [Block], remainder: &mut [u64]) {
         let mut division = self.shape.prepare::<Inspect>(&self.divider, word.len(), 0);
         let streams = Streams { from: word, subtract: &[], to: &mut [] };
+        remainder.fill(0);
         with_lanes!(cpu, |lanes| {
             division.start(lanes, streams, work);
             division.finish(lanes, work, remainder);

@@ -72,7 +72,7 @@ impl Short {
         dims: impl Dims,
         sums: &[Block],
         remainder: &mut [u64],
-    ) {
+    ) -> bool {
         let planes = dims.planes();
         let mut residues = [0; MAX_PLANES + 1];
         for pair in 0..dims.pairs() {
@@ -103,6 +103,11 @@ impl Short {
                 break;
             }
         }
-        remainder[..planes].copy_from_slice(&words[..planes]);
+        let mut any = 0;
+        for (sum, word) in remainder[..planes].iter_mut().zip(words) {
+            *sum ^= word;
+            any |= *sum;
+        }
+        any == 0
     }
 }

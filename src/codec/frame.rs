@@ -9,7 +9,7 @@ use crate::bch::{
     Code, Dims, Divider, Divides, Division, Geometry, Inspector, Pass, Reach, Shape, Streams, with_shape,
 };
 use crate::cpu::bytes::{read_be, write_be};
-use crate::cpu::{Block, Cpu, Lanes, kernel, prefetch, scalar, with_lanes};
+use crate::cpu::{Block, Cpu, Lanes, kernel, prefetch, with_lanes};
 use crate::error::Result;
 use crate::field::MAX_PLANES;
 use crate::mask::Masking;
@@ -227,17 +227,19 @@ impl Frame {
         let mut words = writing.words.first(count, word_bytes);
         for i in 0..count {
             let (payload, word) = (payloads.get(i), words.get(i));
+            let spill = if plain { None } else { self.placement.spill_share(payload, room) };
             division.start(
                 lanes,
                 Streams { from: payload, subtract: &[], to: word },
                 &mut scratch.work,
             );
-            let spill = if plain { None } else { self.placement.spill_share(payload, room) };
+            with_words!(dims, |words| for i in 0..dims.planes() * words {
+                remainder[i] = spill.map_or(0, |spill| spill[i]);
+            });
             division.finish(lanes, &mut scratch.work, remainder);
             with_words!(dims, |words| for plane in 0..dims.planes() {
                 let (end, range) = ((plane + 1) * plane_bytes, plane * words..(plane + 1) * words);
-                let spill = spill.map(|spill| &spill[range.clone()][..words]);
-                write_checks(&mut word[end - check_bytes..end], &remainder[range][..words], spill);
+                write_checks(&mut word[end - check_bytes..end], &remainder[range][..words]);
             });
             if !plain {
                 self.placement.write_rest(payload, word);
@@ -290,6 +292,8 @@ impl Frame {
         for i in 0..count {
             let (word, payload) = (words.get(i), payloads.get(i));
             let mask = masks.get(index);
+            let zero_filler = plain || self.placement.read_rest(word, mask, payload);
+            let spill = if plain { None } else { self.placement.spill_share(payload, room) };
             division.start(
                 lanes,
                 Streams { from: word, subtract: mask, to: payload },
@@ -307,19 +311,13 @@ impl Frame {
             }
             // Every word's remainder goes into the queue, and a clean one's is overwritten.
             let remainder = &mut remainders[queued * len..][..len];
-            let zero_filler = plain || self.placement.read_rest(word, mask, payload);
-            let spill = if plain { None } else { self.placement.spill_share(payload, room) };
-            division.finish(lanes, &mut scratch.work, remainder);
-            let mut any = 0;
             with_words!(dims, |words| for plane in 0..dims.planes() {
-                let (end, range) =
-                    ((plane + 1) * plane_bytes, plane * words..(plane + 1) * words);
-                let spill = spill.map(|spill| &spill[range.clone()][..words]);
+                let (end, range) = ((plane + 1) * plane_bytes, plane * words..(plane + 1) * words);
                 let stored = [&word[..end], &mask[..end]];
-                any |=
-                    add_checks(&mut remainder[range][..words], spill, stored, &check_bits[..words]);
+                let spill = spill.map(|spill| &spill[range.clone()][..words]);
+                read_checks(&mut remainder[range][..words], spill, stored, &check_bits[..words]);
             });
-            if any != 0 || !zero_filler {
+            if !division.finish(lanes, &mut scratch.work, remainder) || !zero_filler {
                 entries[queued] = Dirty { word: first + i, zero_filler };
                 queued += 1;
             }
@@ -330,10 +328,9 @@ impl Frame {
 
 /// Writes one plane of a remainder into its check bytes.
 #[inline(always)]
-fn write_checks(bytes: &mut [u8], values: &[u64], spill: Option<&[u64]>) {
+fn write_checks(bytes: &mut [u8], values: &[u64]) {
     let (top, whole) = bytes.as_rchunks_mut();
     for (i, &value) in values.iter().enumerate() {
-        let value = value ^ spill.map_or(0, |spill| spill[i]);
         if i < whole.len() {
             whole[whole.len() - 1 - i] = value.to_be_bytes();
         } else if i == whole.len() {
@@ -342,16 +339,10 @@ fn write_checks(bytes: &mut [u8], values: &[u64], spill: Option<&[u64]>) {
     }
 }
 
-/// Adds the unmasked check cells at the end of `word` to one plane of a remainder. The result is
-/// zero if that plane then is.
+/// Reads the unmasked check cells at the end of `word`, as one plane of a remainder.
 #[inline(always)]
-fn add_checks(
-    values: &mut [u64],
-    spill: Option<&[u64]>,
-    [word, mask]: [&[u8]; 2],
-    check_bits: &[u64],
-) -> u64 {
-    let (words, mut any) = (values.len(), 0);
+fn read_checks(values: &mut [u64], spill: Option<&[u64]>, [word, mask]: [&[u8]; 2], check_bits: &[u64]) {
+    let words = values.len();
     let start = word.len().checked_sub(8 * words);
     for i in 0..words {
         let stored = if let Some(start) = start {
@@ -362,11 +353,8 @@ fn add_checks(
         } else {
             word_from_end(word, i) ^ word_from_end(mask, i)
         };
-        let value = if words > 2 { scalar(values[i]) } else { values[i] };
-        values[i] = value ^ (stored & check_bits[i]) ^ spill.map_or(0, |spill| spill[i]);
-        any |= values[i];
+        values[i] = (stored & check_bits[i]) ^ spill.map_or(0, |spill| spill[i]);
     }
-    any
 }
 
 /// Word `index` of the big-endian number that `bytes` spell.

@@ -109,22 +109,6 @@ pub(crate) fn prefetch<T>(items: &[T], index: usize) {
     }
 }
 
-/// Returns `word`, but keeps the compiler from merging its neighbours' work into vectors. Those
-/// would wait long for words that were just stored, or that only serve as indices.
-#[inline(always)]
-pub(crate) fn scalar(word: u64) -> u64 {
-    #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
-    let word = {
-        let mut word = word;
-        // SAFETY: the template is a comment; no instruction runs.
-        unsafe {
-            std::arch::asm!("/* {0} */", inout(reg) word, options(pure, nomem, nostack, preserves_flags));
-        }
-        word
-    };
-    word
-}
-
 /// Evaluates `$body` with `$lanes` bound to the backend in `$cpu`, without entering it.
 macro_rules! with_lanes {
     ($cpu:expr, |$lanes:ident| $body:expr) => {
