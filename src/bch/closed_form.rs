@@ -75,7 +75,12 @@ impl ClosedForm {
 
     /// The first step. `MU` is μ.
     #[inline(always)]
-    pub fn take_syndromes<const MU: usize>(&self, code: &Code, remainder: &[u64], guess: &mut Guess) {
+    pub fn take_syndromes<const MU: usize>(
+        &self,
+        code: &Code,
+        remainder: &[u64],
+        guess: &mut Guess,
+    ) {
         let (bytes, words) = (code.geometry.check_bytes(), code.shape.words());
         let mut packed = 0;
         for p in 0..MU {

@@ -148,7 +148,8 @@ fn dot_products<L: Lanes, P: Pass>(
             let sums =
                 &mut sums[p * shape.plane_sums()..].as_chunks_mut::<T>().0[..shape.wide.count];
             for (tile, sums) in sums.iter_mut().enumerate() {
-                let tile = plane.tile::<P, T>(tile, Reach::Any, streams.from.len(), streams.to.len());
+                let tile =
+                    plane.tile::<P, T>(tile, Reach::Any, streams.from.len(), streams.to.len());
                 tile.dot_products::<L, P>(lanes, streams, sums);
             }
         }

@@ -131,7 +131,8 @@ impl Group {
         }
     }
 
-    /// Sets the roots and the hits' cells by algebra, in all lanes at once.
+    /// Finds the roots by algebra, in all lanes at once. Leaves the hits' cells, and what Forney's
+    /// formula needs: `roots`, or with two levels the hits' values.
     fn solve_roots<L: Lanes>(
         &mut self,
         lanes: L,
@@ -156,7 +157,7 @@ impl Group {
         }
     }
 
-    /// Sets the same by a sweep, lane by lane.
+    /// Does the same by a sweep, lane by lane.
     fn sweep_roots<L: Lanes>(
         &mut self,
         lanes: L,
@@ -174,10 +175,12 @@ impl Group {
         for first in (0..used).step_by(RootFinder::LOCATORS) {
             self.sweep_some(lanes, code, finder, scratch, first..first + RootFinder::LOCATORS);
         }
+        if code.geometry.planes == 1 {
+            return self.hits.iter_mut().for_each(|hit| hit.value = 1);
+        }
         for (lane, &count) in self.counts.iter().enumerate() {
-            let hits = &mut self.hits[lane * self.radius..][..count];
-            for (hit, roots) in hits.iter_mut().zip(&mut self.roots) {
-                hit.value = 1;
+            let hits = &self.hits[lane * self.radius..][..count];
+            for (hit, roots) in hits.iter().zip(&mut self.roots) {
                 roots.numbers()[lane] = code.field.exp(hit.cell.into());
             }
         }

@@ -40,19 +40,22 @@ impl Short {
         }
 
         let planes = geometry.planes;
-        let bytes = (geometry.binary_checks - geometry.checks).div_ceil(8).max(planes.min(2) - 1);
+        let excess_bits = geometry.binary_checks - geometry.checks;
+        let bytes = excess_bits.div_ceil(8).max(usize::from(planes > 1));
         let mut excess = zeroed::<u64>(bytes * planes * 256 * planes)?;
-        let (mut power, mut column) = (code.unit_residue()?, [0; 256]);
+        let mut column = [0; 256];
         for (i, table) in excess.chunks_exact_mut(256 * planes).enumerate() {
             for to in 0..planes {
-                power.fill(0);
-                power.iter_mut().take(1).for_each(|constant| *constant = 1 << (i % planes));
+                let mut power = code.unit_residue()?;
+                power.iter_mut().for_each(|term| *term <<= i % planes);
                 (1..geometry.checks + 8 * (i / planes)).for_each(|_| code.raise(&mut power));
                 tabulate(&mut column, |_| {
                     code.raise(&mut power);
                     bits(&power, to) << geometry.padding()
                 });
-                table[to..].iter_mut().step_by(planes).zip(column).for_each(|(to, from)| *to = from);
+                for (entry, &word) in table.chunks_exact_mut(planes).zip(&column) {
+                    entry[to] = word;
+                }
             }
         }
         Ok(Self {
@@ -89,7 +92,8 @@ impl Short {
             *residue >>= self.checks;
         }
         let mut rest = &*self.excess;
-        while planes > 1 {
+        let mut more = planes > 1;
+        while more {
             let tables;
             (tables, rest) = rest.split_at(planes * 256 * planes);
             for (from, residue) in residues[..planes].iter_mut().enumerate() {
@@ -99,9 +103,7 @@ impl Short {
                 }
                 *residue >>= 8;
             }
-            if rest.is_empty() {
-                break;
-            }
+            more = !rest.is_empty();
         }
         let mut any = 0;
         for (sum, word) in remainder[..planes].iter_mut().zip(words) {

@@ -12,8 +12,9 @@ use crate::cpu::with_const;
 use crate::mask::Mask;
 use crate::words::{Words, WordsMut};
 
-/// Rations the closed form, which is wasted on a run where all words have many errors.
-struct Patience(u32);
+/// Rations the closed form, which is wasted while all words have many errors.
+#[derive(Clone, Copy, Default)]
+pub struct Patience(u32);
 
 impl Patience {
     /// While tries keep failing, they grow rarer until one handful of words in `RAREST` gets one.
@@ -64,7 +65,9 @@ impl Tables {
         scratch.queue.len = 0;
         self.read_block(0, 1, scratch, run);
         if scratch.queue.len > 0 {
-            self.correct_few::<1>(0, &mut Patience(0), scratch, run);
+            let mut patience = scratch.patience;
+            self.correct_few::<1>(0, &mut patience, scratch, run);
+            scratch.patience = patience;
         }
         if scratch.queue.len > 0 {
             self.correct_many(1, scratch, run);
@@ -196,7 +199,8 @@ impl Tables {
             for (index, i) in (first..first + handful).enumerate() {
                 if index < tries {
                     let remainder = &queue.remainders[i * len..][..len];
-                    let hits = self.decoder.verify::<MU>(cpu, &self.code, remainder, index, decoder);
+                    let hits =
+                        self.decoder.verify::<MU>(cpu, &self.code, remainder, index, decoder);
                     if hits.is_some() || self.decoder.few_is_all() {
                         *patience = Patience(0);
                         self.settle::<MU>(queue.entries[i], hits, scratch, run);

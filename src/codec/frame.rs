@@ -6,7 +6,8 @@
 
 use super::placement::Placement;
 use crate::bch::{
-    Code, Dims, Divider, Divides, Division, Geometry, Inspector, Pass, Reach, Shape, Streams, with_shape,
+    Code, Dims, Divider, Divides, Division, Geometry, Inspector, Pass, Reach, Shape, Streams,
+    with_shape,
 };
 use crate::cpu::bytes::{read_be, write_be};
 use crate::cpu::{Block, Cpu, Lanes, kernel, prefetch, with_lanes};
@@ -278,8 +279,10 @@ impl Frame {
         let (payload_bytes, plane_bytes) = (self.payload_bytes, self.plane_bytes);
         let word_bytes = dims.planes() * plane_bytes;
         let mut division = dims.prepare::<Read>(&self.divider, word_bytes, payload_bytes);
-        let (plain, len) =
-            (dims.reach() != Reach::Any || self.placement.is_all_bodies(), dims.planes() * dims.words());
+        let (plain, len) = (
+            dims.reach() != Reach::Any || self.placement.is_all_bodies(),
+            dims.planes() * dims.words(),
+        );
         let check_bits = &self.check_bits[..dims.words()];
         let room = &mut scratch.spill[..len];
         let Reading { first, count, masks: Masks { words: masks, by_cell }, .. } = *reading;
@@ -288,7 +291,8 @@ impl Frame {
         let mut payloads = reading.payloads.first(count, payload_bytes);
         let mask_cell = MaskCell::new(dims, &self.geometry, plane_bytes);
         let (entries, remainders) = (&mut *queue.entries, &mut *queue.remainders);
-        let (mut queued, mut index) = (queue.len, if by_cell { mask_cell.level(words.get(0)) } else { 0 });
+        let (mut queued, mut index) =
+            (queue.len, if by_cell { mask_cell.level(words.get(0)) } else { 0 });
         for i in 0..count {
             let (word, payload) = (words.get(i), payloads.get(i));
             let mask = masks.get(index);
@@ -341,7 +345,12 @@ fn write_checks(bytes: &mut [u8], values: &[u64]) {
 
 /// Reads the unmasked check cells at the end of `word`, as one plane of a remainder.
 #[inline(always)]
-fn read_checks(values: &mut [u64], spill: Option<&[u64]>, [word, mask]: [&[u8]; 2], check_bits: &[u64]) {
+fn read_checks(
+    values: &mut [u64],
+    spill: Option<&[u64]>,
+    [word, mask]: [&[u8]; 2],
+    check_bits: &[u64],
+) {
     let words = values.len();
     let start = word.len().checked_sub(8 * words);
     for i in 0..words {

@@ -3,7 +3,7 @@
 use crate::Layout;
 use crate::bch::Geometry;
 use crate::cpu::bytes::{load_short, read_le, store_short, write_le};
-use crate::cpu::{Block, Cpu, Lanes, prefetch, VECTOR_BYTES, kernel, with_const, with_lanes};
+use crate::cpu::{Block, Cpu, Lanes, VECTOR_BYTES, kernel, prefetch, with_const, with_lanes};
 
 /// The user's layout for a code.
 #[derive(Clone, Copy)]

@@ -53,7 +53,7 @@ impl Codec {
             info,
             converter: Converter::new(config.layout, plan.geometry, info.stored_bytes as usize),
             frame: Frame::new(&code, &inspector, plan.masking, config.payload_bytes as usize)?,
-            mask: Mask::new(&code, plan.masking)?,
+            mask: Mask::new(&code, &inspector, plan.masking)?,
             decoder: Decoder::new(&code)?,
             inspector,
             code,
@@ -142,6 +142,7 @@ impl Tables {
         Ok(Scratch {
             decoder: self.decoder.scratch(&self.code)?,
             queue: Queue::new(&self.code, 2 * Decoder::GROUP)?,
+            patience: Default::default(),
             staging: zeroed(block * stride)?,
             word: WordScratch {
                 kernels: KernelScratch {
@@ -158,10 +159,12 @@ impl Tables {
     }
 }
 
-/// All the memory that one thread works in. No call relies on what an earlier one left in it.
+/// All the memory that one thread works in. No result depends on what an earlier call left in it.
 struct Scratch {
     decoder: bch::Scratch,
     queue: Queue,
+    /// Carried from one word that is read alone to the next. It bears only on speed.
+    patience: decode::Patience,
     /// A block of words in the planes layout.
     staging: Box<[u8]>,
     word: WordScratch,

@@ -9,7 +9,7 @@ use crate::{Correction, Status};
 impl Tables {
     pub(super) fn repair(&self, scratch: &mut Scratch, run: &mut Run) {
         // The staging block is free here, and is larger than a payload.
-        let Scratch { decoder, queue, staging, word: scratch } = scratch;
+        let Scratch { decoder, queue, staging, word: scratch, .. } = scratch;
         let (payload, len) = (&mut staging[..self.payload_bytes()], self.code.remainder_words());
         queue.len = 0;
         for word in 0..run.count {

@@ -41,15 +41,15 @@ pub struct Scratch {
 }
 
 impl Mask {
-    pub fn new(code: &Code, masking: Masking) -> Result<Self> {
+    pub fn new(code: &Code, inspector: &Inspector, masking: Masking) -> Result<Self> {
         let random = &mut Random::new();
         let mask = match masking {
             Masking::None => Some(Self::None(zeroed(code.geometry.word_bytes())?)),
             Masking::AllOne => {
-                let word = full_weight::find(code, &mut Encoder::new(code)?, random)?;
+                let word = full_weight::find(code, &mut Encoder::new(code, inspector)?, random)?;
                 word.map(|word| Multiples::new(code, &word)).transpose()?.map(Self::AllOne)
             }
-            _ => Rows::new(code, masking, random)?.map(Box::new).map(Self::Rows),
+            _ => Rows::new(code, inspector, masking, random)?.map(Box::new).map(Self::Rows),
         };
         mask.ok_or_else(|| {
             let cells = code.geometry.cells;
@@ -149,16 +149,16 @@ impl Mask {
 }
 
 /// Fills in check cells, while masks are being built.
-pub struct Encoder {
-    inspector: Inspector,
+pub struct Encoder<'a> {
+    inspector: &'a Inspector,
     work: Box<[Block]>,
     remainder: Box<[u64]>,
 }
 
-impl Encoder {
-    fn new(code: &Code) -> Result<Self> {
+impl<'a> Encoder<'a> {
+    fn new(code: &Code, inspector: &'a Inspector) -> Result<Self> {
         Ok(Self {
-            inspector: Inspector::new(code)?,
+            inspector,
             work: zeroed(code.shape.work_vectors())?,
             remainder: zeroed(code.remainder_words())?,
         })

@@ -4,7 +4,7 @@ use super::alternant::{self, Alternant};
 use super::full_weight::{self, Multiples};
 use super::random::Random;
 use super::{Encoder, Masking};
-use crate::bch::{Code, Geometry};
+use crate::bch::{Code, Geometry, Inspector};
 use crate::cpu::bytes::{read_be, xor_into};
 use crate::cpu::{Block, Cpu, Lanes, Tiling, VECTOR_BYTES, dispatch};
 use crate::error::Result;
@@ -122,7 +122,12 @@ impl Draft<'_> {
 
 impl Rows {
     /// Draws the rows of `masking`, or gives `None` if every attempt fails.
-    pub fn new(code: &Code, masking: Masking, random: &mut Random) -> Result<Option<Self>> {
+    pub fn new(
+        code: &Code,
+        inspector: &Inspector,
+        masking: Masking,
+        random: &mut Random,
+    ) -> Result<Option<Self>> {
         let (count, distance, with_word, subcode) = match masking {
             Masking::Binary { rows, distance } => {
                 (rows, distance, true, Some(code.binary_subcode()?))
@@ -134,7 +139,10 @@ impl Rows {
         let row_code = subcode.as_ref().unwrap_or(code);
         let Geometry { planes, degree, .. } = row_code.geometry;
         let (word_bytes, row_bytes) = (code.geometry.word_bytes(), row_code.geometry.word_bytes());
-        let (mut encoder, mut row_encoder) = (Encoder::new(code)?, Encoder::new(row_code)?);
+        let subcode_inspector = subcode.as_ref().map(Inspector::new).transpose()?;
+        let mut encoder = Encoder::new(code, inspector)?;
+        let mut row_encoder =
+            Encoder::new(row_code, subcode_inspector.as_ref().unwrap_or(inspector))?;
         let mut proof = (distance > 1).then(|| Alternant::new(row_code, distance)).transpose()?;
         let windows = Window::all(&code.geometry, masking)?;
         let mut draft = Draft {
