@@ -117,3 +117,26 @@ impl Bounded<&mut [u8]> {
 pub fn take<'a, T>(items: &mut &'a mut [T], count: usize) -> &'a mut [T] {
     items.split_off_mut(..count.min(items.len())).unwrap_or_default()
 }
+
+#[cfg(test)]
+mod tests {
+    use std::panic::catch_unwind;
+
+    use super::*;
+
+    #[test]
+    fn bounded_words_are_granted_exactly_where_they_fit() {
+        let bytes: [u8; 10] = std::array::from_fn(|i| i as u8);
+        let last = |stride, count: usize, len| {
+            catch_unwind(|| Words::new(&bytes, stride).first(count, len).get(count - 1).to_vec())
+                .ok()
+        };
+        assert_eq!(last(4, 3, 2), Some(vec![8, 9]));
+        assert_eq!(last(0, usize::MAX, 1), Some(vec![0]));
+        assert_eq!(last(usize::MAX, 1, 1), Some(vec![0]));
+        assert_eq!(last(4, 3, 3), None);
+        assert_eq!(last(usize::MAX / 2 + 1, 3, 1), None);
+        assert_eq!(last(1, 2, usize::MAX), None);
+        assert!(catch_unwind(|| Words::new(&bytes, 1).first(2, 1).get(2)).is_err());
+    }
+}

@@ -55,12 +55,12 @@ fn backends_agree_with_single_calls_around_the_switch_to_groups_in_every_field()
     }
 }
 
-/// In long words a group finds up to 11 roots by algebra, and not by a sweep over the cells.
+/// In long words a group finds its roots by algebra, and a single call by a sweep over the cells.
 #[test]
-fn backends_agree_with_single_calls_in_long_words_at_every_low_radius() {
+fn backends_agree_with_single_calls_in_long_words_at_low_and_high_radii() {
     let rng = &mut Rng::with_seed(23);
-    for errors in 3..=12 {
-        let (levels, bytes) = [(2, 6000), (4, 4200), (8, 9000)][errors as usize % 3];
+    for errors in (3..=9).chain([16, 31, 40, 255]) {
+        let (levels, bytes) = [(2, 6000), (8, 4096), (4, 4200)][errors as usize % 3];
         let codec = build(Config::new(levels, bytes, errors));
         for wear in [Wear::Mixed, Wear::Heavy] {
             let workload = Workload::new(rng, &codec, 256, wear);

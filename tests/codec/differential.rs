@@ -121,6 +121,19 @@ fn backends_agree_with_the_reference_on_random_geometries() {
     }
 }
 
+/// Planes of up to two vectors have kernels of their own, by length.
+#[test]
+fn backends_agree_with_the_reference_at_every_short_length() {
+    let rng = &mut Rng::with_seed(4);
+    for levels in LEVELS {
+        for bytes in 1..=66 * levels.ilog2() {
+            let config = Config::new(levels, bytes, rng.u32(..=3));
+            let stuck = if levels > 2 && rng.u8(..4) > 0 { levels - 1 } else { 0 };
+            check_codec(rng, &build(config.stuck(stuck)), 4);
+        }
+    }
+}
+
 #[test]
 fn backends_agree_with_the_reference_in_full_groups() {
     let rng = &mut Rng::with_seed(2);

@@ -205,14 +205,15 @@ impl<'a> Bench<'a> {
     }
 
     pub fn batches(&self) {
-        let sizes = [1, 4, 16, 64, 256, 1024, 4096, 16_384, 65_536];
+        let sizes = [1, 4, 16, 64, 256, 320, 1024, 4096, 16_384, 65_536];
         header("Nanoseconds per word, by words in a call:", "Work", sizes);
         for &(name, config) in &self.profiles {
             for (label, work) in
                 [("encode", ENCODE), ("1 error", read(1)), ("t errors", read(config.errors))]
             {
                 let mut runners = sizes.map(|size| {
-                    self.runner(config, 1, work, Calls::Batches(size), run_words(config).max(size))
+                    let words = run_words(config).next_multiple_of(size);
+                    self.runner(config, 1, work, Calls::Batches(size), words)
                 });
                 let times =
                     race(Clock::Thread, self.budget, runners.each_mut().map(|runner| runner as _));
