@@ -11,7 +11,7 @@ use super::dot::{Pass, Plane, Span, Streams, Tile, powers_by_byte};
 use super::fold::Fold;
 use super::short::Short;
 use super::{Code, Dims, Fixed, Reach, Shape};
-use crate::cpu::{Block, Lanes, kernel, unroll, with_const, with_tile};
+use crate::cpu::{Block, Lanes, Tiling, kernel, unroll, with_const, with_tile};
 use crate::error::Result;
 use crate::field::MAX_PLANES;
 
@@ -172,8 +172,8 @@ fn reduce<L: Lanes>(
     with_const!(shape.planes(), [1, 2, 3, 4, 5], |PLANES| if L::FAST_MULTIPLIER && words <= 6 {
         with_const!(words, [1, 2, 3, 4, 5, 6], |WORDS| kernel!(lanes, {
             let high = &mut [[Block::default(); WORDS]; PLANES.div_ceil(2)];
-            const ROW: usize = (PLANES * WORDS).div_ceil(2);
-            fold.reduce::<L, PLANES, { ROW.div_ceil(ROW.div_ceil(12)) }>(
+            const TILING: Tiling = Tiling::new((PLANES * WORDS).div_ceil(2));
+            fold.reduce::<L, PLANES, { TILING.width }>(
                 lanes,
                 (*shape, WORDS),
                 sums,

@@ -65,6 +65,7 @@ impl Plane {
                 keys[bias + (vector + 1) * width] = key(constants, &mut keys[bias]);
             }
         }
+        // A whole last vector is all fresh: some classes of `Reach` pass it as an end, too.
         let before = vectors.saturating_sub(1) * VECTOR_BYTES;
         let covered = [before, before.max(end[0] + HALF)];
         let fresh: [u8; VECTOR_BYTES] = std::array::from_fn(|i| {
@@ -182,7 +183,7 @@ pub fn key([k0, k1, k2, k3]: [u64; 4], bias: &mut Block) -> Block {
     Block([k1, k0, k3, k2])
 }
 
-/// Passes the end of a span that is not a whole number of vectors.
+/// Passes the last vector of a span, which may overlap the one before it.
 #[inline(always)]
 fn pass_end<L: Lanes, P: Pass>(lanes: L, from: &[u8], subtract: &[u8], to: &mut [u8]) -> L::V {
     if let Some(last) = from.len().checked_sub(VECTOR_BYTES) {

@@ -48,8 +48,8 @@ impl Fold {
         })
     }
 
-    /// Works on a remainder of `words` words a plane, in tiles of `T`. `sums` has
-    /// [`Dims::plane_sums`] for each plane, and `low` and `high` are scratch.
+    /// Adds to a remainder of `words` words a plane, in tiles of `T`, and returns whether it is
+    /// then zero. `sums` has [`Dims::plane_sums`] for each plane; `low` and `high` are scratch.
     #[inline(always)]
     pub fn reduce<L: Lanes, const PLANES: usize, const T: usize>(
         &self,
@@ -179,6 +179,7 @@ fn add_product<L: Lanes, const T: usize>(
     }
 }
 
+/// The first tile sums the products that all tiles have in common, and leaves them in `shared`.
 #[inline(always)]
 fn add_tile<L: Lanes, const T: usize>(
     lanes: L,

@@ -273,7 +273,7 @@ impl Group {
     ) {
         let planes = code.geometry.planes;
         let omega = Sliced::splat(code.symbols.element(2));
-        let [mut square, mut numerator] = [Sliced::zeroed(); 2];
+        let [mut square, mut odd_part, mut numerator] = [Sliced::zeroed(); 3];
         let mut multiples = [Sliced::zeroed(); MAX_PLANES];
         kernel!(lanes, {
             for (i, root) in self.roots[..longest].iter_mut().enumerate() {
@@ -283,8 +283,8 @@ impl Group {
                 sum.finish(&mut square);
                 sum.powers(&square, powers);
                 evaluate(sum, &self.locator[1..=longest], powers, &mut multiples[0]);
-                evaluate(sum, &self.evaluator[1..longest], powers, &mut square);
-                sum.add_product(&square, root);
+                evaluate(sum, &self.evaluator[1..longest], powers, &mut odd_part);
+                sum.add_product(&odd_part, root);
                 evaluate(sum, &self.evaluator[..longest], powers, &mut numerator);
                 for p in 1..planes {
                     sum.add_product(&multiples[p - 1], &omega);
@@ -331,8 +331,8 @@ fn convolve<L: Lanes>(
     sum.finish(out);
 }
 
-/// Finishes `sum` with the value of the polynomial that has every second one of `terms`. `powers`
-/// start at the first.
+/// Writes what `sum` holds, plus the polynomial in x² that has every second one of `terms`.
+/// `powers` are x², x⁴, and so on.
 #[inline(always)]
 fn evaluate<L: Lanes>(
     sum: &mut Accumulator<L>,

@@ -144,7 +144,11 @@ impl<const PLANES: usize, const WORDS: usize, const REACH: usize> Dims
 {
     #[inline(always)]
     fn reach(self) -> Reach {
-        [Reach::Halves, Reach::One, Reach::Two, Reach::Any][REACH]
+        const {
+            let reach = [Reach::Halves, Reach::One, Reach::Two, Reach::Any][REACH];
+            assert!(reach as usize == REACH);
+            reach
+        }
     }
 
     #[inline(always)]

@@ -68,6 +68,7 @@ impl Short {
         })
     }
 
+    /// Adds to a remainder, and returns whether it is then zero.
     #[inline(always)]
     pub fn reduce<L: Lanes>(
         &self,
@@ -92,6 +93,7 @@ impl Short {
             *residue >>= self.checks;
         }
         let mut rest = &*self.excess;
+        // Most codes have one byte of excess, so the first turn is taken without a test.
         let mut more = planes > 1;
         while more {
             let tables;

@@ -215,7 +215,8 @@ impl Tables {
         queue.len = kept;
     }
 
-    /// Gives each word from `start` on whose filler is not zero the remainder of all its cells.
+    /// Gives each word from `start` on whose filler is not zero the remainder of all its cells,
+    /// or settles it if that is zero.
     #[inline(always)]
     fn inspect_fillers(
         &self,

@@ -154,7 +154,7 @@ impl Placement {
             [] => None,
             &[only] => {
                 let share = share(0, only);
-                // It is not read until the division ends.
+                // It is not read until the dot products are done.
                 for word in [0, len / 2, len - 1] {
                     prefetch(share, word);
                 }

@@ -186,9 +186,10 @@ pub(crate) struct Tiling {
 impl Tiling {
     const WIDEST: usize = 12;
 
-    pub fn new(vectors: usize) -> Self {
-        let count = vectors.div_ceil(Self::WIDEST).max(1);
-        Self { width: vectors.div_ceil(count).max(1), count }
+    pub const fn new(vectors: usize) -> Self {
+        let vectors = if vectors == 0 { 1 } else { vectors };
+        let count = vectors.div_ceil(Self::WIDEST);
+        Self { width: vectors.div_ceil(count), count }
     }
 
     /// The vectors in a row, padding included.

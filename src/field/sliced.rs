@@ -97,7 +97,7 @@ fn cells(value: &mut Sliced) -> &Slices {
     Cell::from_mut(&mut value.bits).as_array_of_cells()
 }
 
-/// Sums products, and reduces once per sum.
+/// Sums products, and reduces once per sum. If M is odd, slice M of every factor must be zero.
 pub struct Accumulator<L> {
     lanes: L,
     degree: usize,

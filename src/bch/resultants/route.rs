@@ -1,10 +1,13 @@
 //! The choice of how many bits of x to decide at a time, and of where to turn back.
 
+use crate::field::DEGREES;
+
 /// The fewest and the most bits of x that one *stage* decides.
 const MIN_BITS: usize = 3;
 pub const MAX_BITS: usize = 5;
 
-pub const MAX_STAGES: usize = 16usize.div_ceil(MIN_BITS);
+const MAX_FIELD_BITS: usize = *DEGREES.end();
+pub const MAX_STAGES: usize = MAX_FIELD_BITS.div_ceil(MIN_BITS);
 
 /// How the bits of x are shared out among stages.
 #[derive(Clone, Copy)]
@@ -29,7 +32,9 @@ impl Route {
             let sums = terms.saturating_sub(size) * product + terms.min(size) * reduction;
             sums + (terms / size + layers * size / 2) * (whole + 1) + bits * reduction + size
         };
-        let mut best = [Self { stages: [0; MAX_STAGES], len: 0, cost: usize::MAX }; 17];
+        // By the bits of x that are still to decide: the cheapest route through them.
+        let mut best =
+            [Self { stages: [0; MAX_STAGES], len: 0, cost: usize::MAX }; MAX_FIELD_BITS + 1];
         for left in 1..=field_bits {
             for bits in MIN_BITS.min(left)..=MAX_BITS.min(left) {
                 let rewriting = bits * terms * whole;
@@ -47,7 +52,8 @@ impl Route {
                 }
             }
         }
-        Self { cost: best[field_bits].cost * field_bits.pow(2) / 8, ..best[field_bits] }
+        // A product takes about M²/2 cycles.
+        Self { cost: best[field_bits].cost * field_bits.pow(2) / (2 * product), ..best[field_bits] }
     }
 
     pub(super) fn stages(&self) -> &[usize] {
