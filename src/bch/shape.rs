@@ -52,6 +52,12 @@ pub trait Dims: Copy {
         Reach::Any
     }
 
+    /// Whether the compiler knows that a remainder is one word a plane.
+    #[inline(always)]
+    fn in_registers(self) -> bool {
+        false
+    }
+
     /// The sums that each plane has room for. Those past the residue's stay zero.
     #[inline(always)]
     fn plane_sums(self) -> usize {
@@ -152,6 +158,11 @@ impl<const PLANES: usize, const WORDS: usize, const REACH: usize> Dims
     }
 
     #[inline(always)]
+    fn in_registers(self) -> bool {
+        WORDS == 1
+    }
+
+    #[inline(always)]
     fn planes(self) -> usize {
         PLANES
     }
@@ -173,30 +184,39 @@ impl<const PLANES: usize, const WORDS: usize, const REACH: usize> Dims
 }
 
 /// Evaluates `$body` with `$dims` bound to the best [`Dims`] for `$shape` on `$backend`.
+///
+/// A narrow `$reach` comes with a flag of the caller's, which `$body` then has as the constant
+/// `$flag`. With [`Reach::Any`], that is false.
 macro_rules! with_shape {
-    ($backend:ty, $shape:expr, $reach:expr, |$dims:ident| $body:expr) => {
+    ($backend:ty, $shape:expr, $reach:expr, |$dims:ident, $flag:ident| $body:expr) => {
         $crate::bch::with_shape!(
-            $backend, $shape, $reach, |$dims| $body,
-            (1 1 One) (2 1 One) (4 1 One) (1 1 Two) (2 1 Two) (2 1 Halves) (4 1 Halves)
-            (1 1 Any) (2 1 Any) (3 1 Any) (4 1 Any) (5 1 Any)
-            (1 2 Any) (2 2 Any) (1 3 Any) (2 3 Any)
+            $backend, $shape, $reach, |$dims, $flag| $body,
+            (1 1 One false) (2 1 One false) (4 1 One false) (1 1 Two false) (2 1 Two false)
+            (2 1 Halves false) (4 1 Halves false)
+            (2 1 One true) (2 1 Two true) (3 1 Two true) (2 1 Halves true) (3 1 Halves true)
+            (1 1 Any false) (2 1 Any false) (3 1 Any false) (4 1 Any false) (5 1 Any false)
+            (1 2 Any false) (2 2 Any false) (1 3 Any false) (2 3 Any false)
         )
     };
     (
-        $backend:ty, $shape:expr, $reach:expr, |$dims:ident| $body:expr,
-        $(($planes:literal $words:literal $class:ident))*
+        $backend:ty, $shape:expr, $reach:expr, |$dims:ident, $flag:ident| $body:expr,
+        $(($planes:literal $words:literal $class:ident $value:literal))*
     ) => {
         'chosen: {
             use $crate::bch::{Fixed, Reach};
             if <$backend>::FAST_MULTIPLIER {
                 match $shape.fixed() {
-                    $(Some(($planes, $words)) if [$reach, Reach::Any].contains(&Reach::$class) => {
+                    $(Some(($planes, $words))
+                        if Reach::$class == Reach::Any || $reach == (Reach::$class, $value) =>
+                    {
+                        const $flag: bool = $value;
                         let $dims = Fixed::<$planes, $words, { Reach::$class as usize }>;
                         break 'chosen $body;
                     })*
                     _ => {}
                 }
             }
+            const $flag: bool = false;
             let $dims = $shape;
             $body
         }

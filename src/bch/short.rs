@@ -68,7 +68,8 @@ impl Short {
         })
     }
 
-    /// Adds to a remainder, and returns whether it is then zero.
+    /// Adds to a remainder, and returns whether it is then zero. With more than one plane, the
+    /// remainder may come with 8 more cells above its check cells.
     #[inline(always)]
     pub fn reduce<L: Lanes>(
         &self,
@@ -88,7 +89,10 @@ impl Short {
             (residues[2 * pair], residues[2 * pair + 1]) = (cleared.0[1], cleared.0[3]);
         }
         let mut words = [0; MAX_PLANES];
-        for (word, residue) in words.iter_mut().zip(&mut residues[..planes]) {
+        for ((word, residue), added) in
+            words.iter_mut().zip(&mut residues).zip(&remainder[..planes])
+        {
+            *residue ^= added >> self.padding;
             *word = (*residue & self.low_bits) << self.padding;
             *residue >>= self.checks;
         }
@@ -109,7 +113,7 @@ impl Short {
         }
         let mut any = 0;
         for (sum, word) in remainder[..planes].iter_mut().zip(words) {
-            *sum ^= word;
+            *sum = word;
             any |= *sum;
         }
         any == 0

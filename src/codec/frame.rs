@@ -5,6 +5,7 @@
 //! payload out and works out the check cells that it should have.
 
 use super::placement::Placement;
+use super::tail::Tails;
 use crate::bch::{
     Code, Dims, Divider, Divides, Division, Geometry, Inspector, Pass, Reach, Shape, Streams,
     with_shape,
@@ -39,8 +40,10 @@ pub struct Frame {
     payload_bytes: usize,
     plane_bytes: usize,
     check_bytes: usize,
-    /// The class of the planes' bodies. It is narrower than `Any` only if the placement is plain.
-    reach: Reach,
+    /// The class of the planes' bodies, and whether `tails` applies. Without that, the class is
+    /// narrower than `Any` only if the placement is plain.
+    reach: (Reach, bool),
+    tails: Tails,
     pub placement: Placement,
     divider: Divider,
     /// The bits of each word of a plane's remainder that are check cells.
@@ -176,14 +179,17 @@ impl Frame {
             check_bits[bit / 64] |= 1 << (bit % 64);
         }
         let lens = placement.bodies[..geometry.planes].iter().map(|body| body.len);
-        let reach = if placement.is_plain() { Reach::of(lens) } else { Reach::Any };
+        let tails = placement.tails(&geometry);
+        let reach =
+            if placement.is_plain() || tails.is_some() { Reach::of(lens) } else { Reach::Any };
         Ok(Self {
             geometry,
             shape: code.shape,
             payload_bytes,
             plane_bytes: geometry.plane_bytes(),
             check_bytes: geometry.check_bytes(),
-            reach,
+            reach: (reach, tails.is_some()),
+            tails: tails.unwrap_or_default(),
             placement,
             divider,
             check_bits,
@@ -203,26 +209,28 @@ impl Frame {
 
     #[inline(always)]
     fn write_on<L: Lanes>(&self, lanes: L, writing: &mut Writing, scratch: &mut Scratch) {
-        with_shape!(L, self.shape, self.reach, |dims| kernel!(
+        with_shape!(L, self.shape, self.reach, |dims, TAILS| kernel!(
             lanes,
-            self.write_words(lanes, dims, writing, scratch)
+            self.write_words::<L, TAILS>(lanes, dims, writing, scratch)
         ));
     }
 
     #[inline(always)]
-    fn write_words<L: Lanes>(
+    fn write_words<L: Lanes, const TAILS: bool>(
         &self,
         lanes: L,
         dims: impl Divides,
         writing: &mut Writing,
         scratch: &mut Scratch,
     ) {
-        let (plane_bytes, check_bytes) = (self.plane_bytes, self.check_bytes);
+        let (plane_bytes, check_bytes) =
+            (self.plane_bytes, if TAILS { self.tails.bytes } else { self.check_bytes });
         let (payload_bytes, word_bytes) = (self.payload_bytes, dims.planes() * plane_bytes);
         let mut division = dims.prepare::<Write>(&self.divider, payload_bytes, word_bytes);
         let plain = dims.reach() != Reach::Any || self.placement.is_plain();
-        let remainder = &mut scratch.remainder[..dims.planes() * dims.words()];
-        let room = &mut scratch.spill[..remainder.len()];
+        let len = dims.planes() * dims.words();
+        let remainder = &mut scratch.remainder[..len];
+        let room = &mut scratch.spill[..len];
         let count = writing.count;
         let payloads = writing.payloads.first(count, payload_bytes);
         let mut words = writing.words.first(count, word_bytes);
@@ -237,7 +245,15 @@ impl Frame {
             with_words!(dims, |words| for i in 0..dims.planes() * words {
                 remainder[i] = spill.map_or(0, |spill| spill[i]);
             });
+            let mut tails = [0; MAX_PLANES];
+            if TAILS {
+                self.tails.scatter(payload, &mut tails[..dims.planes()]);
+                remainder.copy_from_slice(&tails[..dims.planes()]);
+            }
             division.finish(lanes, &mut scratch.work, remainder);
+            if TAILS {
+                remainder.iter_mut().zip(tails).for_each(|(checks, tail)| *checks |= tail);
+            }
             with_words!(dims, |words| for plane in 0..dims.planes() {
                 let (end, range) = ((plane + 1) * plane_bytes, plane * words..(plane + 1) * words);
                 write_checks(&mut word[end - check_bytes..end], &remainder[range][..words]);
@@ -261,14 +277,14 @@ impl Frame {
         queue: &mut Queue,
         scratch: &mut Scratch,
     ) {
-        with_shape!(L, self.shape, self.reach, |dims| kernel!(
+        with_shape!(L, self.shape, self.reach, |dims, TAILS| kernel!(
             lanes,
-            self.read_words(lanes, dims, reading, queue, scratch)
+            self.read_words::<L, TAILS>(lanes, dims, reading, queue, scratch)
         ));
     }
 
     #[inline(always)]
-    fn read_words<L: Lanes>(
+    fn read_words<L: Lanes, const TAILS: bool>(
         &self,
         lanes: L,
         dims: impl Divides,
@@ -283,7 +299,7 @@ impl Frame {
             dims.reach() != Reach::Any || self.placement.is_all_bodies(),
             dims.planes() * dims.words(),
         );
-        let check_bits = &self.check_bits[..dims.words()];
+        let check_bits = if TAILS { &[!0] } else { &self.check_bits[..dims.words()] };
         let room = &mut scratch.spill[..len];
         let Reading { first, count, masks: Masks { words: masks, by_cell }, .. } = *reading;
         let (words, stride) = (reading.words.first(count, word_bytes), reading.words.stride);
@@ -296,7 +312,7 @@ impl Frame {
         for i in 0..count {
             let (word, payload) = (words.get(i), payloads.get(i));
             let mask = masks.get(index);
-            let zero_filler = plain || self.placement.read_rest(word, mask, payload);
+            let mut zero_filler = plain || self.placement.read_rest(word, mask, payload);
             let spill = if plain { None } else { self.placement.spill_share(payload, room) };
             division.start(
                 lanes,
@@ -313,15 +329,26 @@ impl Frame {
                     prefetch(word, stride.wrapping_mul(3).wrapping_add(byte));
                 }
             }
-            // Every word's remainder goes into the queue, and a clean one's is overwritten.
-            let remainder = &mut remainders[queued * len..][..len];
+            // A long remainder goes straight into the queue, where a clean one is overwritten.
+            let mut short = [0; MAX_PLANES];
+            let remainder = if dims.in_registers() {
+                &mut short[..len]
+            } else {
+                &mut remainders[queued * len..][..len]
+            };
             with_words!(dims, |words| for plane in 0..dims.planes() {
                 let (end, range) = ((plane + 1) * plane_bytes, plane * words..(plane + 1) * words);
                 let stored = [&word[..end], &mask[..end]];
                 let spill = spill.map(|spill| &spill[range.clone()][..words]);
                 read_checks(&mut remainder[range][..words], spill, stored, &check_bits[..words]);
             });
+            if TAILS {
+                zero_filler = self.tails.gather(remainder, self.check_bits[0], payload);
+            }
             if !division.finish(lanes, &mut scratch.work, remainder) || !zero_filler {
+                if dims.in_registers() {
+                    remainders[queued * len..][..len].copy_from_slice(&short[..len]);
+                }
                 entries[queued] = Dirty { word: first + i, zero_filler };
                 queued += 1;
             }

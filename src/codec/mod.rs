@@ -13,6 +13,7 @@ mod placement;
 mod pool;
 mod repair;
 mod run;
+mod tail;
 mod threads;
 
 use std::fmt;

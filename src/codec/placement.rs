@@ -6,7 +6,8 @@
 
 use std::ops::Range;
 
-use crate::bch::{Code, Inspector, Span};
+use super::tail::Tails;
+use crate::bch::{Code, Geometry, Inspector, Span};
 use crate::cpu::bytes::{read_be, write_be};
 use crate::cpu::{Cpu, prefetch};
 use crate::error::Result;
@@ -125,6 +126,33 @@ impl Placement {
             fillers,
             gaps,
         })
+    }
+
+    /// The same placement as [`Tails`], if it has a spill and takes that form.
+    pub fn tails(&self, geometry: &Geometry) -> Option<Tails> {
+        let (len, plane_bytes) = (self.bodies[0].len, geometry.plane_bytes());
+        let mut bodies = self.bodies[..geometry.planes].iter().enumerate();
+        let fits = !self.spill.is_empty()
+            && bodies.all(|(p, body)| body.stored == p * plane_bytes && body.len == len)
+            && geometry.information() <= 8 * len + 8
+            && plane_bytes - len <= 8;
+        if !fits {
+            return None;
+        }
+        let mut tails =
+            Tails { bytes: plane_bytes - len, spill: self.spill.clone(), ..Tails::default() };
+        // All the loose bits of a plane lie in the first byte of its tail.
+        let first_byte = 8 * (tails.bytes - 1);
+        for piece in &self.pieces {
+            let (bits, shift) =
+                (&mut tails.planes[piece.byte / plane_bytes], first_byte + piece.shift);
+            bits.spill = piece.mask << shift;
+            bits.rotation = ((piece.position + 64 - shift) % 64) as u32;
+        }
+        for Filler { bytes, first, last } in &self.fillers {
+            tails.planes[bytes.start / plane_bytes].filler = u64::from(first & last) << first_byte;
+        }
+        Some(tails)
     }
 
     pub fn has_filler(&self) -> bool {

@@ -1,7 +1,7 @@
 //! An error at every cell, and a defect at every cell.
 
 use fastrand::Rng;
-use psmc::{Batch, Codec, Defect, Report, Status};
+use psmc::{Batch, Codec, Config, Defect, Report, Status};
 
 use crate::support::*;
 
@@ -42,6 +42,21 @@ fn backends_correct_an_error_at_every_cell_of_short_words() {
     let rng = &mut Rng::with_seed(10);
     for codec in variety() {
         (1..=codec.info().radius).for_each(|errors| check_errors(rng, &codec, errors));
+    }
+}
+
+/// These payloads spill past their planes' last whole bytes, and some leave filler there.
+#[test]
+fn backends_correct_an_error_at_every_cell_of_lines_that_spill() {
+    let rng = &mut Rng::with_seed(13);
+    for (levels, bytes) in [(4, 35), (4, 65), (4, 67), (8, 64), (8, 65), (8, 127), (8, 128)] {
+        for config in [2, 3].map(|errors| Config::new(levels, bytes, errors)) {
+            let masked = config.stuck(levels - 1);
+            let roomy = masked.cells(build(masked).info().cells + 2);
+            for codec in [config, masked, roomy].map(build) {
+                (1..=2).for_each(|errors| check_errors(rng, &codec, errors));
+            }
+        }
     }
 }
 

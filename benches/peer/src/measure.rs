@@ -63,16 +63,26 @@ pub fn race<const N: usize>(
     least
 }
 
-/// A [`race`] of two runners that are each built several times, at new addresses. Where its tables
-/// happen to lie can slow either side by half.
-pub fn duel<A: Runner, B: Runner>(
+/// For each case, a [`race`] of two runners that are each built several times, at new addresses.
+/// Where its tables happen to lie can slow either side by half. The cases take turns, so that a
+/// spell of noise on the host does not cover all the runs of one.
+pub fn duels<C: Copy, A: Runner, B: Runner>(
     clock: Clock,
     budget: Duration,
-    build: impl Fn() -> (A, B),
-) -> [f64; 2] {
-    let mut pairs: Vec<_> = (0..PLACEMENTS).map(|_| build()).collect();
-    let times = pairs.iter_mut().map(|(a, b)| race(clock, budget / PLACEMENTS, [a, b]));
-    times.fold([f64::INFINITY; 2], |least, times| [least[0].min(times[0]), least[1].min(times[1])])
+    cases: &[C],
+    build: impl Fn(C) -> (A, B),
+) -> Vec<[f64; 2]> {
+    let mut least = vec![[f64::INFINITY; 2]; cases.len()];
+    let mut kept = Vec::new();
+    for _ in 0..PLACEMENTS {
+        for (&case, least) in cases.iter().zip(&mut least) {
+            let (mut a, mut b) = build(case);
+            let times = race(clock, budget / PLACEMENTS, [&mut a, &mut b]);
+            *least = [least[0].min(times[0]), least[1].min(times[1])];
+            kept.push((a, b));
+        }
+    }
+    least
 }
 
 pub fn random_bytes(len: usize) -> Vec<u8> {

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crate::limits::{self, Copy};
 use crate::linux::Linux;
-use crate::measure::{Clock, RUN_BYTES, duel, race};
+use crate::measure::{Clock, RUN_BYTES, duels, race};
 use crate::ours::{Ours, Wear, Work};
 use crate::psmc::{Calls, Config, LEVELS, Library, PACKED, PLANES};
 
@@ -22,10 +22,12 @@ pub const PROFILES: [(&str, Config); 5] = [
 pub type Geometry = (u32, u32, u32);
 
 /// Geometries near the profiles.
-const NEIGHBOURS: [Geometry; 15] = [
+const NEIGHBOURS: [Geometry; 17] = [
     (2, 520, 8),
     (2, 512, 9),
     (2, 4096, 8),
+    (4, 60, 2),
+    (4, 65, 2),
     (4, 72, 2),
     (4, 64, 3),
     (4, 520, 8),
@@ -135,8 +137,8 @@ impl<'a> Bench<'a> {
         self.runner(config, 1, work, calls, run_words(config))
     }
 
-    fn duel(&self, config: Config, work: Work, calls: Calls) -> [f64; 2] {
-        duel(Clock::Thread, self.budget, || {
+    fn duels(&self, config: Config, cases: &[(Work, Calls)]) -> Vec<[f64; 2]> {
+        duels(Clock::Thread, self.budget, cases, |(work, calls)| {
             (self.ours(config, work, calls), Linux::new(&config, work))
         })
     }
@@ -154,10 +156,10 @@ impl<'a> Bench<'a> {
         for (column, case) in (1..).zip(&mut cases) {
             case.take_if(|_| !self.columns.is_empty() && !self.columns.contains(&column));
         }
-        let row = Row {
-            name: name.into(),
-            times: cases.map(|case| case.map(|(work, calls)| self.duel(config, work, calls))),
-        };
+        let chosen: Vec<_> = cases.into_iter().flatten().collect();
+        let mut times = self.duels(config, &chosen).into_iter();
+        let row =
+            Row { name: name.into(), times: cases.map(|case| case.and_then(|_| times.next())) };
         row.print(ratio);
         row
     }
@@ -243,8 +245,9 @@ impl<'a> Bench<'a> {
                 Wear::FullyStuck(12),
             ),
         ] {
-            let [encode, peer] = self.duel(config, Work::Encode(wear), WHOLE_RUN);
-            let read = self.duel(config, Work::Read { wear, errors: 0 }, WHOLE_RUN);
+            let works = [Work::Encode(wear), Work::Read { wear, errors: 0 }];
+            let times = self.duels(config, &works.map(|work| (work, WHOLE_RUN)));
+            let ([encode, peer], read) = (times[0], times[1]);
             line(
                 name,
                 [nanoseconds(encode), ratio([peer, encode]), nanoseconds(read[0]), ratio(read)],
@@ -272,14 +275,14 @@ impl<'a> Bench<'a> {
         header("Wall time with one thread over that with two, by words in a call:", "Work", sizes);
         for &(name, config) in &self.profiles {
             for (label, work) in [("clean read", read(0)), ("t errors", read(config.errors))] {
-                let gain = |size: usize| {
+                let times = duels(Clock::Wall, self.budget, &sizes, |size| {
                     let words = run_words(config).max(size);
                     let runner =
                         |threads| self.runner(config, threads, work, Calls::Batches(size), words);
-                    let [two, one] = duel(Clock::Wall, self.budget, || (runner(2), runner(1)));
-                    format!("{:.2}", one / two)
-                };
-                line(&format!("{name}, {label}"), sizes.map(gain));
+                    (runner(2), runner(1))
+                });
+                let gains = times.iter().map(|[two, one]| format!("{:.2}", one / two));
+                line(&format!("{name}, {label}"), gains);
             }
         }
     }
