@@ -3,7 +3,8 @@
 //! Every word is first copied out as it stands. Dirty ones get the closed form while that pays, and
 //! the others wait in a queue until they fill a bit-sliced group.
 
-use super::frame::{Dirty, Masks, Queue, Reading};
+use super::frame::{Masks, Reading};
+use super::queue::{Dirty, Queue};
 use super::run::Run;
 use super::{KernelScratch, Scratch, Tables, WordScratch};
 use crate::Status;

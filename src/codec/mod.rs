@@ -11,6 +11,7 @@ mod frame;
 mod layout;
 mod placement;
 mod pool;
+mod queue;
 mod repair;
 mod run;
 mod tail;
@@ -29,8 +30,9 @@ use crate::mask::{self, Mask};
 use crate::memory::zeroed;
 use crate::plan::Plan;
 use crate::{Config, Error, Info, Status};
-use frame::{Frame, Queue};
+use frame::Frame;
 use layout::Converter;
+use queue::Queue;
 
 /// A code with its tables. It is immutable: clone it cheaply, and share it among any threads.
 ///

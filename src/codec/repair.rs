@@ -1,6 +1,6 @@
 //! Correcting a run of stored words in place.
 
-use super::frame::Dirty;
+use super::queue::Dirty;
 use super::run::Run;
 use super::{Scratch, Tables, WordScratch};
 use crate::bch::{Decoder, Hit};
