@@ -150,6 +150,7 @@ impl Decoder {
     }
 
     /// Gives `settle` the index and the errors of each of up to [`Decoder::GROUP`] remainders.
+    /// There must be none if [`Decoder::few_is_all`].
     pub fn decode_all(
         &self,
         cpu: Cpu,
@@ -160,20 +161,15 @@ impl Decoder {
     ) {
         let each = remainders.chunks_exact(code.remainder_words());
         let count = each.len();
-        match (&self.general, &mut scratch.general) {
-            (Some(general), Some(scratch)) if count >= smallest_group(cpu) => {
-                general.decode_group(cpu, code, remainders, scratch);
-                (0..count).for_each(|lane| settle(lane, scratch.group.hits(lane)));
-            }
-            (Some(general), Some(scratch)) => {
-                for (i, remainder) in each.enumerate() {
-                    settle(i, general.decode_single(cpu, code, remainder, scratch));
-                }
-            }
-            _ => {
-                for (i, remainder) in each.enumerate() {
-                    settle(i, self.decode_few(cpu, code, remainder, scratch));
-                }
+        let (Some(general), Some(scratch)) = (&self.general, &mut scratch.general) else {
+            return assert_eq!(count, 0, "the closed form decides every word of this code");
+        };
+        if count >= smallest_group(cpu) {
+            general.decode_group(cpu, code, remainders, scratch);
+            (0..count).for_each(|lane| settle(lane, scratch.group.hits(lane)));
+        } else {
+            for (i, remainder) in each.enumerate() {
+                settle(i, general.decode_single(cpu, code, remainder, scratch));
             }
         }
     }

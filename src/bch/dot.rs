@@ -84,10 +84,10 @@ impl Plane {
         to_len: usize,
     ) -> Tile<'_, T> {
         let Span { stored, payload, len } = self.span;
+        assert!(reach.lens().contains(&len));
         let len = if reach == Reach::One { VECTOR_BYTES } else { len };
         let (from, to) = if P::FROM_PAYLOAD { (payload, stored) } else { (stored, payload) };
         // Checked here, the bounds need no second check for each word.
-        assert!(reach.lens().contains(&len));
         assert!(from <= from_len && len <= from_len - from);
         assert!(!P::COPIES || (to <= to_len && len <= to_len - to));
         let (whole, has_end) = match reach {
