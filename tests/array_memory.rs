@@ -37,8 +37,12 @@ const LINE: Config = Config::new(4, 64, 2).format(Config::DRIFT).cells(288);
 
 #[test]
 fn only_written_words_cost_memory() {
-    for &layout in Layout::ALL {
-        let codec = Codec::new(&LINE.layout(layout)).unwrap();
+    // The shortest words that leave room for the index: in the planes layout, and in any.
+    let short = Config::new(4, 8, 1).format(Config::DRIFT);
+    let in_each = |config: Config| Layout::ALL.iter().map(move |&layout| config.layout(layout));
+    for config in in_each(LINE).chain(in_each(short.cells(54))).chain([short.cells(40)]) {
+        let codec = Codec::new(&config).unwrap();
+        let most = 8 * codec.info().cells as isize;
         let memory = ArrayConfig::new(1 << 34).medium(Medium::Erase);
         let mut array = Array::new(&codec, &memory).unwrap();
         let start = LIVE_BYTES.get();
@@ -55,7 +59,7 @@ fn only_written_words_cost_memory() {
             maps += LIVE_BYTES.get() - before;
             drop(copy);
             let bytes = LIVE_BYTES.get() - start - maps;
-            assert!(written < 4 || bytes <= written as isize * 8 * 288, "{bytes} for {written}");
+            assert!(written < 4 || bytes <= written as isize * most, "{bytes} for {written}");
         }
         assert!(maps > 0);
     }

@@ -4,11 +4,12 @@ use super::compare::differences;
 use super::draws::{Draws, Purpose};
 use super::{ArrayConfig, Medium, Wear};
 use crate::error::Result;
-use crate::memory::zeroed;
+use crate::memory::{boxed, zeroed};
 use crate::{Codec, Defect};
 
-/// Five bytes count more cycles than a simulation can make one at a time.
+/// The bytes of a countdown. They hold more cycles than a simulation can make one at a time.
 const COUNT_BYTES: usize = 5;
+const MOST_CYCLES: i64 = (1 << (8 * COUNT_BYTES - 1)) - 1;
 
 /// What decides the fate of one word's cells.
 #[derive(Clone, Copy)]
@@ -19,22 +20,26 @@ pub struct Model<'a> {
 }
 
 impl Model<'_> {
-    /// What a cell can hold after so many cycles, and how many more leave it whole. Its endurance
-    /// is drawn anew each time, so that it needs no memory.
-    fn fate(&self, cell: u32, cycles: u64) -> (Defect, u64) {
-        let (config, top) = (self.config, self.codec.config().levels as u16 - 1);
+    /// A cell's endurance, and the draws that follow it. It is drawn anew each time, so that it needs
+    /// no memory.
+    fn endurance(&self, cell: u32) -> (f64, Draws) {
+        let config = self.config;
         let mut draws = Draws::new(config.seed, Purpose::Endurance, self.word, cell.into());
-        let endurance = config.endurance * (1.0 + config.variation * draws.normal()).max(0.0);
+        (config.endurance * (1.0 + config.variation * draws.normal()).max(0.0), draws)
+    }
+
+    /// The least and the greatest level that a cell with this endurance holds after so many cycles.
+    fn range(&self, (endurance, mut draws): (f64, Draws), cycles: u64) -> (u16, u16) {
+        let (config, top) = (self.config, self.codec.config().levels as u16 - 1);
         let loss = |lost: u16| (endurance * (1.0 + config.wear_step * f64::from(lost))) as u64;
-        let (min, max) = match config.wear {
+        match config.wear {
             _ if cycles < loss(0) => (0, top),
             Wear::Gradual => ((1..top).find(|&lost| cycles < loss(lost)).unwrap_or(top), top),
             Wear::Full => {
                 let level = draws.next() as u16 & top;
                 (level, level)
             }
-        };
-        (Defect::new(cell, min, max), loss(0).saturating_sub(cycles))
+        }
     }
 
     /// Moves each cell to a neighbouring level at the error rate. Returns how many moved.
@@ -57,22 +62,28 @@ impl Model<'_> {
 
 /// The levels and the wear of one word.
 ///
-/// Most cycles only use up a cell's *credit*: up to 255 cycles that are known to leave it whole, and
-/// that its count includes in advance. A cell without credit has its fate looked up.
+/// Each cell has a *countdown*: its [start](Past::start), less the cycles that it has had one at a
+/// time. While that is positive the cell is whole, and nothing about it need be drawn.
 pub struct Cells {
-    /// The stored word, then a byte of credit for each cell, then the count of each.
+    /// The stored word, then the countdowns.
     bytes: Box<[u8]>,
-    /// The cycles that all cells have had beside their counts.
+    /// The cycles that all cells have had beside those.
     age: u64,
-    /// Measured defects, in rising order of cell, each cell once.
-    given: Box<[Defect]>,
+    /// Measured defects, in rising order of cell, each cell once. The outer box keeps this field small.
+    given: Option<Box<[Box<[Defect]>; 1]>>,
 }
 
 impl Cells {
     /// Cells at level 0, which have yet to [settle](Self::settle).
-    pub fn new(codec: &Codec, age: u64) -> Result<Self> {
-        let len = codec.stored_bytes() + (1 + COUNT_BYTES) * codec.info().cells as usize;
-        Ok(Self { bytes: zeroed(len)?, age, given: Box::default() })
+    pub fn new(model: Model, age: u64) -> Result<Self> {
+        let (codec, count) = (model.codec, model.codec.info().cells);
+        let bytes = zeroed(codec.stored_bytes() + COUNT_BYTES * count as usize)?;
+        let mut cells = Self { bytes, age, given: None };
+        let (_, mut ledger) = cells.split(model);
+        for cell in 0..count {
+            ledger.add(cell, ledger.past.start(cell, model.endurance(cell).0));
+        }
+        Ok(cells)
     }
 
     pub fn stored(&mut self, codec: &Codec) -> &mut [u8] {
@@ -84,36 +95,33 @@ impl Cells {
     }
 
     fn split<'a>(&'a mut self, model: Model<'a>) -> (&'a mut [u8], Ledger<'a>) {
-        let (stored, rest) = self.bytes.split_at_mut(model.codec.stored_bytes());
-        let (credits, counts) = rest.split_at_mut(model.codec.info().cells as usize);
-        let counts = counts.as_chunks_mut().0;
-        (stored, Ledger { model, credits, counts, age: self.age, given: &self.given })
+        let (stored, countdowns) = self.bytes.split_at_mut(model.codec.stored_bytes());
+        let given = self.given.as_deref().map_or(&[][..], |[given]| given);
+        let past = Past { age: self.age, given };
+        (stored, Ledger { model, countdowns: countdowns.as_chunks_mut().0, past })
     }
 
     /// Adds cycles to every cell. No level changes.
     pub fn age(&mut self, model: Model, cycles: u64) {
-        let (_, mut ledger) = self.split(model);
-        for cell in 0..ledger.credits.len() {
-            let unused = std::mem::take(&mut ledger.credits[cell]);
-            ledger.set_count(cell, ledger.count(cell) - u64::from(unused));
-        }
-        self.age = self.age.saturating_add(cycles);
+        let (age, (_, mut ledger)) = (self.age.saturating_add(cycles), self.split(model));
+        ledger.restart(Past { age, ..ledger.past });
+        self.age = age;
     }
 
     /// Replaces the measured defects. No level changes.
-    pub fn give(&mut self, model: Model, defects: Box<[Defect]>) {
-        self.age(model, 0);
-        self.given = defects;
+    pub fn give(&mut self, model: Model, defects: Box<[Defect]>) -> Result<()> {
+        let (defects, (_, mut ledger)) = (boxed(defects)?, self.split(model));
+        ledger.restart(Past { given: &defects[0], ..ledger.past });
+        self.given = Some(defects);
+        Ok(())
     }
 
     /// Moves each cell to the nearest level that it can hold.
     pub fn settle(&mut self, model: Model) -> Result<()> {
-        let (stored, mut ledger) = self.split(model);
-        for cell in 0..model.codec.info().cells {
-            if ledger.credits[cell as usize] == 0 {
-                let level = ledger.nearest(cell, model.codec.level(stored, cell)?);
-                model.codec.set_level(stored, cell, level)?;
-            }
+        let (stored, ledger) = self.split(model);
+        for cell in (0..model.codec.info().cells).filter(|&cell| ledger.countdown(cell) <= 0) {
+            let level = ledger.nearest(cell, model.codec.level(stored, cell)?);
+            model.codec.set_level(stored, cell, level)?;
         }
         Ok(())
     }
@@ -121,7 +129,7 @@ impl Cells {
     pub fn erase(&mut self, model: Model) -> Result<()> {
         let (stored, mut ledger) = self.split(model);
         stored.fill(0);
-        (0..ledger.credits.len()).for_each(|cell| ledger.cycle(cell));
+        (0..model.codec.info().cells).for_each(|cell| ledger.add(cell, -1));
         self.settle(model)
     }
 
@@ -131,62 +139,72 @@ impl Cells {
         let rewrites = model.config.medium == Medium::Rewrite;
         held.copy_from_slice(wanted);
         differences(codec, stored, wanted, |cell, [old, level]| {
-            let credit = &mut ledger.credits[cell as usize];
-            if *credit > 0 && (rewrites || level > old) {
-                *credit -= u8::from(rewrites);
-                return Ok(());
-            }
-            let new = ledger.nearest(cell, level);
+            let new = if ledger.countdown(cell) > 0 { level } else { ledger.nearest(cell, level) };
+            let new = if rewrites { new } else { new.max(old) };
             if rewrites && new != old {
-                ledger.cycle(cell as usize);
+                ledger.add(cell, -1);
             }
-            codec.set_level(held, cell, if rewrites { new } else { new.max(old) })
+            if new == level { Ok(()) } else { codec.set_level(held, cell, new) }
         })?;
         stored.copy_from_slice(held);
         Ok(())
     }
 }
 
-struct Ledger<'a> {
-    model: Model<'a>,
-    credits: &'a mut [u8],
-    counts: &'a mut [[u8; COUNT_BYTES]],
+/// What a word's cells went through beside their own cycles.
+#[derive(Clone, Copy)]
+struct Past<'a> {
     age: u64,
     given: &'a [Defect],
 }
 
+impl Past<'_> {
+    fn given(&self, cell: u32) -> Option<Defect> {
+        self.given.binary_search_by_key(&cell, |given| given.cell).ok().map(|at| self.given[at])
+    }
+
+    /// The cycles of its own that would leave a cell whole, as far as a countdown holds them.
+    fn start(&self, cell: u32, endurance: f64) -> i64 {
+        let left = (endurance as u64).saturating_sub(self.age).min(MOST_CYCLES as u64);
+        if self.given(cell).is_some() { 0 } else { left as i64 }
+    }
+}
+
+struct Ledger<'a> {
+    model: Model<'a>,
+    countdowns: &'a mut [[u8; COUNT_BYTES]],
+    past: Past<'a>,
+}
+
 impl Ledger<'_> {
-    fn count(&self, cell: usize) -> u64 {
-        let mut bytes = [0; 8];
-        bytes[..COUNT_BYTES].copy_from_slice(&self.counts[cell]);
-        u64::from_le_bytes(bytes)
+    #[inline]
+    fn countdown(&self, cell: u32) -> i64 {
+        let [low @ .., high] = self.countdowns[cell as usize];
+        i64::from(high as i8) << 32 | i64::from(u32::from_le_bytes(low))
     }
 
-    fn set_count(&mut self, cell: usize, count: u64) {
-        let count = count.min((1 << (8 * COUNT_BYTES)) - 1);
-        self.counts[cell].copy_from_slice(&count.to_le_bytes()[..COUNT_BYTES]);
+    #[inline]
+    fn add(&mut self, cell: u32, cycles: i64) {
+        let sum = (self.countdown(cell) + cycles).max(-MOST_CYCLES);
+        self.countdowns[cell as usize].copy_from_slice(&sum.to_le_bytes()[..COUNT_BYTES]);
     }
 
-    fn cycle(&mut self, cell: usize) {
-        match self.credits[cell].checked_sub(1) {
-            Some(credit) => self.credits[cell] = credit,
-            None => self.set_count(cell, self.count(cell) + 1),
+    /// Moves each countdown to its start under another past.
+    fn restart(&mut self, past: Past) {
+        for cell in 0..self.countdowns.len() as u32 {
+            let (endurance, _) = self.model.endurance(cell);
+            self.add(cell, past.start(cell, endurance) - self.past.start(cell, endurance));
         }
     }
 
-    /// The level nearest to `level` that a cell can hold. A whole cell gets new credit.
-    fn nearest(&mut self, cell: u32, level: u32) -> u32 {
-        let index = cell as usize;
-        if self.credits[index] > 0 {
-            return level;
-        }
-        let clamp = |level: u32, to: Defect| level.clamp(to.min_level.into(), to.max_level.into());
-        let (range, whole_for) = self.model.fate(cell, self.age.saturating_add(self.count(index)));
-        if let Ok(at) = self.given.binary_search_by_key(&cell, |given| given.cell) {
-            return clamp(clamp(level, range), self.given[at]);
-        }
-        self.credits[index] = whole_for.min(u8::MAX.into()) as u8;
-        self.set_count(index, self.count(index) + u64::from(self.credits[index]));
-        clamp(level, range)
+    /// The level nearest to `level` that a cell can hold.
+    fn nearest(&self, cell: u32, level: u32) -> u32 {
+        let clamp = |level: u32, (min, max): (u16, u16)| level.clamp(min.into(), max.into());
+        let drawn = self.model.endurance(cell);
+        let own = (self.past.start(cell, drawn.0) - self.countdown(cell)) as u64;
+        let level = clamp(level, self.model.range(drawn, self.past.age.saturating_add(own)));
+        self.past
+            .given(cell)
+            .map_or(level, |given| clamp(level, (given.min_level, given.max_level)))
     }
 }

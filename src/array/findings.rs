@@ -3,15 +3,14 @@
 use std::fmt;
 
 use crate::error::Result;
-use crate::memory::{collected, reserved};
+use crate::memory::{boxed, collected, reserved};
 use crate::{Codec, Defect, DefectMap, Error};
 
 /// The defects that a [`Controller`](super::Controller) has found in one word, with their prepared
 /// map. Keep one for each word. It allocates nothing until the first defect.
 #[derive(Default)]
-pub struct Findings(Option<Box<[Known]>>);
+pub struct Findings(Option<Box<[Known; 1]>>);
 
-/// It is boxed as a slice of one, which can be allocated without aborting.
 struct Known {
     /// In rising order of cell, each cell once.
     defects: Box<[Defect]>,
@@ -31,7 +30,7 @@ impl Findings {
         }
         let map = DefectMap::new(codec, defects)?;
         let known = Known { defects: merged(defects)?, map, untried: Vec::new() };
-        Ok(Self(Some(collected(std::iter::once(known))?)))
+        Ok(Self(Some(boxed(known)?)))
     }
 
     /// The defects, in rising order of cell, each cell once.
@@ -58,7 +57,7 @@ impl Findings {
     }
 
     pub(super) fn keep_untried(&mut self, mut keep: impl FnMut(u32) -> bool) {
-        for known in self.0.iter_mut().flatten() {
+        if let Some([known]) = self.0.as_deref_mut() {
             known.untried.retain(|&cell| keep(cell));
         }
     }

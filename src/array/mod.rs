@@ -17,7 +17,7 @@ pub use controller::Controller;
 pub use findings::Findings;
 
 use crate::error::Cause;
-use crate::memory::zeroed;
+use crate::memory::{boxed, zeroed};
 use crate::{Codec, Defect, Error, Report, Status};
 use ages::{Ages, Table, reserve};
 use cells::{Cells, Model};
@@ -49,7 +49,8 @@ pub struct Array {
     codec: Codec,
     config: ArrayConfig,
     controller: Controller,
-    words: Table<u64, Word>,
+    /// Boxed, since up to half of the table is empty.
+    words: Table<u64, Box<[Word; 1]>>,
     /// The cycles that a word starts with when it is first touched.
     ages: Ages,
     totals: Totals,
@@ -133,7 +134,7 @@ impl Array {
         self.check(word, payload)?;
         self.touch(word)?;
         let model = Model { codec: &self.codec, config: &self.config, word };
-        let state = self.words.get_mut(&word).expect("it was touched");
+        let [state] = &mut **self.words.get_mut(&word).expect("it was touched");
         if self.config.medium == Medium::Erase && state.content != Content::Blank {
             return Err(Cause::NotErased { word }.into());
         }
@@ -184,7 +185,8 @@ impl Array {
     pub fn read(&mut self, word: u64, payload: Option<&mut [u8]>) -> Result<Report, Error> {
         self.check(word, payload.as_deref())?;
         let [dropped, truth] = &mut self.payloads;
-        let (payload, state) = (payload.unwrap_or(dropped), self.words.get_mut(&word));
+        let payload = payload.unwrap_or(dropped);
+        let state = self.words.get_mut(&word).map(|state| &mut state[0]);
         let defects = state.as_ref().map_or(0, |state| state.findings.defects().len() as u32);
         self.access = Access { defects, ..Access::default() };
         self.totals.reads += 1;
@@ -262,8 +264,8 @@ impl Array {
         }
         let defects = findings::merged(defects)?;
         self.touch(word)?;
-        let state = self.words.get_mut(&word).expect("it was touched");
-        state.cells.give(Model { codec: &self.codec, config: &self.config, word }, defects);
+        let [state] = &mut **self.words.get_mut(&word).expect("it was touched");
+        state.cells.give(Model { codec: &self.codec, config: &self.config, word }, defects)?;
         state.settled = false;
         Ok(())
     }
@@ -277,7 +279,7 @@ impl Array {
         self.check(word, None)?;
         check_size("stored", stored, self.codec.stored_bytes())?;
         match self.words.get(&word) {
-            Some(state) => stored.copy_from_slice(state.cells.view(&self.codec)),
+            Some(state) => stored.copy_from_slice(state[0].cells.view(&self.codec)),
             None => stored.fill(0),
         }
         Ok(())
@@ -289,7 +291,7 @@ impl Array {
     /// If the array has no such word.
     pub fn defects(&self, word: u64) -> Result<&[Defect], Error> {
         self.check(word, None)?;
-        Ok(self.words.get(&word).map_or(&[], |state| state.findings.defects()))
+        Ok(self.words.get(&word).map_or(&[], |state| state[0].findings.defects()))
     }
 
     fn check(&self, word: u64, payload: Option<&[u8]>) -> Result<(), Error> {
@@ -301,11 +303,12 @@ impl Array {
 
     fn touch(&mut self, word: u64) -> Result<(), Error> {
         if !self.words.contains_key(&word) {
-            let cells = Cells::new(&self.codec, self.ages.of(word))?;
+            let model = Model { codec: &self.codec, config: &self.config, word };
+            let cells = Cells::new(model, self.ages.of(word))?;
             reserve(&mut self.words, 1)?;
             let (findings, content) = (Findings::default(), Content::Blank);
             let state = Word { cells, findings, content, settled: false, writes: 0, reads: 0 };
-            self.words.insert(word, state);
+            self.words.insert(word, boxed(state)?);
         }
         Ok(())
     }
@@ -325,11 +328,11 @@ impl Array {
         let model = |word| Model { codec: &self.codec, config: &self.config, word };
         if count <= self.words.len() as u64 {
             (first..end).try_for_each(|word| {
-                self.words.get_mut(&word).map_or(Ok(()), |state| each(state, model(word)))
+                self.words.get_mut(&word).map_or(Ok(()), |state| each(&mut state[0], model(word)))
             })
         } else {
             let mut touched = self.words.iter_mut().filter(|(word, _)| (first..end).contains(word));
-            touched.try_for_each(|(&word, state)| each(state, model(word)))
+            touched.try_for_each(|(&word, state)| each(&mut state[0], model(word)))
         }
     }
 }
