@@ -165,10 +165,22 @@ impl Field {
         self.wrap(a + self.order - b)
     }
 
-    /// The logarithm of the square root, from that of a non-zero element.
+    /// Whether this is the logarithm of zero.
+    #[inline(always)]
+    pub fn is_zero(&self, log: u32) -> bool {
+        log == 2 * self.order
+    }
+
+    /// [`Field::minus`] for a dividend that may be zero.
+    #[inline(always)]
+    pub fn over(&self, a: u32, b: u32) -> u32 {
+        if self.is_zero(a) { a } else { self.minus(a, b) }
+    }
+
+    /// The logarithm of the square root.
     #[inline(always)]
     pub fn halve(&self, log: u32) -> u32 {
-        (log + log % 2 * self.order) / 2
+        if self.is_zero(log) { log } else { (log + log % 2 * self.order) / 2 }
     }
 
     /// Squaring is linear, so two small tables do.

@@ -18,8 +18,7 @@ use crate::memory::zeroed;
 
 /// All polynomials are split blocks.
 pub struct Berlekamp {
-    radius: usize,
-    /// D and H, block by block, and one more.
+    /// D and H, block by block.
     discrepancies: Box<[[Block; 2]]>,
     /// Λ, up to a factor.
     pub locator: Box<[Block]>,
@@ -45,15 +44,14 @@ impl Berlekamp {
     pub fn new(radius: usize) -> Result<Self> {
         let polynomial = || zeroed(radius / SPLIT + 1);
         Ok(Self {
-            radius,
-            discrepancies: zeroed((2 * radius).div_ceil(SPLIT) + 1)?,
+            discrepancies: zeroed((2 * radius).div_ceil(SPLIT))?,
             locator: polynomial()?,
             correction: polynomial()?,
             previous: polynomial()?,
         })
     }
 
-    /// The shortest recurrence of the first `count` syndromes, unless it is longer than the radius.
+    /// The shortest recurrence of the first `count` syndromes, unless it is longer than `limit`.
     /// With `BINARY` those are the odd ones.
     #[inline(always)]
     pub fn run<S: Simd, const BINARY: bool>(
@@ -61,11 +59,69 @@ impl Berlekamp {
         simd: S,
         (field, factors): (&Field, &Factors),
         syndromes: &[Block],
-        count: usize,
+        (count, limit): (usize, usize),
     ) -> Option<Recurrence> {
-        let (step, one) = (if BINARY { 2 } else { 1 }, simd.get(&Block([1, 0, 0, 0])));
-        self.start::<S, BINARY>(simd, field, &syndromes[..count.div_ceil(SPLIT)]);
-        (self.locator[0], self.correction[0]) = (simd.block(one), Block([1 << 8, 0, 0, 0]));
+        self.start::<S, BINARY>(simd, field, syndromes, count);
+        let Self { discrepancies, locator, correction, previous } = self;
+        if count > SPLIT || limit >= SPLIT {
+            let state = State { discrepancies, locator, correction, previous };
+            return state.iterate::<S, BINARY>(simd, factors, count, limit);
+        }
+        // Polynomials of one block stay in registers.
+        let mut one = [[Block::default()]; 3];
+        let ([short, correction, before], discrepancies) = (&mut one, &mut [discrepancies[0]]);
+        let state = State { discrepancies, locator: short, correction, previous: before };
+        let found = state.iterate::<S, BINARY>(simd, factors, count, limit);
+        (locator[0], previous[0]) = (short[0], before[0]);
+        found
+    }
+
+    /// D = S₁, S₂, … and H = 1, S₁, …, or in a binary code D = S₁, S₃, … and H = 1, S₂, S₄, ….
+    #[inline(always)]
+    fn start<S: Simd, const BINARY: bool>(
+        &mut self,
+        simd: S,
+        field: &Field,
+        syndromes: &[Block],
+        len: usize,
+    ) {
+        let mut below = simd.get(&Block([0, 1 << 56, 0, 0]));
+        for (pair, block) in self.discrepancies.iter_mut().zip(&syndromes[..len.div_ceil(SPLIT)]) {
+            *pair = [*block, simd.block(simd.align::<15>(below, simd.get(block)))];
+            below = simd.get(block);
+        }
+        if BINARY {
+            for odd in (1..len).step_by(2) {
+                let (mut j, mut syndrome) = (odd, element(syndromes, odd / 2));
+                while j < len {
+                    syndrome = field.square(syndrome);
+                    set_element(&mut self.discrepancies[j / SPLIT][1..], j % SPLIT, syndrome);
+                    j *= 2;
+                }
+            }
+        }
+    }
+}
+
+/// The polynomials of a [`Berlekamp`], wherever they lie.
+struct State<'a> {
+    discrepancies: &'a mut [[Block; 2]],
+    locator: &'a mut [Block],
+    correction: &'a mut [Block],
+    previous: &'a mut [Block],
+}
+
+impl State<'_> {
+    #[inline(always)]
+    fn iterate<S: Simd, const BINARY: bool>(
+        self,
+        simd: S,
+        factors: &Factors,
+        count: usize,
+        limit: usize,
+    ) -> Option<Recurrence> {
+        let step = if BINARY { 2 } else { 1 };
+        (self.locator[0], self.correction[0]) = (Block([1, 0, 0, 0]), Block([1 << 8, 0, 0, 0]));
         let mut found = Recurrence {
             length: 0,
             is_confirmed: false,
@@ -77,14 +133,15 @@ impl Berlekamp {
 
         for round in 0..count {
             let (d, left) = (element(&self.discrepancies[0], 0), count - round);
-            if d == 0 && self.is_quiet(simd, left) {
+            let last = ((left - 1) / SPLIT).min(self.discrepancies.len() - 1);
+            if d == 0 && is_quiet(simd, &self.discrepancies[..last + 1], left - SPLIT * last) {
                 found.is_confirmed = true;
                 break;
             }
             let grows = d != 0 && 2 * found.length <= round * step;
             if grows {
-                let length = Some(round * step + 1 - found.length)
-                    .filter(|&length| length <= self.radius)?;
+                let length =
+                    Some(round * step + 1 - found.length).filter(|&length| length <= limit)?;
                 found = Recurrence {
                     length,
                     round,
@@ -97,9 +154,7 @@ impl Berlekamp {
 
             // What is shifted in from past the last block is never looked at.
             let mut above = simd.zero();
-            for [discrepancies, others] in
-                self.discrepancies[..left.div_ceil(SPLIT)].iter_mut().rev()
-            {
+            for [discrepancies, others] in self.discrepancies[..last + 1].iter_mut().rev() {
                 let old = simd.get(discrepancies);
                 let new = gamma.times_plus(simd, old, factor, simd.get(others));
                 *discrepancies = simd.block(simd.align::<1>(new, above));
@@ -107,9 +162,9 @@ impl Berlekamp {
                 above = new;
             }
 
-            // Terms of B past the radius are dropped: Λ would grow too long by using them.
-            let highest = found.length.max(round * step + 1 + step - found.length).min(self.radius);
-            if highest >= blocks * SPLIT {
+            // Terms of B past the limit are dropped: Λ would grow too long by using them.
+            let highest = found.length.max(round * step + 1 + step - found.length).min(limit);
+            if blocks < self.locator.len() && highest >= blocks * SPLIT {
                 (self.locator[blocks], self.correction[blocks]) = Default::default();
                 blocks += 1;
             }
@@ -134,37 +189,16 @@ impl Berlekamp {
         }
         Some(found)
     }
+}
 
-    /// D = S₁, S₂, … and H = 1, S₁, …, or in a binary code D = S₁, S₃, … and H = 1, S₂, S₄, ….
-    #[inline(always)]
-    fn start<S: Simd, const BINARY: bool>(&mut self, simd: S, field: &Field, syndromes: &[Block]) {
-        let mut below = simd.get(&Block([0, 1 << 56, 0, 0]));
-        for (pair, block) in self.discrepancies.iter_mut().zip(syndromes) {
-            *pair = [*block, simd.block(simd.align::<15>(below, simd.get(block)))];
-            below = simd.get(block);
-        }
-        if BINARY {
-            let len = SPLIT * syndromes.len();
-            for odd in (1..len).step_by(2) {
-                let (mut j, mut syndrome) = (odd, element(syndromes, odd / 2));
-                while j < len {
-                    syndrome = field.square(syndrome);
-                    set_element(&mut self.discrepancies[j / SPLIT][1..], j % SPLIT, syndrome);
-                    j *= 2;
-                }
-            }
-        }
+/// Whether all discrepancies are zero, where the last block has only so many.
+#[inline(always)]
+fn is_quiet<S: Simd>(simd: S, discrepancies: &[[Block; 2]], in_last: usize) -> bool {
+    let Some(([last, _], others)) = discrepancies.split_last() else { return true };
+    let mut any =
+        simd.and(simd.get(last), bytemuck::cast([u128::MAX >> (8 * (SPLIT - in_last)); 2]));
+    for [discrepancies, _] in others {
+        any = simd.or(any, simd.get(discrepancies));
     }
-
-    /// Whether the next so many discrepancies are all zero.
-    #[inline(always)]
-    fn is_quiet<S: Simd>(&self, simd: S, count: usize) -> bool {
-        let part = !(u128::MAX << (8 * (count % SPLIT)));
-        let mut any =
-            simd.and(simd.get(&self.discrepancies[count / SPLIT][0]), bytemuck::cast([part; 2]));
-        for [discrepancies, _] in &self.discrepancies[..count / SPLIT] {
-            any = simd.or(any, simd.get(discrepancies));
-        }
-        simd.nonzero_limbs(any) == 0
-    }
+    simd.nonzero_limbs(any) == 0
 }

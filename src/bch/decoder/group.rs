@@ -157,7 +157,7 @@ impl Group {
 
         let itinerary = Itinerary::new(code.geometry.degree, longest);
         let cheaper = itinerary.cost
-            < self.counts.iter().map(|&count| shared.sweep.cost(count, S::TUNING)).sum();
+            < self.counts.iter().map(|&count| shared.roots.sweep.cost(count, S::TUNING)).sum();
         let route =
             fixed_route.unwrap_or(if cheaper { Route::GroupResultants } else { Route::GroupSweep });
         if route == Route::GroupResultants {
@@ -220,14 +220,7 @@ impl Group {
                 .iter_mut()
                 .zip(&mut self.syndromes)
                 .for_each(|(term, numbers)| *term = numbers.numbers()[lane]);
-            if *count > 0
-                && !shared.sweep.find(
-                    simd.base(),
-                    (&code.field, &shared.low_degree),
-                    locator,
-                    scratch,
-                    errors,
-                )
+            if *count > 0 && !shared.roots.find(simd.base(), &code.field, locator, scratch, errors)
             {
                 *count = 0;
             }

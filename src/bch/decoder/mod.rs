@@ -14,10 +14,12 @@ mod group;
 mod low_degree;
 mod queue;
 mod resultants;
+mod roots;
 mod single;
 mod sweep;
 mod syndromes;
 mod units;
+mod values;
 
 use bytemuck::{Pod, Zeroable};
 
@@ -25,15 +27,16 @@ pub use erasures::MAX_ERRATA;
 pub use queue::Queue;
 
 use super::Code;
+use super::remainder::Dims;
 use crate::cpu::{Cpu, with_base, with_const, with_widest};
 use crate::error::Result;
 use crate::field::sliced::LANES;
 use crate::memory::boxed;
 use closed_form::{ClosedForm, Guess};
 use group::{Group, Maps};
-use low_degree::LowDegree;
+use roots::RootFinder;
 use single::{Single, SingleScratch};
-use sweep::{Sweep, SweepScratch};
+use sweep::SweepScratch;
 use units::Units;
 
 /// An error: its position, and the symbol that was added there.
@@ -60,7 +63,7 @@ pub type Settle<'a> = &'a mut dyn FnMut(usize, Option<&[SymbolError]>);
 pub enum Route {
     /// One or two errors, by formula. Up to radius 2 there is no other route.
     ClosedForm,
-    /// One word at a time.
+    /// One word at a time, by Berlekamp–Massey.
     Single,
     /// A bit-sliced group, with a sweep for each word's roots.
     GroupSweep,
@@ -74,7 +77,7 @@ impl Route {
         [Self::ClosedForm, Self::Single, Self::GroupSweep, Self::GroupResultants];
 }
 
-/// The words that take each step of the closed form in turn, so that their cache misses overlap.
+/// The words that take each step of a route in turn, so that their cache misses overlap.
 const HANDFUL: usize = 16;
 
 pub struct Decoder {
@@ -87,8 +90,7 @@ pub struct Decoder {
 
 /// The tables that several routes use.
 struct Shared {
-    low_degree: LowDegree,
-    sweep: Sweep,
+    roots: RootFinder,
     units: Option<Units>,
 }
 
@@ -123,21 +125,24 @@ impl DecoderScratch {
 /// How often the closed form has worked of late. It is wasted while most words have many errors.
 #[derive(Clone, Copy)]
 struct SuccessRate {
-    /// In 256ths, with a weight of 1/8 on the latest try.
+    /// In 256ths, with a weight of 1/16 on the latest try.
     share: usize,
     skipped: usize,
 }
 
 impl SuccessRate {
     const ALWAYS: Self = Self { share: 256, skipped: 0 };
+    /// A try costs more if its many lookups miss the cache: in a large field, unless the code is binary.
     const WORTHWHILE: usize = 48;
+    const WORTHWHILE_IF_COSTLY: usize = 128;
     /// Below that, one word in so many still gets a try.
     const PROBE: usize = 32;
 
     /// How many of the next handful of words to try.
     #[inline(always)]
-    fn tries(&mut self, handful: usize) -> usize {
-        if self.share >= Self::WORTHWHILE {
+    fn tries(&mut self, code: &Code, handful: usize) -> usize {
+        let is_costly = code.geometry.symbol_bits > 1 && code.geometry.degree > 14;
+        if self.share >= if is_costly { Self::WORTHWHILE_IF_COSTLY } else { Self::WORTHWHILE } {
             return handful;
         }
         self.skipped = self.skipped % Self::PROBE + handful;
@@ -146,7 +151,7 @@ impl SuccessRate {
 
     #[inline(always)]
     fn record(&mut self, success: bool) {
-        self.share = self.share - self.share / 8 + 32 * usize::from(success);
+        self.share = self.share - self.share / 16 + 16 * usize::from(success);
     }
 }
 
@@ -164,13 +169,10 @@ impl Decoder {
         } else {
             (None, None)
         };
-        let closed_form =
-            (radius <= 2 || units.is_some()).then(|| ClosedForm::new(code)).transpose()?;
-        let shared = Shared {
-            low_degree: LowDegree::new(&code.field, radius)?,
-            sweep: Sweep::new(code)?,
-            units,
-        };
+        let shared = Shared { roots: RootFinder::new(code)?, units };
+        let closed_form = (radius <= 2 || shared.units.is_some())
+            .then(|| ClosedForm::new(code, &shared.roots.low_degree))
+            .transpose()?;
         Ok(Self { shared, closed_form, general })
     }
 
@@ -187,13 +189,14 @@ impl Decoder {
             fixed_route,
             success: SuccessRate::ALWAYS,
             guesses: Default::default(),
-            sweep: self.shared.sweep.scratch()?,
+            sweep: self.shared.roots.sweep.scratch()?,
             general: general.transpose()?,
         })
     }
 
     /// Settles queued words, in any order. While `more` are to come, those with many errors may
     /// stay in the queue until they fill a group.
+    #[inline]
     pub fn decode(
         &self,
         cpu: Cpu,
@@ -204,7 +207,11 @@ impl Decoder {
     ) {
         if scratch.queue.len > scratch.hard {
             with_const!(code.geometry.symbol_bits, [1, 2, 3, 4, 5], |MU| {
-                self.decode_easy::<MU>(cpu, code, scratch, settle);
+                if scratch.queue.len == 1 {
+                    self.decode_easy::<MU, true>(cpu, code, scratch, settle);
+                } else {
+                    self.decode_easy::<MU, false>(cpu, code, scratch, settle);
+                }
             });
         }
         while scratch.hard >= if more { Self::GROUP } else { 1 } {
@@ -215,7 +222,8 @@ impl Decoder {
     /// Writes S₁ … S₂ₜ of a remainder.
     fn syndromes(&self, cpu: Cpu, code: &Code, remainder: &[u64], out: &mut [u16]) {
         if let Some([general]) = self.general.as_deref().filter(|_| code.geometry.symbol_bits > 1) {
-            return general.single.all_syndromes(cpu, code, remainder, out);
+            let tables = (code, &self.shared.roots.factors);
+            return general.single.all_syndromes(cpu, tables, remainder, out);
         }
         for (j, out) in (1..).zip(out) {
             *out = code.syndrome(j, remainder);
@@ -233,18 +241,13 @@ impl Decoder {
         errors: &mut [SymbolError],
     ) -> bool {
         let (shared, sweep) = (&self.shared, &mut scratch.sweep);
-        with_base!(cpu, |simd| shared.sweep.find(
-            simd,
-            (&code.field, &shared.low_degree),
-            locator,
-            sweep,
-            errors
-        ))
+        with_base!(cpu, |simd| shared.roots.find(simd, &code.field, locator, sweep, errors))
     }
 
-    /// Settles what the closed form can of the new words, and closes the gaps.
+    /// Settles what the closed form can of the new words, and closes the gaps. A word that is `ALONE`
+    /// in the queue is spared the loops.
     #[inline(never)]
-    fn decode_easy<const MU: usize>(
+    fn decode_easy<const MU: usize, const ALONE: bool>(
         &self,
         cpu: Cpu,
         code: &Code,
@@ -255,20 +258,21 @@ impl Decoder {
         let (Some(closed_form), is_final) = (&self.closed_form, self.general.is_none()) else {
             return *hard = queue.len;
         };
-        let (mut first, len) = (*hard, code.remainder_limbs());
-        while first < queue.len {
-            let handful = HANDFUL.min(queue.len - first);
+        let (mut first, end) = if ALONE { (0, 1) } else { (*hard, queue.len) };
+        let len = MU * code.shape.limbs();
+        while first < end {
+            let handful = HANDFUL.min(end - first);
             let tries = match *fixed_route {
                 _ if is_final => handful,
-                None => success.tries(handful),
+                None => success.tries(code, handful),
                 Some(Route::ClosedForm) => handful,
                 Some(Route::Single | Route::GroupSweep | Route::GroupResultants) => 0,
             };
-            let guesses = &mut guesses[..tries];
+            let guesses = &mut guesses[..tries.min(handful)];
             for (i, guess) in (first..).zip(guesses.iter_mut()) {
                 closed_form.take_syndromes::<MU>(code, &queue.remainders[i * len..], guess);
             }
-            guesses.iter_mut().for_each(|guess| closed_form.solve(code, &self.shared, guess));
+            guesses.iter_mut().for_each(|guess| closed_form.solve::<MU>(code, &self.shared, guess));
             for i in first..first + handful {
                 if let Some(guess) = guesses.get(i - first) {
                     let errors = closed_form.verify::<MU>(
@@ -331,14 +335,14 @@ impl Decoder {
             }
         } else {
             settled[Route::Single as usize] += count;
-            for (&tag, remainder) in tags.iter().zip(remainders.chunks_exact(len)) {
-                let errors = with_base!(cpu, |simd| general.single.decode(
+            for (i, tags) in tags.chunks(HANDFUL).enumerate() {
+                with_base!(cpu, |simd| general.single.decode(
                     simd,
                     (code, &self.shared),
-                    remainder,
-                    (single, sweep)
+                    (tags, &remainders[i * HANDFUL * len..]),
+                    (single, sweep),
+                    settle
                 ));
-                settle(tag, errors.filter(|errors| code.parity_allows(remainder, errors.len())));
             }
         }
     }

@@ -1,178 +1,199 @@
-//! The decoder for one word at a time, whose cost follows the errors and not the radius.
+//! The decoder for a few words, whose cost follows the errors and not the radius.
 //!
 //! It first takes only as many [syndromes](super::syndromes) as recent words needed, and has what it
 //! finds [confirmed](super::units). If that fails in any way, it takes them all. The answer within the
 //! radius is unique, so what came before bears on speed alone.
 //!
-//! The value at a root x of Λ needs no Ω (Horiguchi and Koetter). With P the locator before its last
-//! growth, in round r with the discrepancy γ, it is
-//!
-//! ```text
-//! Λ₀·γ·x^(r + 1) / (P(x)·Λ_odd(x)).
-//! ```
+//! Each word goes through three steps. A step fetches the table entries of the next, so words that
+//! take each step in turn wait for memory together.
 
 use super::berlekamp::{Berlekamp, Recurrence};
+use super::roots::Quotient;
 use super::sweep::SweepScratch;
 use super::syndromes::Syndromes;
-use super::{Shared, SymbolError};
+use super::values::Values;
+use super::{HANDFUL, Settle, Shared, SymbolError};
 use crate::bch::Code;
 use crate::cpu::{Block, Cpu, Simd, bitwise_kernel, kernel, with_const};
 use crate::error::Result;
 use crate::field::split::{Factors, SPLIT, element};
-use crate::memory::zeroed;
+use crate::memory::{reserved, zeroed};
 
 pub struct Single {
     syndromes: Syndromes,
-    factors: Factors,
 }
 
 pub struct SingleScratch {
     syndromes: Box<[Block]>,
     berlekamp: Berlekamp,
-    locator: Box<[u16]>,
-    /// The logarithms of the terms 2i and 2i + 1 of P, and of the term 2i + 1 of Λ.
-    logs: Box<[[u32; 3]]>,
-    errors: Box<[SymbolError]>,
+    values: Values,
+    words: Vec<Attempt>,
+    quotients: [Quotient; HANDFUL],
     /// The mean of the errors in recent words, in sixteenths.
     mean: usize,
 }
 
+/// A word on its way through the steps.
+struct Attempt {
+    /// `None` once a step has failed.
+    found: Option<Recurrence>,
+    locator: Box<[u16]>,
+    /// Λ before it last grew.
+    previous: Box<[Block]>,
+    errors: Box<[SymbolError]>,
+}
+
 impl Single {
     pub fn new(code: &Code) -> Result<Self> {
-        Ok(Self { syndromes: Syndromes::new(code)?, factors: Factors::new(&code.field)? })
+        Ok(Self { syndromes: Syndromes::new(code)? })
     }
 
     pub fn scratch(&self, radius: usize) -> Result<SingleScratch> {
-        Ok(SingleScratch {
-            syndromes: zeroed(self.syndromes.count.div_ceil(SPLIT))?,
-            berlekamp: Berlekamp::new(radius)?,
-            locator: zeroed(radius + 1)?,
-            logs: zeroed(radius / 2 + 1)?,
-            errors: zeroed(radius)?,
-            mean: 0,
-        })
+        let (berlekamp, mut words) = (Berlekamp::new(radius)?, reserved(HANDFUL)?);
+        for _ in 0..HANDFUL {
+            let (locator, previous) = (zeroed(radius + 1)?, zeroed(berlekamp.previous.len())?);
+            words.push(Attempt { found: None, locator, previous, errors: zeroed(radius)? });
+        }
+        let syndromes = zeroed(self.syndromes.count.div_ceil(SPLIT))?;
+        let (values, quotients) = (Values::new(radius)?, Default::default());
+        Ok(SingleScratch { syndromes, berlekamp, values, words, quotients, mean: 0 })
     }
 
     /// Writes S₁ … S₂ₜ of a code that is not binary.
-    pub fn all_syndromes(&self, cpu: Cpu, code: &Code, remainder: &[u64], out: &mut [u16]) {
+    pub fn all_syndromes(
+        &self,
+        cpu: Cpu,
+        (code, factors): (&Code, &Factors),
+        remainder: &[u64],
+        out: &mut [u16],
+    ) {
         bitwise_kernel!(cpu, |simd| for (index, out) in out.chunks_mut(SPLIT).enumerate() {
-            let block =
-                [simd.block(self.syndromes.block(simd, code, &self.factors, remainder, index))];
+            let block = [simd.block(self.syndromes.block(simd, code, factors, remainder, index))];
             out.iter_mut().enumerate().for_each(|(i, out)| *out = element(&block, i));
         });
     }
 
-    pub fn decode<'a, S: Simd>(
+    /// Settles up to a handful of words.
+    pub fn decode<S: Simd>(
         &self,
         simd: S,
-        (code, shared): (&Code, &Shared),
-        remainder: &[u64],
-        (scratch, sweep): (&'a mut SingleScratch, &mut SweepScratch),
-    ) -> Option<&'a [SymbolError]> {
-        let all = self.syndromes.count;
+        tables @ (code, shared): (&Code, &Shared),
+        (tags, remainders): (&[usize], &[u64]),
+        (scratch, sweep): (&mut SingleScratch, &mut SweepScratch),
+        settle: Settle,
+    ) {
+        let SingleScratch { syndromes, berlekamp, values, words, quotients, mean } = scratch;
+        let (all, radius, len) =
+            (self.syndromes.count, code.geometry.radius, code.remainder_limbs());
         // Most words have less than the mean m plus 1.5·√m errors. One more syndrome shows that Λ is final.
-        let likely = (scratch.mean + 6 * scratch.mean.isqrt()) / 16 + 1;
-        let some = (likely * all / code.geometry.radius).next_multiple_of(SPLIT);
-        let mut count = None;
-        let mut known = 0;
-        if let Some(units) = shared.units.as_ref().filter(|_| some < all) {
-            count = self
-                .attempt(simd, (code, shared), remainder, known..some, scratch, sweep)
-                .filter(|&count| {
-                    with_const!(code.geometry.symbol_bits, [1, 2, 3, 4, 5], |MU| {
-                        let errors = &scratch.errors[..count];
-                        kernel!(simd, units.confirm::<S, MU>(simd, code, errors, remainder))
-                    })
-                });
-            known = some;
+        let likely = (*mean + 6 * mean.isqrt()) / 16 + 1;
+        let likely = if all > radius { 2 * likely } else { likely }.next_multiple_of(SPLIT);
+        let some = if shared.units.is_some() { likely.min(all) } else { all };
+        let (words, remainder) = (&mut words[..tags.len()], |i| &remainders[i * len..][..len]);
+        let mut room = (&mut **syndromes, berlekamp, sweep);
+
+        let quotients = &mut quotients[..tags.len()];
+        for (i, (word, quotient)) in words.iter_mut().zip(&mut *quotients).enumerate() {
+            *quotient = self.find_locator(simd, tables, (remainder(i), some), &mut room, word);
         }
-        if count.is_none() {
-            count = self.attempt(simd, (code, shared), remainder, known..all, scratch, sweep);
+        find_positions(tables, words, quotients, some < all);
+        for (i, (word, &tag)) in words.iter_mut().zip(tags).enumerate() {
+            let unconfirmed = (some < all).then(|| remainder(i));
+            let mut count = word.find_values(simd, tables, values, unconfirmed);
+            if count.is_none() && some < all {
+                let quotient =
+                    self.find_locator(simd, tables, (remainder(i), all), &mut room, word);
+                find_positions(tables, std::slice::from_mut(word), &mut [quotient], false);
+                count = word.find_values(simd, tables, values, None);
+            }
+            *mean = *mean - *mean / 16 + count.unwrap_or(radius);
+            let count = count.filter(|&count| code.parity_allows(remainder(i), count));
+            settle(tag, count.map(|count| &word.errors[..count]));
         }
-        scratch.mean = scratch.mean - scratch.mean / 16 + count.unwrap_or(code.geometry.radius);
-        Some(&scratch.errors[..count?])
     }
 
-    /// Takes the `new` syndromes, and decodes from those and all before them. Returns the number of
-    /// errors.
+    /// The first step: from `count` syndromes to Λ, and to those roots that a sweep finds.
     #[inline(never)]
-    fn attempt<S: Simd>(
+    fn find_locator<S: Simd>(
         &self,
         simd: S,
         (code, shared): (&Code, &Shared),
-        remainder: &[u64],
-        new: std::ops::Range<usize>,
-        scratch: &mut SingleScratch,
-        sweep: &mut SweepScratch,
-    ) -> Option<usize> {
-        let SingleScratch { syndromes, berlekamp, locator, logs, errors, .. } = scratch;
-        let (tables, is_binary) = ((&code.field, &self.factors), code.geometry.symbol_bits == 1);
-        let (is_whole, state) = (new.end == self.syndromes.count, &mut *berlekamp);
+        (remainder, count): (&[u64], usize),
+        (syndromes, berlekamp, sweep): &mut (&mut [Block], &mut Berlekamp, &mut SweepScratch),
+        word: &mut Attempt,
+    ) -> Quotient {
+        let (factors, state) = (&shared.roots.factors, &mut **berlekamp);
+        // A locator that is not from all syndromes must foretell one, which limits its length.
+        let (is_whole, radius) = (count == self.syndromes.count, code.geometry.radius);
+        let sizes = (count, if is_whole { radius } else { radius.min(count - 1) });
         let found = kernel!(simd, {
-            for index in new.start / SPLIT..new.end.div_ceil(SPLIT) {
-                syndromes[index] =
-                    simd.block(self.syndromes.block(simd, code, &self.factors, remainder, index));
+            for (index, block) in syndromes[..count.div_ceil(SPLIT)].iter_mut().enumerate() {
+                *block = simd.block(self.syndromes.block(simd, code, factors, remainder, index));
             }
-            if is_binary {
-                state.run::<S, true>(simd, tables, syndromes, new.end)
+            if code.geometry.symbol_bits == 1 {
+                state.run::<S, true>(simd, (&code.field, factors), syndromes, sizes)
             } else {
-                state.run::<S, false>(simd, tables, syndromes, new.end)
+                state.run::<S, false>(simd, (&code.field, factors), syndromes, sizes)
             }
         });
-        let found = found.filter(|found| found.length > 0 && (is_whole || found.is_confirmed))?;
-
-        let (locator, errors) = (&mut locator[..=found.length], &mut errors[..found.length]);
-        locator.iter_mut().enumerate().for_each(|(i, term)| *term = element(&berlekamp.locator, i));
-        shared
-            .sweep
-            .find(simd, (&code.field, &shared.low_degree), locator, sweep, errors)
-            .then_some(())?;
-        if let Some(units) = shared.units.as_ref().filter(|_| !is_whole && !is_binary) {
-            units.prefetch(code, errors);
-        }
-        if is_binary {
-            errors.iter_mut().for_each(|error| error.value = 1);
-        } else {
-            values(code, (locator, &berlekamp.previous), found, logs, errors).then_some(())?;
-        }
-        Some(found.length)
+        let found = found.filter(|found| found.length > 0 && (is_whole || found.is_confirmed));
+        let quotient = found.and_then(|found| {
+            let (locator, errors) =
+                (&mut word.locator[..=found.length], &mut word.errors[..found.length]);
+            (0..).zip(&mut *locator).for_each(|(i, term)| *term = element(&berlekamp.locator, i));
+            std::mem::swap(&mut word.previous, &mut berlekamp.previous);
+            shared.roots.start(simd, &code.field, locator, sweep, errors)
+        });
+        word.found = found.filter(|_| quotient.is_some());
+        quotient.unwrap_or_default()
     }
 }
 
-/// Sets each error's value. Returns whether all of them are non-zero members of GF(q).
+/// The second step: the remaining roots.
 #[inline(always)]
-fn values(
-    code: &Code,
-    (locator, previous): (&[u16], &[Block]),
-    found: Recurrence,
-    logs: &mut [[u32; 3]],
-    errors: &mut [SymbolError],
-) -> bool {
-    let (field, logs) = (&code.field, &mut logs[..found.length.div_ceil(2)]);
-    let of_previous =
-        |i: usize| field.log(if i <= found.previous_length { element(previous, i) } else { 0 });
-    for (i, logs) in logs.iter_mut().enumerate() {
-        *logs = [of_previous(2 * i), of_previous(2 * i + 1), field.log(locator[2 * i + 1])];
-    }
-    let scale = field.wrap(field.log(locator[0]) + field.log(found.discrepancy));
-    let mut all = true;
-    for error in errors {
-        // P's even and odd parts, and Λ_odd/x, are all polynomials in x².
-        let x = u32::from(error.position);
-        let (mut sums, mut power, square) = ([0; 3], 0, field.wrap(2 * x));
-        for logs in &*logs {
-            sums.iter_mut().zip(logs).for_each(|(sum, log)| *sum ^= field.exp(log + power));
-            power = field.wrap(power + square);
+fn find_positions(
+    (code, shared): (&Code, &Shared),
+    words: &mut [Attempt],
+    quotients: &mut [Quotient],
+    will_confirm: bool,
+) {
+    shared.roots.solve(&code.field, quotients);
+    for (word, quotient) in words.iter_mut().zip(quotients) {
+        let errors = &mut word.errors[..word.found.map_or(0, |found| found.length)];
+        if !shared.roots.finish(quotient, errors) {
+            word.found = None;
+        } else if let Some(units) = shared.units.as_ref().filter(|_| will_confirm) {
+            units.prefetch(code, errors);
         }
-        let [even, odd, derivative] = sums;
-        let at_root = even ^ field.exp(field.log(odd) + x);
-        // Λ's roots are simple, and it shares none with P.
-        debug_assert!(at_root != 0 && derivative != 0);
-        let numerator = field.wrap(scale + x * found.round as u32 % field.order());
-        error.value = code.symbols.symbol_of_log(
-            field.minus(field.minus(numerator, field.log(at_root)), field.log(derivative)),
-        );
-        all &= error.value != 0;
     }
-    all
+}
+
+impl Attempt {
+    /// The last step. Returns the number of errors, if they have values in GF(q) and leave the
+    /// `unconfirmed` remainder.
+    #[inline(never)]
+    fn find_values<S: Simd>(
+        &mut self,
+        simd: S,
+        (code, shared): (&Code, &Shared),
+        values: &mut Values,
+        unconfirmed: Option<&[u64]>,
+    ) -> Option<usize> {
+        let found = self.found.as_ref()?;
+        let errors = &mut self.errors[..found.length];
+        if code.geometry.symbol_bits == 1 {
+            errors.iter_mut().for_each(|error| error.value = 1);
+        } else {
+            let (tables, errors) = ((code, &shared.roots.factors), &mut *errors);
+            let polynomials = (&*self.locator, &*self.previous);
+            kernel!(simd, values.set(simd, tables, polynomials, found, errors)).then_some(())?;
+        }
+        let confirms = |remainder| {
+            let (errors, Some(units)) = (&*errors, &shared.units) else { return false };
+            with_const!(code.geometry.symbol_bits, [1, 2, 3, 4, 5], |MU| {
+                kernel!(simd, units.confirm::<S, MU>(simd, code, errors, remainder))
+            })
+        };
+        unconfirmed.is_none_or(confirms).then_some(found.length)
+    }
 }

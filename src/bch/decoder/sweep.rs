@@ -10,13 +10,11 @@
 //!
 //! and P_b has 128 bits and is linear in Λ's terms. So one paired product, as in [`crate::field::Series`],
 //! gives that bit at 64 positions. The roots are where all M bits are zero.
-//!
-//! The sweep stops when at most four roots are missing, and [`LowDegree`] finds those.
 
 use bytemuck::cast;
 
 use super::SymbolError;
-use super::low_degree::{self, LowDegree};
+use super::low_degree;
 use crate::bch::Code;
 use crate::cpu::{Block, Simd, Tuning, clmul, kernel, with_const};
 use crate::error::Result;
@@ -150,52 +148,21 @@ impl Sweep {
         Ok(SweepScratch { numerators: zeroed(self.sets)? })
     }
 
-    /// Sets the position of one error for each degree of `locator`, whose constant term must not be
-    /// zero. Returns whether it has that many distinct roots inside the word.
+    /// Sets the positions of the first errors, until at most four roots of `locator` are missing or the
+    /// word ends. Returns their number, and how many positions were swept.
     #[inline]
-    pub fn find<S: Simd>(
+    pub fn run<S: Simd>(
         &self,
         simd: S,
-        (field, low_degree): (&Field, &LowDegree),
         locator: &[u16],
         scratch: &mut SweepScratch,
         errors: &mut [SymbolError],
-    ) -> bool {
-        debug_assert!(locator[0] != 0 && errors.len() + 1 == locator.len());
-        let (mut found, mut swept) = (0, 0);
-        if errors.len() > low_degree::MAX_DEGREE {
-            let errors = &mut *errors;
-            (found, swept) = with_const!(self.width, [1, 2, 3, 4, 5, 6], |T| kernel!(simd, {
-                self.sweep::<S, T>(simd, locator, &mut scratch.numerators, errors)
-            }));
-        }
-        let (known, missing) = errors.split_at_mut(found);
-        if missing.len() > low_degree::MAX_DEGREE {
-            return false;
-        }
-
-        // Dividing by 1 − x/root is a recurrence, and the low terms of the quotient need no others.
-        let mut quotient = [0; low_degree::MAX_DEGREE + 1];
-        let quotient = &mut quotient[..=missing.len()];
-        quotient.iter_mut().zip(locator).for_each(|(to, &from)| *to = from);
-        let constant = field.log(quotient[0]);
-        for error in &*known {
-            let (inverse, mut lower) = (field.order() - u32::from(error.position), constant);
-            for term in &mut quotient[1..] {
-                *term ^= field.exp(lower + inverse);
-                lower = field.log(*term);
-            }
-        }
-        low_degree.roots(field, quotient).is_some_and(|positions| {
-            // One that lies in the swept part is a double root.
-            missing.iter_mut().zip(positions).all(|(error, position)| {
-                error.position = position as u16;
-                (swept..self.length).contains(&(position as usize))
-            })
-        })
+    ) -> (usize, usize) {
+        with_const!(self.width, [1, 2, 3, 4, 5, 6], |T| kernel!(simd, {
+            self.sweep::<S, T>(simd, locator, &mut scratch.numerators, errors)
+        }))
     }
 
-    /// Lists roots until few are missing. Returns their number, and the positions that were swept.
     #[inline(always)]
     fn sweep<S: Simd, const T: usize>(
         &self,
@@ -324,70 +291,4 @@ fn numerators(field: &Field, term: u16, d: usize, denominator: u128) -> Numerato
     std::array::from_fn(|b| {
         clmul(halves[0][b], low) ^ (clmul(halves[0][b], high) ^ clmul(halves[1][b], low)) << 64
     })
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::bch::{Geometry, Zeros};
-    use crate::cpu::{Backend, Cpu, with_base};
-
-    #[test]
-    fn roots_are_those_of_a_full_search() {
-        let (rng, mut outcomes) = (&mut fastrand::Rng::with_seed(6), [0; 2]);
-        for degree in crate::field::DEGREES {
-            let order = (1 << degree) - 1;
-            let (radius, length) =
-                ((order / degree / 2).clamp(5, 41), rng.usize(order * 3 / 4..=order).min(5000));
-            let checks = Zeros::new(degree, 1).unwrap().grow(radius).count();
-            let geometry = Geometry {
-                symbol_bits: 1,
-                degree,
-                length,
-                radius,
-                checks,
-                binary_checks: checks,
-                padding: 0,
-                parity: false,
-            };
-            let code = Code::new(geometry).unwrap();
-            let (field, sweep) = (&code.field, Sweep::new(&code).unwrap());
-            let (low_degree, mut scratch) =
-                (LowDegree::new(field, radius).unwrap(), sweep.scratch().unwrap());
-            // Small fields reach the formulas' special cases.
-            for round in 0..if degree < 8 { 1500 } else { 60 } {
-                let count = rng.usize(1..=if round % 2 == 0 { 4 } else { radius });
-                let limit = if round % 5 == 0 { order } else { length };
-                let zeros: Vec<u16> = (0..count).map(|_| rng.usize(..limit) as u16).collect();
-                let mut locator = field.polynomial_with_zeros(&zeros).unwrap();
-                if round % 3 == 0 {
-                    locator[rng.usize(1..=count)] = [0, rng.u16(..=order as u16)][rng.usize(..2)];
-                }
-                let scale = rng.u16(1..=order as u16);
-                locator.iter_mut().for_each(|term| *term = field.mul(*term, scale));
-                let value = |x| locator.iter().rev().fold(0, |sum, &term| field.mul(sum, x) ^ term);
-                let roots: Vec<u16> =
-                    (0..length as u16).filter(|&i| value(field.exp(i.into())) == 0).collect();
-                outcomes[usize::from(roots.len() == count)] += 1;
-                for cpu in Backend::available().filter_map(Cpu::new) {
-                    let mut errors = vec![SymbolError::default(); count];
-                    let splits = with_base!(cpu, |simd| sweep.find(
-                        simd,
-                        (field, &low_degree),
-                        &locator,
-                        &mut scratch,
-                        &mut errors
-                    ));
-                    let mut found: Vec<u16> = errors.iter().map(|error| error.position).collect();
-                    found.sort_unstable();
-                    assert_eq!(
-                        splits.then_some(&found),
-                        (roots.len() == count).then_some(&roots),
-                        "M = {degree}, {locator:?}"
-                    );
-                }
-            }
-        }
-        assert!(outcomes.iter().all(|&count| count > 1000), "{outcomes:?}");
-    }
 }
