@@ -29,9 +29,9 @@ pub struct Alternant<'a> {
     code: &'a Code,
     /// The coefficients of λ's generator, highest first, without the leading 1.
     generator: Box<[u16]>,
-    /// The trace of each member of the field, as a level.
+    /// The trace of each power of α, as a level.
     traces: Box<[u8]>,
-    /// λ, by cell.
+    /// λ by cell, and after a good draw its logarithms.
     lambda: Box<[u16]>,
 }
 
@@ -43,14 +43,14 @@ impl<'a> Alternant<'a> {
             .grow(geometry.radius)
             .widened(distance - 1)?;
         let generator = field.polynomial_with_zeros(&zeros)?;
-        let mut traces = zeroed(geometry.order() + 1)?;
+        let mut traces = zeroed::<u8>(geometry.order() + 1)?;
         tabulate(&mut traces, |bit| {
             code.symbols.symbol(field.trace(1 << bit, geometry.symbol_bits))
         });
         Ok(Self {
             code,
             generator: collected(generator.iter().rev().skip(1).copied())?,
-            traces,
+            traces: collected((0..field.order()).map(|log| traces[usize::from(field.exp(log))]))?,
             lambda: zeroed(geometry.length)?,
         })
     }
@@ -60,7 +60,9 @@ impl<'a> Alternant<'a> {
         let (field, free) = (&self.code.field, self.lambda.len() - self.generator.len());
         self.lambda[..free].fill_with(|| random.nonzero(field.degree()));
         field.complete(&self.generator, &mut self.lambda)?;
-        Ok(!self.lambda.contains(&0))
+        let is_good = !self.lambda.contains(&0);
+        self.lambda.iter_mut().for_each(|term| *term = field.log(*term) as u16);
+        Ok(is_good)
     }
 
     /// Adds row number `index` to `word`.
@@ -68,13 +70,19 @@ impl<'a> Alternant<'a> {
         let (geometry, field) = (&self.code.geometry, &self.code.field);
         let basis = geometry.degree / geometry.symbol_bits;
         let (a, mut exponent) = ((index / basis) as u32 % field.order(), (index % basis) as u32);
-        for (cell, &lambda) in self.lambda.iter().enumerate().rev() {
-            cells_of(geometry).add(
-                word,
-                cell,
-                self.traces[usize::from(field.exp(field.log(lambda) + exponent))],
-            );
-            exponent = field.wrap(exponent + a);
+        let plane_bytes = cells_of(geometry).plane_bytes();
+        for (byte, logs) in self.lambda.chunks(8).enumerate().rev() {
+            // The levels of eight cells, the first in the lowest byte.
+            let mut levels = 0;
+            for &log in logs.iter().rev() {
+                let trace = self.traces[field.wrap(u32::from(log) + exponent) as usize];
+                (levels, exponent) = (levels << 8 | u64::from(trace), field.wrap(exponent + a));
+            }
+            for p in 0..geometry.symbol_bits {
+                // The product moves bit 0 of byte i to bit 63 − i.
+                let bits = (levels >> p & (u64::MAX / 0xff)).wrapping_mul(0x8040_2010_0804_0201);
+                word[p * plane_bytes + byte] ^= (bits >> 56) as u8;
+            }
         }
     }
 }
