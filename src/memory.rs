@@ -28,6 +28,11 @@ pub fn collected<T>(items: impl ExactSizeIterator<Item = T>) -> Result<Box<[T]>>
     Ok(all.into_boxed_slice())
 }
 
+/// A copy without spare capacity.
+pub fn copied<T: Copy>(items: &[T]) -> Result<Vec<T>> {
+    Ok(collected(items.iter().copied())?.into_vec())
+}
+
 /// Moves a value to the heap. Safe Rust can do that without aborting only for an array.
 pub fn boxed<T>(value: T) -> Result<Box<[T; 1]>> {
     Ok(collected([value].into_iter())?.try_into().ok().expect("one item"))

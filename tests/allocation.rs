@@ -82,26 +82,24 @@ fn check_sizes(config: Config) {
     }
 }
 
-/// The most heap that building a codec and a context takes, at any moment.
-fn peak_bytes(config: Config) -> isize {
+/// The most heap that building a codec takes at any moment, and what a context then holds.
+fn peak_bytes(config: Config) -> [isize; 2] {
     let before = LIVE_BYTES.load(Relaxed);
     PEAK_BYTES.store(before, Relaxed);
-    Codec::new(&config).unwrap().context().unwrap();
-    let peak = PEAK_BYTES.load(Relaxed) - before;
-    println!("{config:?}: at most {peak} bytes");
-    peak
+    let codec = Codec::new(&config).unwrap();
+    [PEAK_BYTES.load(Relaxed) - before, measured(|| codec.context().unwrap()).1]
 }
 
 /// The longest words, with the largest radius, with the most rows, and with both.
 fn check_largest_codes() {
-    let mut most = 0;
     for levels in [2u32, 4, 32] {
         for (bytes, errors) in [(7680, 255), (7400, 255), (7900, 1), (8, 2)] {
-            most =
-                most.max(peak_bytes(drift(levels, bytes, errors).cells(65_535 / levels.ilog2())));
+            let config = drift(levels, bytes, errors).cells(65_535 / levels.ilog2());
+            let [codec, context] = peak_bytes(config);
+            println!("{config:?}: {codec} bytes to build, and {context} for a context");
+            assert!(codec <= 32 << 20 && context <= 24 << 20);
         }
     }
-    assert!(most <= 50 << 20);
 }
 
 fn check_map_sizes(rng: &mut Rng) {

@@ -70,21 +70,6 @@ impl Cells {
         }
     }
 
-    /// For each plane, the bits of up to 64 cells, the first lowest. `MU` is μ.
-    #[inline(always)]
-    pub fn gather<const MU: usize>(self, word: &[u8], cells: &[Worn]) -> [u64; MU] {
-        let len = self.plane_bytes();
-        let planes: [&[u8]; MU] = std::array::from_fn(|p| &word[p * len..][..len]);
-        let mut sets = [0; MU];
-        for worn in cells.iter().rev() {
-            let (byte, shift) = self.place(worn.cell.into()).bit(0);
-            for (set, plane) in sets.iter_mut().zip(planes) {
-                *set = 2 * *set + (u64::from(plane[byte]) >> shift & 1);
-            }
-        }
-        sets
-    }
-
     pub fn clear_padding(self, word: &mut [u8]) {
         for plane in 1..=self.bits {
             word[plane * self.plane_bytes() - 1] &= 0xff << self.padding();

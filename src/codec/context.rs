@@ -143,7 +143,8 @@ impl Context {
 
     /// [`Context::encode`] for a word that is written again and again. `None` means no defects.
     ///
-    /// Given what the cells hold now, it changes few of them, and none for the same payload and map.
+    /// Given what the cells hold now, it changes few of them, and none for the same payload and map,
+    /// unless that write was unmaskable.
     ///
     /// ```
     /// use psmc::{Codec, Config, Defect, DefectMap, Old};

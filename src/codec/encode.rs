@@ -39,9 +39,11 @@ impl Tables {
             let mut hard = if has_old {
                 1
             } else if !maps.is_empty() {
-                self.mask_easy_words(cpu, words.range(0, count), |i| {
+                let hard = self.mask_easy_words(cpu, words.range(0, count), |i| {
                     map(i).map_or(&[], |map| &map.worn)
-                })
+                });
+                let prepared = |i| map(i).map(|map| &map.prepared);
+                scratch.stripe.mask(cpu, &self.space, (words.range(0, count), hard), prepared)
             } else if defects.offsets.is_some() {
                 self.mask_easy_words(cpu, words.range(0, count), |i| defects.of(first + i))
             } else {
@@ -80,15 +82,16 @@ impl Tables {
                 let mut words = words.exactly(words.count(), cells.word_bytes());
                 // Past this many defects a frame word seldom suits them all, and rows are the quicker way.
                 let most = if self.space.rows.is_some() { (MU << MU).max(6) } else { usize::MAX };
+                let first_fit = self.space.frame.as_ref().map(|frame| frame.first_fit(cells));
                 for i in 0..words.count() {
                     let (word, defects) = (words.get(i), defects(i));
                     if defects.is_empty() {
                         continue;
-                    } else if let Some(frame) =
-                        self.space.frame.as_ref().filter(|_| defects.len() <= most)
-                        && let Some(z) = frame.first_fit(cells, word, defects)
+                    } else if let Some(first_fit) =
+                        first_fit.as_ref().filter(|_| defects.len() <= most)
+                        && let Some(mask) = first_fit(word, defects)
                     {
-                        xor_into(simd, word, frame.word(z));
+                        xor_into(simd, word, mask);
                     } else {
                         hard |= 1 << i;
                     }

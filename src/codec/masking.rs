@@ -68,7 +68,8 @@ impl Tables {
     /// Masks a word so that it differs from `old` in few cells, as far as that forces no more errors.
     ///
     /// A mask that forces nothing is sought near the one that `old` shows. Failing that, the word gets
-    /// what it would get without `old`. Either way, the same payload gives the same word again.
+    /// what it would get without `old`. Either way, the same payload gives the same word again. But a
+    /// lost word may be forced into another codeword, and the search from there may save it.
     pub(super) fn mask_over(
         &self,
         word: &mut [u8],
@@ -181,8 +182,8 @@ impl Tables {
         if by_table {
             self.space.add(scratch.cpu, mask, sum, word);
         } else {
-            self.space.add_frame_word(scratch.cpu, mask.z, word);
-            self.systematic.add_rows(&mask.coefficients, word, scratch);
+            let (cpu, sum) = (scratch.cpu, self.systematic.sum_rows(&mask.coefficients, scratch));
+            self.space.add_with_sum(cpu, mask.z, sum, word);
         }
     }
 }

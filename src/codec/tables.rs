@@ -7,7 +7,7 @@ use crate::cell::{Converter, WornCells};
 use crate::cpu::{BLOCK_BYTES, Block, Cpu};
 use crate::error::Result;
 use crate::format::Plan;
-use crate::mask::{Descent, Mask, Search, Space};
+use crate::mask::{Descent, Mask, Search, Space, Stripe};
 use crate::memory::zeroed;
 use crate::{Info, Status};
 
@@ -51,6 +51,7 @@ pub struct WordScratch {
     pub queue: Queue,
     pub worn: WornCells,
     pub search: Search,
+    pub stripe: Stripe,
     pub descent: Descent,
     /// The mask of the old word.
     pub shown: Mask,
@@ -77,12 +78,18 @@ impl Tables {
         self.plan.config.payload_bytes as usize
     }
 
+    /// The errors that forcing may make without costing any promised margin.
+    #[inline(always)]
+    fn traded(&self) -> usize {
+        (self.info.radius - self.plan.config.errors) as usize
+    }
+
     /// The status of a word in which forcing makes so many errors.
     #[inline(always)]
     pub fn status_of_forced(&self, errors: usize) -> Status {
         if errors > self.info.radius as usize {
             Status::Unmaskable
-        } else if errors > (self.info.radius - self.plan.config.errors) as usize {
+        } else if errors > self.traded() {
             Status::Degraded
         } else {
             Status::Ok
@@ -104,7 +111,8 @@ impl Tables {
                 planes: zeroed(word_bytes)?,
                 queue: Queue::new(code, 1)?,
                 worn: WornCells::new(self.plan.cells)?,
-                search: Search::new(space, code.geometry.radius)?,
+                search: Search::new(space, code.geometry.radius, self.traded())?,
+                stripe: Stripe::new(space, stripe)?,
                 descent: Descent::new(space)?,
                 shown: space.zero()?,
                 sum: space.sum_room()?,

@@ -1,7 +1,9 @@
 //! The two x86-64 backends with AVX2. They differ only in the width of the carry-less multiplier.
 
 use std::arch::asm;
-use std::arch::x86_64::{__m128i, __m256i, _mm_clmulepi64_si128, _mm256_clmulepi64_epi128};
+use std::arch::x86_64::{
+    __m128i, __m256i, _mm_clmulepi64_si128, _mm256_clmulepi64_epi128, _pext_u64,
+};
 
 use bytemuck::cast;
 use pulp::core_arch::x86::{Avx, Avx2, Sse2, Ssse3};
@@ -303,13 +305,15 @@ impl<C: Avx2Token> Simd for C {
 
     #[inline(always)]
     fn shift_in_limb(self, before: __m256i, a: __m256i) -> __m256i {
-        self.avx2()
-            ._mm256_alignr_epi8::<8>(a, self.avx2()._mm256_permute2x128_si256::<0x21>(before, a))
+        // Pinned for the same reason as in `swap_halves`.
+        let middle = self.pin(self.avx2()._mm256_permute2x128_si256::<0x21>(before, a));
+        self.avx2()._mm256_alignr_epi8::<8>(a, middle)
     }
 
     #[inline(always)]
     fn swap_halves(self, a: __m256i) -> __m256i {
-        self.avx2()._mm256_permute2x128_si256::<1>(a, a)
+        // Given `a` twice, the compiler would take VPERMQ, which is half as fast on AMD's CPUs.
+        self.avx2()._mm256_permute2x128_si256::<0x21>(a, self.pin(a))
     }
 
     #[inline(always)]
@@ -382,6 +386,12 @@ impl<C: Avx2Token> Simd for C {
             cast(self.avx()._mm256_castsi256_si128(a)),
             cast(self.avx2()._mm256_extracti128_si256::<1>(a)),
         ]
+    }
+
+    #[inline(always)]
+    fn extract_bits(self, limb: u64, places: u64) -> u64 {
+        // SAFETY: `self` exists only on a CPU with BMI2.
+        unsafe { _pext_u64(limb, places) }
     }
 
     #[inline(always)]

@@ -124,3 +124,16 @@ pub fn xor_two_into<S: Simd>(simd: S, to: &mut [u8], a: &[u8], b: &[u8]) {
     }
     store_end(simd, to, end);
 }
+
+/// Sets `to` to the sum of the first bytes of `a` and `b`.
+#[inline(always)]
+pub fn write_sum<S: Simd>(simd: S, to: &mut [u8], a: &[u8], b: &[u8]) {
+    let (a, b) = (&a[..to.len()], &b[..to.len()]);
+    if to.len() < HALF {
+        return to.iter_mut().zip(a).zip(b).for_each(|((to, a), b)| *to = a ^ b);
+    }
+    store_end(simd, to, simd.xor(load_end(simd, a), load_end(simd, b)));
+    for ((to, a), b) in to.as_chunks_mut().0.iter_mut().zip(a.as_chunks().0).zip(b.as_chunks().0) {
+        *to = simd.bytes(simd.xor(simd.load(a), simd.load(b)));
+    }
+}

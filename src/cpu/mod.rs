@@ -9,6 +9,7 @@ mod avx512;
 pub(crate) mod bytes;
 #[cfg(target_arch = "aarch64")]
 mod neon;
+mod pair;
 mod portable;
 mod register;
 mod simd;
@@ -18,6 +19,7 @@ mod tuning;
 
 use std::fmt;
 
+pub(crate) use pair::Pair;
 #[cfg(test)]
 pub(crate) use portable::Portable;
 pub(crate) use portable::clmul;
@@ -322,6 +324,13 @@ impl Tiling {
         let vectors = if vectors == 0 { 1 } else { vectors };
         let count = vectors.div_ceil(Self::WIDEST);
         Self { width: vectors.div_ceil(count), count }
+    }
+
+    /// The tiles, given their width as a constant. Narrow ones come alone, which the compiler then knows.
+    #[inline(always)]
+    pub fn count_of<const WIDTH: usize>(self) -> usize {
+        debug_assert!(self.width == WIDTH && (self.count == 1 || 2 * WIDTH > Self::WIDEST));
+        if 2 * WIDTH > Self::WIDEST { self.count } else { 1 }
     }
 
     /// The vectors in a row, padding included.

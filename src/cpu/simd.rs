@@ -96,6 +96,17 @@ pub trait Simd: Copy {
     /// Undoes [`Simd::zip_bytes`].
     fn unzip_bytes(self, low: Self::V, high: Self::V) -> [Self::V; 2];
 
+    /// The bits of `limb` at the ones of `places`, moved together at the low end.
+    #[inline(always)]
+    fn extract_bits(self, limb: u64, mut places: u64) -> u64 {
+        let (mut bits, mut count) = (0, 0);
+        while places != 0 {
+            bits |= (limb >> places.trailing_zeros() & 1) << count;
+            (places, count) = (places & (places - 1), count + 1);
+        }
+        bits
+    }
+
     /// Returns `a`, but hides its origin from the compiler, which otherwise reorders long sums
     /// until they spill out of the registers.
     #[inline(always)]

@@ -19,8 +19,9 @@ use crate::memory::zeroed;
 pub struct Series {
     /// The pairs of limbs in the short factor.
     pairs: usize,
-    /// The long factor, from limb −2·pairs − 4 on.
-    limbs: Box<[u64]>,
+    /// The long factor twice, so that a block of the first starts at each limb 4i − 1, and one of the
+    /// second at 4i. Limb 0 is in block pairs/2 + 1.
+    copies: [Box<[Block]>; 2],
     bias: Box<[Block]>,
 }
 
@@ -29,16 +30,19 @@ impl Series {
     /// coefficient of X^i in the long factor, which is asked for from i = 1 − `short` on.
     pub fn new(short: usize, bits: usize, term: impl Fn(isize) -> bool) -> Result<Self> {
         let (pairs, blocks) = (short.div_ceil(128), bits.div_ceil(256));
-        let before = 2 * pairs + 4;
-        let mut limbs = zeroed::<u64>(before + 4 * blocks + 1)?;
+        let before = 4 * (pairs / 2) + 4;
+        let mut copies =
+            [zeroed::<Block>(before / 4 + blocks + 1)?, zeroed(before / 4 + blocks + 1)?];
         for i in (1 - short as isize..bits as isize).filter(|&i| short > 0 && term(i)) {
-            let at = (64 * before).strict_add_signed(i);
-            limbs[at / 64] |= 1 << (at % 64);
+            for (copy, before) in copies.iter_mut().zip([before + 1, before]) {
+                let at = (64 * before).strict_add_signed(i);
+                copy[at / 256].0[at / 64 % 4] |= 1 << (at % 64);
+            }
         }
-        let mut series = Self { pairs, limbs, bias: zeroed(blocks)? };
-        let (zero, mut bias) = (zeroed(2 * pairs)?, zeroed(blocks)?);
+        let mut series = Self { pairs, copies, bias: zeroed(blocks)? };
+        let mut bias = zeroed(blocks)?;
         with_base!(Cpu::fastest(), |simd| kernel!(simd, {
-            series.multiply(simd, &zero, &mut bias);
+            series.multiply(simd, |_| 0, &mut bias);
             series.bias = bias;
             Ok(series)
         }))
@@ -48,33 +52,29 @@ impl Series {
         self.bias.len()
     }
 
-    /// The limbs that [`Series::multiply`] takes.
-    pub fn short_limbs(&self) -> usize {
-        2 * self.pairs
-    }
-
-    /// Writes the product. Bits past those that [`Series::new`] was asked for mean nothing.
+    /// Writes the product with the factor whose limbs are `short(0)`, `short(1)`, and so on. Bits past those that [`Series::new`] was asked for mean nothing. A factor
+    /// of no bits leaves `product` alone.
     #[inline(always)]
-    pub fn multiply<S: Simd>(&self, simd: S, short: &[u64], product: &mut [Block]) {
+    pub fn multiply<S: Simd>(&self, simd: S, short: impl Fn(usize) -> u64, product: &mut [Block]) {
         let product = &mut product[..self.bias.len()];
-        if self.pairs == 0 {
-            return product.fill(Block::default());
-        }
-        for (pair, &[c0, c1]) in short.as_chunks().0[..self.pairs].iter().enumerate() {
+        for pair in 0..self.pairs {
+            let (c0, c1) = (short(2 * pair), short(2 * pair + 1));
             let factor = simd.get(&Block([c0, c1, c0, c1]));
-            let square = simd.block(simd.clmul(factor));
-            let constant = simd.splat(square.0[0] ^ square.0[1]);
-            // Entry i of these has the limbs 4i − 5 to 4i − 2 of h, and 4i − 4 to 4i − 1.
-            let first = 2 * (self.pairs - pair) - 1;
-            let [even, odd] = [first, first + 1]
-                .map(|first| &self.limbs[first..].as_chunks::<4>().0[..=product.len()]);
+            let square = simd.clmul(factor);
+            let constant = simd.xor(square, simd.align::<8>(square, square));
+            // Entry i of these has the limbs 4i − 5 to 4i − 2 of h, and 4i − 4 to 4i − 1, less 2·pair.
+            let first = 4 * (self.pairs / 2) - 2 * pair;
+            let [even, odd] = self.copies.each_ref().map(|copy| {
+                &bytemuck::cast_slice::<_, u64>(copy)[first..].as_chunks::<4>().0[..=product.len()]
+            });
             let mut before = simd.clmul(simd.xor(factor, bytemuck::cast(odd[0])));
-            for (i, out) in product.iter_mut().enumerate() {
-                let even = simd.clmul(simd.xor(factor, bytemuck::cast(even[i + 1])));
-                let odd = simd.clmul(simd.xor(factor, bytemuck::cast(odd[i + 1])));
+            for ((out, bias), (&even, &odd)) in
+                product.iter_mut().zip(&self.bias).zip(even[1..].iter().zip(&odd[1..]))
+            {
+                let even = simd.clmul(simd.xor(factor, bytemuck::cast(even)));
+                let odd = simd.clmul(simd.xor(factor, bytemuck::cast(odd)));
                 let sum = simd.xor(simd.xor(even, simd.shift_in_limb(before, odd)), constant);
-                *out = simd
-                    .block(simd.xor(sum, simd.get(if pair == 0 { &self.bias[i] } else { out })));
+                *out = simd.block(simd.xor(sum, simd.get(if pair == 0 { bias } else { out })));
                 before = odd;
             }
         }
@@ -97,16 +97,17 @@ mod tests {
                 let series = Series::new(short, bits, term).unwrap();
                 let ones: Vec<usize> =
                     (0..short).filter(|&a| a + 1 == short || rng.bool()).collect();
-                let mut factor = vec![0; series.short_limbs()];
+                let mut factor = vec![0; 2 * series.pairs];
                 ones.iter().for_each(|a| factor[a / 64] |= 1 << (a % 64));
                 let sum = |k: usize| {
                     ones.iter().fold(false, |sum, &a| sum ^ term(k as isize - a as isize))
                 };
                 let expected: Vec<bool> = (0..bits).map(sum).collect();
                 for cpu in Backend::available().filter_map(Cpu::new) {
-                    let mut product = vec![Block([!0; 4]); series.blocks()];
+                    let mut product =
+                        vec![Block([if short == 0 { 0 } else { !0 }; 4]); series.blocks()];
                     let (series, factor, out) = (&series, &factor, &mut product);
-                    bitwise_kernel!(cpu, |simd| series.multiply(simd, factor, out));
+                    bitwise_kernel!(cpu, |simd| series.multiply(simd, |i| factor[i], out));
                     let bit = |k: usize| product[k / 256].0[k / 64 % 4] >> (k % 64) & 1 == 1;
                     assert!((0..bits).map(bit).eq(expected.iter().copied()), "{short} by {bits}");
                 }

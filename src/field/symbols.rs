@@ -13,7 +13,7 @@ pub struct Symbols {
     bits: usize,
     elements: [u16; MAX_SYMBOLS],
     symbols: Box<[u8; 1 << 16]>,
-    products: [[u8; MAX_SYMBOLS]; MAX_SYMBOLS],
+    products: Box<[[u8; MAX_SYMBOLS]; MAX_SYMBOLS]>,
     inverses: [u8; MAX_SYMBOLS],
     /// The logarithm of ω, and 2^32 over that, rounded up.
     step: u32,
@@ -33,7 +33,8 @@ impl Symbols {
             symbols[usize::from(element)] = symbol as u8;
         }
         let symbol = |element: u16| symbols[usize::from(element)];
-        let products = elements.map(|a| elements.map(|b| symbol(field.mul(a, b))));
+        let mut products: Box<[_; MAX_SYMBOLS]> = zeroed_box()?;
+        *products = elements.map(|a| elements.map(|b| symbol(field.mul(a, b))));
         let inverses = elements.map(|a| if a == 0 { 0 } else { symbol(field.div(1, a)) });
         let powers =
             std::array::from_fn(|i| if i < q - 1 { symbol(field.exp(step * i as u32)) } else { 0 });

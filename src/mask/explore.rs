@@ -24,6 +24,11 @@ const BUDGET: usize = 8192;
 /// endangered cell is thought worth a try.
 const SOLVE_STEPS: usize = 16;
 
+/// After so many steps, a mask that costs no margin will do, unless it forces so few cells that one
+/// which forces none may be near.
+const STEPS_WITHIN_PROMISE: usize = 64;
+const NEARLY_NONE: usize = 2;
+
 /// With more flips than this in a candidate, the budget has long run out.
 const MOST_FLIPS: usize = BUDGET.ilog2() as usize + 1;
 
@@ -57,19 +62,20 @@ impl Explorer {
     }
 
     /// Moves `state` to a mask under which no cell with a threshold is wrong, and returns true, or else to
-    /// the one that seemed nearest to that. `MU` is μ.
+    /// the one that seemed nearest to that. So many errors are `traded` for masking, and `MU` is μ.
     #[inline(always)]
     pub fn run<S: Simd, const MU: usize>(
         &mut self,
         simd: S,
         map: &Prepared,
         system: &mut System,
+        traded: usize,
     ) -> bool {
         let stride = map.stride;
         let pivots: usize = map.pivots.iter().map(|limb| limb.count_ones() as usize).sum();
         let (mut steps, mut since_solve, mut excess, mut fewest) = (0, 0, 1, usize::MAX);
         let mut flips = Combinations { chosen: [0; MOST_FLIPS], len: 0, of: map.flips.len() };
-        self.prefix[..stride].copy_from_slice(&self.state[..stride]);
+        let mut budget = BUDGET;
         self.candidate[..stride].copy_from_slice(&self.state[..stride]);
         loop {
             let (endangered, wrong) = self.assess::<MU>(map);
@@ -84,7 +90,8 @@ impl Explorer {
                 (2 * wrong).min(endangered.saturating_sub(pivots))
             };
             if left < fewest {
-                fewest = left;
+                let will_do = map.has_all_hard_pins && (NEARLY_NONE + 1..=traded).contains(&wrong);
+                (fewest, budget) = (left, if will_do { STEPS_WITHIN_PROMISE } else { BUDGET });
                 self.best[..stride].copy_from_slice(&self.candidate[..stride]);
             }
             (steps, since_solve) = (steps + 1, since_solve + 1);
@@ -98,7 +105,7 @@ impl Explorer {
                 (since_solve, excess) = (0, excess + 1);
             }
 
-            let Some(new_prefix) = flips.advance().filter(|_| steps < BUDGET) else { break };
+            let Some(new_prefix) = flips.advance().filter(|_| steps < budget) else { break };
             let (last, others) = flips.chosen[..flips.len].split_last().expect("a flip");
             if new_prefix {
                 self.prefix[..stride].copy_from_slice(&self.state[..stride]);
@@ -167,13 +174,16 @@ impl Explorer {
             }
             left_out += set.count_ones() as usize;
         }
-        let unmet = system.solve(simd, &mut self.solution);
+        let (unmet, mut count) = (system.solve(simd, &mut self.solution), 0);
         for (limb, &(mut set)) in self.solution[..span].iter().enumerate() {
             while set != 0 {
-                let row = map.row_of(MU, 64 * limb + set.trailing_zeros() as usize, MU - 1);
-                add(&mut self.candidate[..map.name_limbs], map.row(row));
-                set &= set - 1;
+                self.wrong[count] =
+                    map.row_of(MU, 64 * limb + set.trailing_zeros() as usize, MU - 1);
+                (count, set) = (count + 1, set & (set - 1));
             }
+        }
+        for (block, name) in self.candidate[..map.name_limbs].chunks_mut(4).enumerate() {
+            add(name, &map.sum_rows::<S, 1>(simd, &self.wrong[..count], block)[0]);
         }
         unmet + left_out
     }

@@ -3,6 +3,7 @@
 //! This is the paper's all-one scheme. Each level that a cell has lost rules out exactly one of the
 //! masks, so q − 1 lost levels always leave one. The best mask forces no more than their average.
 
+use super::pins::coordinates;
 use crate::cell::{Cells, MAX_LEVELS, Worn};
 use crate::error::Result;
 use crate::memory::zeroed;
@@ -21,24 +22,46 @@ pub struct Frame {
     words: Box<[u8]>,
     /// By cell and z: what word z adds to that cell's level. Then padding for one [`EachMask`].
     changes: Box<[u8]>,
+    /// By cell and [coordinate](super::pins): bit p tells whether word 2^p changes it.
+    columns: Box<[u8]>,
 }
 
 const ONES: u64 = u64::MAX / 0xff;
+
+/// The same byte eight times.
+#[inline(always)]
+pub fn each(byte: u8) -> u64 {
+    ONES * u64::from(byte)
+}
+
+/// A range, for [`outside`]. A level is far below 128, so adding 128 − a sets its top bit exactly if it
+/// is a or more.
+#[inline(always)]
+pub fn bounds_of(min: u8, max: u8) -> [u64; 2] {
+    [each(0x80 - min), each(0x7f - max)]
+}
+
+/// 1 in each byte whose level lies outside a range, and 0 in the others.
+#[inline(always)]
+pub fn outside(levels: u64, [from_min, past_max]: [u64; 2]) -> u64 {
+    (!(levels + from_min) | (levels + past_max)) >> 7 & ONES
+}
 
 /// A byte for each z, eight to a limb. Only the first q mean anything.
 #[derive(Clone, Copy, Default)]
 pub struct EachMask(pub [u64; MAX_LEVELS / 8]);
 
 impl EachMask {
+    /// A cell's entry in a table of q bytes for each.
+    #[inline(always)]
+    fn of(table: &[u8], levels: usize, cell: usize) -> Self {
+        Self(bytemuck::pod_read_unaligned(&table[cell * levels..cell * levels + MAX_LEVELS]))
+    }
+
     /// 1 where `level ^ change` lies outside `min..=max`, and 0 elsewhere.
     #[inline(always)]
     pub fn outside(self, levels: usize, level: u8, min: u8, max: u8) -> Self {
-        // A level is far below 128, so adding 128 − a sets its top bit exactly if it is a or more.
-        let at_least = |bytes: u64, a: u8| bytes + ONES * u64::from(0x80 - a);
-        self.zip(self, levels, |changes, _| {
-            let bytes = changes ^ (ONES * u64::from(level));
-            (!at_least(bytes, min) | at_least(bytes, max + 1)) >> 7 & ONES
-        })
+        self.zip(self, levels, |changes, _| outside(changes ^ each(level), bounds_of(min, max)))
     }
 
     #[inline(always)]
@@ -79,7 +102,20 @@ impl Frame {
             debug_assert!(!changes[1..].contains(&0), "each cell takes every level");
             debug_assert!(cell != basis.cell || (0..).zip(&*changes).all(|(z, &level)| z == level));
         }
-        Ok(Self { cells, cell: basis.cell, words, changes })
+        let mut columns = zeroed::<u8>(cells.count * cells.bits)?;
+        for (columns, changes) in columns.chunks_exact_mut(cells.bits).zip(changes.chunks(levels)) {
+            for p in 0..cells.bits {
+                let change = coordinates(cells.bits, changes[1 << p]);
+                (0..).zip(&mut *columns).for_each(|(i, column)| *column |= (change >> i & 1) << p);
+            }
+        }
+        Ok(Self { cells, cell: basis.cell, words, changes, columns })
+    }
+
+    /// The p for which word 2^p changes a coordinate of `cell`, as a bit set.
+    #[inline(always)]
+    pub fn coordinate_column(&self, cell: u16, coordinate: usize) -> u8 {
+        self.columns[usize::from(cell) * self.cells.bits + coordinate]
     }
 
     /// All q words.
@@ -98,28 +134,30 @@ impl Frame {
     /// What each word adds to a cell's level. `levels` is q, as a constant if the caller has it.
     #[inline(always)]
     pub fn changes(&self, levels: usize, cell: usize) -> EachMask {
-        EachMask(bytemuck::cast::<[u8; MAX_LEVELS], _>(
-            self.changes[cell * levels..].as_chunks().0[0],
-        ))
+        EachMask::of(&self.changes, levels, cell)
     }
 
-    /// The first word whose sum with `word` suits every defect. `cells` are the frame's, with μ as a
-    /// constant if the caller has it.
+    /// A function that gives the first word whose sum with another suits every defect. `cells` are the
+    /// frame's, with μ as a constant if the caller has it.
     #[inline(always)]
-    pub fn first_fit(
-        &self,
+    pub fn first_fit<'a, D: Copy + Into<Worn>>(
+        &'a self,
         cells: Cells,
-        word: &[u8],
-        defects: &[impl Copy + Into<Worn>],
-    ) -> Option<u8> {
-        let (levels, mut ruled_out) = (cells.levels(), EachMask::default());
-        for &defect in defects {
-            let Worn { cell, min, max } = defect.into();
-            let level = cells.level(word, cell.into());
-            let outside = self.changes(levels, cell.into()).outside(levels, level, min, max);
-            ruled_out = ruled_out.zip(outside, levels, |a, b| a | b);
+    ) -> impl Fn(&[u8], &[D]) -> Option<&'a [u8]> {
+        let (levels, changes) = (cells.levels(), &*self.changes);
+        let words = self.words().exactly(levels, cells.word_bytes());
+        #[inline(always)]
+        move |word, defects| {
+            let mut ruled_out = EachMask::default();
+            for &defect in defects {
+                let Worn { cell, min, max } = defect.into();
+                let level = cells.level(word, cell.into());
+                let outside =
+                    EachMask::of(changes, levels, cell.into()).outside(levels, level, min, max);
+                ruled_out = ruled_out.zip(outside, levels, |a, b| a | b);
+            }
+            Some(words.get(ruled_out.first_zero(levels)?.into()))
         }
-        ruled_out.first_zero(levels)
     }
 
     /// For each word, the errors that forcing makes in its sum with `word`.

@@ -12,6 +12,8 @@ mod certified;
 mod descent;
 mod explore;
 mod frame;
+mod gather;
+mod panel;
 mod pins;
 mod prepared;
 mod proven;
@@ -19,6 +21,7 @@ mod quick;
 mod readback;
 mod rows;
 mod search;
+mod stripe;
 mod system;
 mod tableau;
 
@@ -27,12 +30,14 @@ pub use frame::{Frame, FrameBasis};
 pub use readback::{Readback, ReadbackScratch};
 pub use rows::{RowKind, RowList, Rows};
 pub use search::{Preparation, Search, Source};
+pub use stripe::Stripe;
 
 use crate::cell::{Cells, Worn};
-use crate::cpu::bytes::xor_into;
+use crate::cpu::bytes::{xor_into, xor_two_into};
 use crate::cpu::{Block, Cpu, bitwise_kernel};
 use crate::error::Result;
 use crate::memory::zeroed;
+use pins::NeedsTable;
 
 /// What a space of masks is made of.
 #[derive(Default)]
@@ -46,6 +51,7 @@ pub struct Space {
     pub cells: Cells,
     pub frame: Option<Frame>,
     pub rows: Option<Rows>,
+    needs: NeedsTable,
 }
 
 /// The name of one mask.
@@ -77,6 +83,7 @@ impl Space {
             cells,
             frame: generators.frame.as_ref().map(|basis| Frame::new(cells, basis)).transpose()?,
             rows: generators.rows.map(|list| Rows::new(cells, list)).transpose()?,
+            needs: NeedsTable::new(cells.bits)?,
         })
     }
 
@@ -151,21 +158,23 @@ impl Space {
         zeroed(self.rows.as_ref().map_or(0, Rows::sum_blocks))
     }
 
-    pub fn add_frame_word(&self, cpu: Cpu, z: u8, word: &mut [u8]) {
-        if let Some(frame) = self.frame.as_ref().filter(|_| z != 0) {
-            bitwise_kernel!(cpu, |simd| xor_into(simd, word, frame.word(z)));
-        }
-    }
-
     /// Adds a mask to `word`. Its rows must have a table of sums: see [`Rows::has_sums`].
     pub fn add(&self, cpu: Cpu, mask: &Mask, room: &mut [Block], word: &mut [u8]) {
         let rows = self.rows.as_ref().filter(|_| mask.coefficients.iter().any(|&limb| limb != 0));
         let sum = rows.map_or(&[][..], |rows| rows.sum(cpu, &mask.coefficients, room));
-        bitwise_kernel!(cpu, |simd| {
-            if let Some(frame) = self.frame.as_ref().filter(|_| mask.z != 0) {
-                xor_into(simd, word, frame.word(mask.z));
+        self.add_with_sum(cpu, mask.z, sum, word);
+    }
+
+    /// Adds a frame word to `word`, and a sum of rows to its first bytes.
+    #[inline]
+    pub fn add_with_sum(&self, cpu: Cpu, z: u8, sum: &[u8], word: &mut [u8]) {
+        let (reached, rest) = word.split_at_mut(sum.len());
+        bitwise_kernel!(cpu, |simd| match &self.frame {
+            Some(frame) => {
+                xor_two_into(simd, reached, frame.word(z), sum);
+                xor_into(simd, rest, &frame.word(z)[sum.len()..]);
             }
-            xor_into(simd, &mut word[..sum.len()], sum);
+            None => xor_into(simd, reached, sum),
         });
     }
 }

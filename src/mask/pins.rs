@@ -6,6 +6,8 @@
 //! m < j.
 
 use crate::cell::Worn;
+use crate::error::Result;
+use crate::memory::collected;
 
 /// The coordinates of a level of `bits` bits. The same map takes them back to the level.
 #[inline(always)]
@@ -25,8 +27,7 @@ pub struct Needs {
 }
 
 impl Needs {
-    #[inline]
-    pub fn of(bits: usize, worn: Worn) -> Self {
+    fn of(bits: usize, worn: Worn) -> Self {
         let half = 1 << (bits - 1);
         let (below, above) = (worn.min, 2 * half - 1 - worn.max);
         // The values of m that have a level in the range, and from where on they have both.
@@ -54,6 +55,27 @@ impl Needs {
     #[inline]
     pub fn sufficient(self, bits: usize) -> u8 {
         self.hard | u8::from(self.threshold > 0) << (bits - 1)
+    }
+}
+
+/// The [`Needs`] of every range, by its least and its greatest level.
+pub struct NeedsTable {
+    bits: usize,
+    needs: Box<[Needs]>,
+}
+
+impl NeedsTable {
+    pub fn new(bits: usize) -> Result<Self> {
+        let of_range = |i: usize| {
+            let (min, max) = ((i >> bits) as u8, (i % (1 << bits)) as u8);
+            Needs::of(bits, Worn { cell: 0, min: min.min(max), max })
+        };
+        Ok(Self { bits, needs: collected((0..1 << (2 * bits)).map(of_range))? })
+    }
+
+    #[inline(always)]
+    pub fn of(&self, worn: Worn) -> Needs {
+        self.needs[usize::from(worn.min) << self.bits | usize::from(worn.max)]
     }
 }
 

@@ -2,16 +2,19 @@
 //!
 //! Both take one defect for each worn cell, and find the same mask in whatever order those come.
 
-use super::frame::EachMask;
-use super::pins::{Needs, coordinates};
+use super::frame::{EachMask, bounds_of, each, outside};
+use super::pins::coordinates;
 use super::rows::{Rows, Shallow};
 use super::system::System;
-use super::{Frame, Mask};
+use super::{Frame, Mask, Space};
 use crate::cell::{Cells, MAX_LEVELS, Worn};
 use crate::cpu::Simd;
 
 /// [`flip_endangered`] counts cells in bytes.
 pub const MOST_DEFECTS: usize = 255;
+
+/// The limbs of scratch that it needs.
+pub const VERDICT_LIMBS: usize = 3 * MOST_DEFECTS * MAX_LEVELS / 8;
 
 /// A system with this many more unknowns than equations almost always has a solution.
 const SPARE_UNKNOWNS: usize = 16;
@@ -30,18 +33,30 @@ pub fn flip_endangered<S: Simd, const MU: usize>(
     debug_assert!(defects.len() <= MOST_DEFECTS);
     let (cells, levels) = (Cells { bits: MU, ..cells }, 1usize << MU);
     let limbs = levels.div_ceil(8);
-    let [mut hopeless, mut endangered] = [EachMask::default(); 2];
-    for (&defect, verdict) in defects.iter().zip(verdicts.chunks_exact_mut(limbs)) {
+    let (verdicts, ranges) = verdicts.split_at_mut(MOST_DEFECTS * limbs);
+    let ranges: &mut [[u64; 2]] = ranges.as_chunks_mut().0;
+    let verdicts = &mut verdicts[..limbs * defects.len()];
+    let (tried, bounds) = (&mut *verdicts, &mut ranges[..limbs * defects.len()]);
+    for (&defect, (tried, bounds)) in
+        defects.iter().zip(tried.chunks_exact_mut(limbs).zip(bounds.chunks_exact_mut(limbs)))
+    {
         let Worn { cell, min, max } = defect.into();
-        let cell = usize::from(cell);
-        let changes = frame.map_or_else(EachMask::default, |frame| frame.changes(levels, cell));
-        let level = cells.level(word, cell);
-        let as_is = changes.outside(levels, level, min, max);
-        let flipped = changes.outside(levels, level ^ shallow.flip, min, max);
-        let one = as_is.zip(flipped, levels, |a, b| a ^ b);
-        hopeless = hopeless.zip(as_is.zip(flipped, levels, |a, b| a & b), levels, |a, b| a | b);
-        endangered = endangered.zip(one, levels, |a, b| a + b);
-        verdict.copy_from_slice(&one.zip(as_is, levels, |one, as_is| one | as_is << 1).0[..limbs]);
+        let changes =
+            frame.map_or_else(EachMask::default, |frame| frame.changes(levels, cell.into()));
+        let level = each(cells.level(word, cell.into()));
+        tried.iter_mut().zip(changes.0).for_each(|(tried, changes)| *tried = changes ^ level);
+        bounds.fill(bounds_of(min, max));
+    }
+    // Apart from the loads above, this runs in vectors.
+    let [mut hopeless, mut endangered] = [EachMask::default(); 2];
+    for (verdicts, bounds) in verdicts.chunks_exact_mut(limbs).zip(ranges.chunks_exact(limbs)) {
+        for (i, (verdict, &bounds)) in verdicts.iter_mut().zip(bounds).enumerate() {
+            let as_is = outside(*verdict, bounds);
+            let flipped = outside(*verdict ^ each(shallow.flip), bounds);
+            hopeless.0[i] |= as_is & flipped;
+            endangered.0[i] += as_is ^ flipped;
+            *verdict = (as_is ^ flipped) | as_is << 1;
+        }
     }
     let load = |z: usize| usize::from(endangered.get(z)) | usize::from(hopeless.get(z)) << 8;
     let stays = frame.is_none() || (stay && load(0) + SPARE_UNKNOWNS / 2 <= shallow.unknowns);
@@ -73,12 +88,12 @@ pub fn flip_endangered<S: Simd, const MU: usize>(
 #[inline(always)]
 pub fn pin_everything<S: Simd>(
     simd: S,
-    (cells, rows): (Cells, &Rows),
+    (space, rows): (&Space, &Rows),
     (word, defects): (&[u8], &[impl Copy + Into<Worn>]),
     system: &mut System,
     mask: &mut Mask,
 ) -> bool {
-    let needs = |worn| Needs::of(cells.bits, worn);
+    let (cells, needs) = (space.cells, |worn| space.needs.of(worn));
     let equations: usize = defects
         .iter()
         .map(|&defect| needs(defect.into()).sufficient(cells.bits).count_ones() as usize)

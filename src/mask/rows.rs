@@ -207,6 +207,11 @@ impl Rows {
         self.sums.as_ref().expect("a table of sums").apply_sparse(cpu, coefficients, room);
         &bytemuck::cast_slice(room)[..self.row_bytes]
     }
+
+    /// [`Rows::sum`] for one set of coefficients after another. Each takes [`Rows::sum_blocks`].
+    pub fn sum_each(&self, cpu: Cpu, coefficients: &[u64], room: &mut [Block]) {
+        self.sums.as_ref().expect("a table of sums").apply(cpu, coefficients, room);
+    }
 }
 
 /// The numbers of the set bits, rising.

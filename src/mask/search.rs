@@ -10,10 +10,10 @@ use super::certified::Certified;
 use super::explore::Explorer;
 use super::prepared::{Prepared, Workshop};
 use super::proven::Proven;
-use super::quick::{self, MOST_DEFECTS};
+use super::quick::{self, MOST_DEFECTS, VERDICT_LIMBS};
 use super::system::System;
 use super::{Mask, RowKind, Rows, Space};
-use crate::cell::{MAX_LEVELS, Worn};
+use crate::cell::Worn;
 use crate::cpu::{Cpu, bitwise_kernel, with_const};
 use crate::error::Result;
 use crate::memory::{boxed, zeroed};
@@ -21,8 +21,8 @@ use crate::memory::{boxed, zeroed};
 /// More worn cells than fit a map of this size are left to the proven encoder.
 const MOST_MAP_BYTES: usize = 8 << 20;
 
-/// With more rows, the block encoder takes longer than the search, so it runs only if the search
-/// has done worse than its guarantee.
+/// The block encoder runs if the search has done worse than its guarantee. With so few rows it is
+/// quick enough to also try whenever the search has cost margin.
 const FEW_ROWS: usize = 256;
 
 /// One thread's room for the choice.
@@ -32,6 +32,7 @@ pub struct Search {
     /// The latest list that was prepared.
     pub prepared: Prepared,
     radius: usize,
+    traded: usize,
     most_cells: usize,
     candidate: Mask,
     system: System,
@@ -92,17 +93,19 @@ impl Space {
 }
 
 impl Search {
-    /// `radius` is the most errors that a word can take.
-    pub fn new(space: &Space, radius: usize) -> Result<Self> {
+    /// `radius` is the most errors that a word can take. So many of those are `traded` for masking, and
+    /// forcing them costs no promised margin.
+    pub fn new(space: &Space, radius: usize, traded: usize) -> Result<Self> {
         let (most_cells, count) = (space.most_prepared(), space.dimension());
         Ok(Self {
             best: space.zero()?,
             prepared: Prepared::with_capacity(space, most_cells)?,
             radius,
+            traded,
             most_cells,
             candidate: space.zero()?,
             system: System::new(count + 64, count / 64 + 1)?,
-            verdicts: zeroed(MOST_DEFECTS * MAX_LEVELS / 8)?,
+            verdicts: zeroed(VERDICT_LIMBS)?,
             workshop: Workshop::new(space, most_cells)?,
             explorer: Explorer::new(space, most_cells)?,
             proven: Proven::new(space, radius)?,
@@ -140,7 +143,7 @@ impl Search {
         rows.planes == cells.bits
             && bitwise_kernel!(cpu, |simd| quick::pin_everything(
                 simd,
-                (cells, rows),
+                (space, rows),
                 (word, defects),
                 system,
                 mask
@@ -168,8 +171,11 @@ impl Search {
     ) -> usize {
         let map = match source {
             Source::Map(Preparation::Certified(map)) => {
-                let (name, best) = (&mut *self.explorer.state, &mut self.best);
-                bitwise_kernel!(cpu, |simd| space.mask_named(map.solve(simd, word, name), best));
+                let (name, room) = (&mut *self.explorer.state, &mut *self.verdicts);
+                let best = &mut self.best;
+                with_const!(space.cells.bits, [1, 2, 3, 4, 5], |MU| bitwise_kernel!(cpu, |simd| {
+                    space.mask_named(map.solve::<_, MU>(simd, word, name, room), best);
+                }));
                 return 0;
             }
             Source::Map(Preparation::Uncertified(map)) => Some(&map[0]),
@@ -178,15 +184,15 @@ impl Search {
         };
         let mut cost = usize::MAX;
         if let Some(map) = map {
-            let (Explorer { state, wrong, .. }, cells) = (&mut self.explorer, space.cells);
-            bitwise_kernel!(cpu, |simd| map.start(simd, cells, word, state, wrong));
-            let mut exact = map.certified;
-            if !exact && cells.bits > 1 {
-                let (explorer, system) = (&mut self.explorer, &mut self.system);
-                exact = with_const!(cells.bits, [2, 3, 4, 5], |MU| bitwise_kernel!(cpu, |simd| {
-                    explorer.run::<_, MU>(simd, map, system)
-                })) && map.has_all_hard_pins;
-            }
+            let (explorer, system, traded) = (&mut self.explorer, &mut self.system, self.traded);
+            let exact =
+                with_const!(space.cells.bits, [1, 2, 3, 4, 5], |MU| bitwise_kernel!(cpu, |simd| {
+                    map.start::<_, MU>(simd, word, &mut explorer.state, &mut explorer.wrong);
+                    map.certified
+                        || (const { MU > 1 }
+                            && explorer.run::<_, MU>(simd, map, system, traded)
+                            && map.has_all_hard_pins)
+                }));
             space.mask_named(&self.explorer.state[..map.name_limbs], &mut self.best);
             cost = if exact { 0 } else { space.cost(cpu, word, &self.best, worn) };
         }
@@ -225,7 +231,9 @@ impl Search {
                 let tables = (space.cells, frame, rows);
                 self.proven.binary(cpu, tables, (word, worn), &mut self.candidate, least, consider);
             }
-            Some((rows, RowKind::Linear, _)) if rows.count <= FEW_ROWS || least > guarantee() => {
+            Some((rows, RowKind::Linear, _))
+                if (rows.count <= FEW_ROWS && least > self.traded) || least > guarantee() =>
+            {
                 self.proven.parity_check(
                     cpu,
                     (space.cells, rows),

@@ -1,6 +1,6 @@
 //! Linear equations over GF(2), by Gaussian elimination on four of them at a time.
 
-use crate::cpu::{Block, Simd};
+use crate::cpu::{Block, Simd, kernel};
 use crate::error::Result;
 use crate::memory::zeroed;
 
@@ -54,24 +54,73 @@ impl System {
 
     /// Writes a solution of all the equations that do not contradict those before them, and returns
     /// how many do. An unknown that no equation needs is zero, and the lowest ones are used first.
-    #[inline(always)]
+    #[inline(never)]
     pub fn solve<S: Simd>(&mut self, simd: S, solution: &mut [u64]) -> usize {
-        // The common widths are constants, which keeps the pivot in registers.
-        match self.limbs {
-            1 => self.solve_with(simd, 1, solution),
-            2 => self.solve_with(simd, 2, solution),
-            limbs => self.solve_with(simd, limbs, solution),
+        kernel!(
+            simd,
+            match self.limbs {
+                1 => self.solve_narrow::<S, 1>(simd, solution),
+                2 => self.solve_narrow::<S, 2>(simd, solution),
+                _ => self.solve_wide(simd, solution),
+            }
+        )
+    }
+
+    /// Equations that fit in registers. Four are reduced among themselves, and then taken from the later
+    /// ones together, so that few steps wait for a store.
+    #[inline(always)]
+    fn solve_narrow<S: Simd, const LIMBS: usize>(&mut self, simd: S, out: &mut [u64]) -> usize {
+        let mut table = &mut self.table.as_chunks_mut::<LIMBS>().0[..self.len.div_ceil(4)];
+        let reduced = self.reduced.as_chunks_mut::<LIMBS>().0;
+        for four in reduced.as_chunks_mut::<4>().0 {
+            let Some(blocks) = table.split_off_first_mut() else { break };
+            *four = std::array::from_fn(|i| blocks.map(|block| block.0[i]));
+            let mut leads = [[0; LIMBS]; 4];
+            for i in 0..4 {
+                leads[i] = lead(four[i]);
+                for later in i + 1..4 {
+                    let has = u64::from(common(&four[later], &leads[i]) != 0).wrapping_neg();
+                    (0..LIMBS).for_each(|limb| four[later][limb] ^= four[i][limb] & has);
+                }
+            }
+            for blocks in &mut *table {
+                let mut limbs: [S::V; LIMBS] = blocks.map(bytemuck::cast);
+                for (pivot, lead) in four.iter().zip(leads) {
+                    let mut tested = simd.zero();
+                    for (&limb, lead) in limbs.iter().zip(lead) {
+                        tested = simd.or(tested, simd.and(limb, simd.splat(lead)));
+                    }
+                    let lacks = simd.equal_limbs(tested, simd.zero());
+                    for (limb, &pivot) in limbs.iter_mut().zip(pivot) {
+                        *limb = simd.xor(*limb, simd.and_not(simd.splat(pivot), lacks));
+                    }
+                }
+                *blocks = limbs.map(bytemuck::cast);
+            }
         }
+
+        let (mut solution, mut contradictions) = ([0; LIMBS], 0);
+        solution[LIMBS - 1] = Self::RIGHT_SIDE;
+        for pivot in reduced[..self.len].iter().rev() {
+            let (lead, unmet) =
+                (lead(*pivot), u64::from(common(pivot, &solution).count_ones() & 1));
+            (0..LIMBS).for_each(|limb| solution[limb] |= lead[limb] & unmet.wrapping_neg());
+            contradictions += unmet as usize & usize::from(lead == [0; LIMBS]);
+        }
+        solution[LIMBS - 1] ^= Self::RIGHT_SIDE;
+        out[..LIMBS].copy_from_slice(&solution);
+        contradictions
     }
 
     #[inline(always)]
-    fn solve_with<S: Simd>(&mut self, simd: S, limbs: usize, solution: &mut [u64]) -> usize {
+    fn solve_wide<S: Simd>(&mut self, simd: S, solution: &mut [u64]) -> usize {
+        let limbs = self.limbs;
         let table = &mut self.table[..self.len.div_ceil(4) * limbs];
         let reduced = &mut self.reduced[..self.len * limbs];
-        for (row, pivot) in reduced.chunks_exact_mut(limbs).enumerate() {
-            let rest = &mut table[row / 4 * limbs..];
+        for (index, pivot) in reduced.chunks_exact_mut(limbs).enumerate() {
+            let rest = &mut table[index / 4 * limbs..];
             for (limb, block) in pivot.iter_mut().zip(&*rest) {
-                *limb = block.0[row % 4];
+                *limb = block.0[index % 4];
             }
             // An equation 0 = 0 adds nothing, and 0 = 1 must not be added to the others.
             let (at, lowest) = lowest_unknown(pivot);
@@ -81,8 +130,7 @@ impl System {
             let probe = simd.splat(lowest);
             for blocks in rest.chunks_exact_mut(limbs) {
                 let lacks = simd.equal_limbs(simd.and(simd.get(&blocks[at]), probe), simd.zero());
-                let from = if limbs > 2 { at } else { 0 };
-                for (block, &limb) in blocks[from..].iter_mut().zip(&pivot[from..]) {
+                for (block, &limb) in blocks[at..].iter_mut().zip(&pivot[at..]) {
                     *block = simd
                         .block(simd.xor(simd.get(block), simd.and_not(simd.splat(limb), lacks)));
                 }
@@ -93,7 +141,7 @@ impl System {
         solution.fill(0);
         solution[limbs - 1] = Self::RIGHT_SIDE;
         for pivot in reduced.chunks_exact(limbs).rev() {
-            let terms = pivot.iter().zip(&*solution).fold(0, |terms, (a, b)| terms ^ (a & b));
+            let terms = common(pivot, solution);
             let ((at, lowest), unmet) = (lowest_unknown(pivot), u64::from(terms.count_ones() & 1));
             solution[at] |= lowest & unmet.wrapping_neg();
             contradictions += if lowest == 0 { unmet as usize } else { 0 };
@@ -101,6 +149,24 @@ impl System {
         solution[limbs - 1] ^= Self::RIGHT_SIDE;
         contradictions
     }
+}
+
+/// The bits that both have, summed over the limbs.
+#[inline(always)]
+fn common(a: &[u64], b: &[u64]) -> u64 {
+    a.iter().zip(b).fold(0, |terms, (a, b)| terms ^ (a & b))
+}
+
+/// An equation's lowest unknown alone, if it has one.
+#[inline(always)]
+fn lead<const LIMBS: usize>(mut equation: [u64; LIMBS]) -> [u64; LIMBS] {
+    equation[LIMBS - 1] &= !System::RIGHT_SIDE;
+    let mut none_yet = true;
+    equation.map(|limb| {
+        let bit = limb & limb.wrapping_neg() & u64::from(none_yet).wrapping_neg();
+        none_yet &= limb == 0;
+        bit
+    })
 }
 
 /// The limb and the bit of an equation's lowest unknown. The bit is zero if it has none.

@@ -1,6 +1,6 @@
 //! Chooses coefficients so that as many affine functions as possible take allowed values.
 //!
-//! Each row is an affine function over GF(2) of the coefficients. An *item* is a run of rows, such
+//! Each *form* is an affine function over GF(2) of the coefficients. An *item* is a run of forms, such
 //! as the bits of one cell, with a set of allowed values. Exchange steps, as in the simplex method,
 //! make the values of independent items the variables. The other items then depend on those alone.
 
@@ -20,20 +20,20 @@ struct Dependent {
 }
 
 pub struct Tableau {
-    /// The coefficient bits. The bit after them is a row's constant term.
+    /// The coefficient bits. The bit after them is a form's constant term.
     bits: usize,
     limbs: usize,
-    rows: usize,
-    /// Four rows at a time, limb by limb.
+    forms: usize,
+    /// Four forms at a time, limb by limb.
     table: Box<[Block]>,
-    /// For each row, the coefficient that it was exchanged with.
+    /// For each form, the coefficient that it was exchanged with.
     slots: Vec<Option<u16>>,
-    /// The items whose rows were exchanged.
+    /// The items whose forms were exchanged.
     pivots: Vec<usize>,
     dependents: Vec<Dependent>,
     /// Each item's present value.
     values: Box<[u8]>,
-    /// One row's worth of scratch each.
+    /// One form's worth of scratch each.
     free: Box<[u64]>,
     work: Box<[u64]>,
 }
@@ -44,7 +44,7 @@ impl Tableau {
         Ok(Self {
             bits,
             limbs,
-            rows: 0,
+            forms: 0,
             table: zeroed(capacity.div_ceil(4) * limbs)?,
             slots: reserved(capacity)?,
             pivots: reserved(bits)?,
@@ -56,30 +56,30 @@ impl Tableau {
     }
 
     pub fn clear(&mut self) {
-        self.rows = 0;
+        self.forms = 0;
     }
 
-    /// The rows that can still be pushed.
+    /// The forms that can still be pushed.
     pub fn room(&self) -> usize {
-        self.values.len() - self.rows
+        self.values.len() - self.forms
     }
 
     #[inline(always)]
     pub fn push(&mut self, column: &[u64], constant: bool) {
-        let blocks = &mut self.table[self.rows / 4 * self.limbs..][..self.limbs];
+        let blocks = &mut self.table[self.forms / 4 * self.limbs..][..self.limbs];
         for (block, &limb) in blocks.iter_mut().zip(column) {
-            block.0[self.rows % 4] = limb;
+            block.0[self.forms % 4] = limb;
         }
-        blocks[self.limbs - 1].0[self.rows % 4] |= u64::from(constant) << (self.bits % 64);
-        self.rows += 1;
+        blocks[self.limbs - 1].0[self.forms % 4] |= u64::from(constant) << (self.bits % 64);
+        self.forms += 1;
     }
 
     #[inline(always)]
-    fn limb(&self, row: usize, limb: usize) -> u64 {
-        self.table[row / 4 * self.limbs + limb].0[row % 4]
+    fn limb(&self, form: usize, limb: usize) -> u64 {
+        self.table[form / 4 * self.limbs + limb].0[form % 4]
     }
 
-    /// How the value of `item`, of `unit` rows, changes with the variable in `slot`.
+    /// How the value of `item`, of `unit` forms, changes with the variable in `slot`.
     #[inline(always)]
     fn effect(&self, unit: usize, item: usize, slot: usize) -> u8 {
         (0..unit).fold(0, |bits, i| {
@@ -87,8 +87,8 @@ impl Tableau {
         })
     }
 
-    /// Writes coefficients for items of `unit` rows, where `allowed(item)` is a bit set of values.
-    /// The rows of an item must be all independent of earlier rows, or all dependent.
+    /// Writes coefficients for items of `unit` forms, where `allowed(item)` is a bit set of values.
+    /// The forms of an item must be all independent of earlier forms, or all dependent.
     ///
     /// This is the paper's block encoder, so its guarantees hold, followed by a descent. Returns
     /// true if every item was met from the start.
@@ -103,7 +103,7 @@ impl Tableau {
         self.pivots.clear();
         self.dependents.clear();
         let mut unmet = false;
-        for item in 0..self.rows / unit {
+        for item in 0..self.forms / unit {
             if self.slots[item * unit].is_some() {
                 self.values[item] = 0;
                 self.pivots.push(item);
@@ -180,7 +180,7 @@ impl Tableau {
         changed
     }
 
-    /// An exchanged row has become the formula for the coefficient that it replaced. The
+    /// An exchanged form has become the formula for the coefficient that it replaced. The
     /// coefficients that were never exchanged are zero.
     fn read_back(&mut self, unit: usize, coefficients: &mut [u64]) {
         self.work.fill(0);
@@ -192,13 +192,13 @@ impl Tableau {
             }
         }
         coefficients.fill(0);
-        for (row, &slot) in self.slots.iter().enumerate() {
+        for (form, &slot) in self.slots.iter().enumerate() {
             let Some(slot) = slot else { continue };
             let terms = self
                 .work
                 .iter()
                 .enumerate()
-                .fold(0, |terms, (i, work)| terms ^ (self.limb(row, i) & work));
+                .fold(0, |terms, (i, work)| terms ^ (self.limb(form, i) & work));
             coefficients[usize::from(slot) / 64] |=
                 u64::from(terms.count_ones() & 1) << (slot % 64);
         }
@@ -208,27 +208,27 @@ impl Tableau {
         self.free.fill(!0);
         self.free[self.limbs - 1] = (1 << (self.bits % 64)) - 1;
         self.slots.clear();
-        // The common widths are constants, which keeps the pivot row in registers.
+        // The common widths are constants, which keeps the pivot form in registers.
         bitwise_kernel!(cpu, |simd| match self.limbs {
-            1 => self.exchange_rows(simd, &mut [0; 1]),
-            2 => self.exchange_rows(simd, &mut [0; 2]),
+            1 => self.exchange_forms(simd, &mut [0; 1]),
+            2 => self.exchange_forms(simd, &mut [0; 2]),
             _ => {
                 let mut pivot = std::mem::take(&mut self.work);
-                self.exchange_rows(simd, &mut pivot);
+                self.exchange_forms(simd, &mut pivot);
                 self.work = pivot;
             }
         });
     }
 
-    /// Exchanges each row with the first free coefficient that it contains.
+    /// Exchanges each form with the first free coefficient that it contains.
     #[inline(always)]
-    fn exchange_rows<S: Simd>(&mut self, simd: S, pivot: &mut [u64]) {
+    fn exchange_forms<S: Simd>(&mut self, simd: S, pivot: &mut [u64]) {
         let limbs = pivot.len();
-        let table = &mut self.table[..self.rows.div_ceil(4) * limbs];
+        let table = &mut self.table[..self.forms.div_ceil(4) * limbs];
         let free = &mut self.free[..limbs];
-        for row in 0..self.rows {
-            for (limb, block) in pivot.iter_mut().zip(&table[row / 4 * limbs..][..limbs]) {
-                *limb = block.0[row % 4];
+        for form in 0..self.forms {
+            for (limb, block) in pivot.iter_mut().zip(&table[form / 4 * limbs..][..limbs]) {
+                *limb = block.0[form % 4];
             }
             let Some(at) = (0..limbs).find(|&i| pivot[i] & free[i] != 0) else {
                 self.slots.push(None);
@@ -238,10 +238,10 @@ impl Tableau {
             self.slots.push(Some((64 * at) as u16 + bit as u16));
             free[at] ^= 1 << bit;
 
-            // The row itself must stay as it is, so its bit is hidden while the others change.
-            let own = &mut table[row / 4 * limbs + at];
+            // The form itself must stay as it is, so its bit is hidden while the others change.
+            let own = &mut table[form / 4 * limbs + at];
             let place =
-                simd.equal_limbs(simd.splat(row as u64 % 4), simd.get(&Block([0, 1, 2, 3])));
+                simd.equal_limbs(simd.splat(form as u64 % 4), simd.get(&Block([0, 1, 2, 3])));
             let probe = simd.splat(1 << bit);
             let hidden = simd.and(place, probe);
             *own = simd.block(simd.xor(simd.get(own), hidden));
@@ -255,7 +255,7 @@ impl Tableau {
                         simd.block(simd.xor(simd.get(block), simd.and(contains, simd.splat(limb))));
                 }
             }
-            let own = &mut table[row / 4 * limbs + at];
+            let own = &mut table[form / 4 * limbs + at];
             *own = simd.block(simd.xor(simd.get(own), hidden));
         }
     }
@@ -271,20 +271,20 @@ mod tests {
     /// An affine function: its terms, and its constant.
     type Row = (Vec<u64>, bool);
 
-    /// `count` independent rows in `bits` coefficients: a triangle, mixed up by adding rows.
-    fn independent_rows(rng: &mut Rng, bits: usize, count: usize) -> Vec<Row> {
+    /// `count` independent forms in `bits` coefficients: a triangle, mixed up by adding forms.
+    fn independent_forms(rng: &mut Rng, bits: usize, count: usize) -> Vec<Row> {
         let mut order: Vec<usize> = (0..bits).collect();
         rng.shuffle(&mut order);
-        let mut rows: Vec<Row> = Vec::new();
+        let mut forms: Vec<Row> = Vec::new();
         for lead in 0..count {
             let mut terms = vec![0; bits / 64 + 1];
             for &bit in order[lead..].iter().filter(|&&bit| bit == order[lead] || rng.bool()) {
                 terms[bit / 64] |= 1 << (bit % 64);
             }
-            rows.iter().filter(|_| rng.bool()).for_each(|(other, _)| add(&mut terms, other));
-            rows.push((terms, rng.bool()));
+            forms.iter().filter(|_| rng.bool()).for_each(|(other, _)| add(&mut terms, other));
+            forms.push((terms, rng.bool()));
         }
-        rows
+        forms
     }
 
     fn add(terms: &mut [u64], more: &[u64]) {
@@ -292,11 +292,11 @@ mod tests {
     }
 
     /// Solves on every backend. Returns how many items the coefficients leave unmet.
-    fn unmet(bits: usize, rows: &[Row], unit: usize, allowed: &[u32]) -> usize {
-        let mut tableau = Tableau::new(bits, rows.len()).unwrap();
+    fn unmet(bits: usize, forms: &[Row], unit: usize, allowed: &[u32]) -> usize {
+        let mut tableau = Tableau::new(bits, forms.len()).unwrap();
         let solve = |cpu| {
             tableau.clear();
-            rows.iter().for_each(|(terms, constant)| tableau.push(terms, *constant));
+            forms.iter().for_each(|(terms, constant)| tableau.push(terms, *constant));
             assert_eq!(tableau.room(), 0);
             let mut coefficients = vec![!0; bits / 64 + 1];
             (tableau.solve(cpu, unit, |item| allowed[item], &mut coefficients), coefficients)
@@ -310,9 +310,9 @@ mod tests {
             let ones = terms.iter().zip(coefficients).map(|(a, b)| (a & b).count_ones());
             (ones.sum::<u32>() + u32::from(*constant)) % 2
         };
-        let values = rows
+        let values = forms
             .chunks(unit)
-            .map(|item| item.iter().rev().fold(0, |value, row| 2 * value + bit(row)));
+            .map(|item| item.iter().rev().fold(0, |value, form| 2 * value + bit(form)));
         let unmet =
             values.zip(allowed).filter(|&(value, allowed)| allowed >> value & 1 == 0).count();
         assert!(!met_at_once || unmet == 0);
@@ -330,7 +330,7 @@ mod tests {
             for items in [1, rng.usize(1..=bits / unit), bits / unit] {
                 let allowed: Vec<u32> = (0..items).map(|_| 1 << rng.u32(..1 << unit)).collect();
                 assert_eq!(
-                    unmet(bits, &independent_rows(rng, bits, items * unit), unit, &allowed),
+                    unmet(bits, &independent_forms(rng, bits, items * unit), unit, &allowed),
                     0
                 );
             }
@@ -347,20 +347,20 @@ mod tests {
         {
             for pivots in [1, 2, (bits / unit).min(12)] {
                 let (values, mut bound) = (1 << unit, 0);
-                let mut rows = independent_rows(rng, bits, pivots * unit);
+                let mut forms = independent_forms(rng, bits, pivots * unit);
                 for pivot in 0..pivots {
                     let block = [values - 1, rng.usize(1..3 * values)][pivots % 2];
                     bound += block / values;
                     for i in (1..block).flat_map(|_| 0..unit) {
-                        let mut terms = rows[pivot * unit + i].0.clone();
-                        let earlier = rows[..pivot * unit + i].iter().filter(|_| rng.bool());
+                        let mut terms = forms[pivot * unit + i].0.clone();
+                        let earlier = forms[..pivot * unit + i].iter().filter(|_| rng.bool());
                         earlier.for_each(|(other, _)| add(&mut terms, other));
-                        rows.push((terms, rng.bool()));
+                        forms.push((terms, rng.bool()));
                     }
                 }
                 let allowed: Vec<u32> =
-                    rows.chunks(unit).map(|_| !(1 << rng.usize(..values))).collect();
-                let unmet = unmet(bits, &rows, unit, &allowed);
+                    forms.chunks(unit).map(|_| !(1 << rng.usize(..values))).collect();
+                let unmet = unmet(bits, &forms, unit, &allowed);
                 assert!(unmet <= bound, "{bits} bits, {pivots} pivots of {unit}");
                 reached += usize::from(unmet == bound && bound > 0);
             }

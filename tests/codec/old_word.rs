@@ -200,3 +200,27 @@ fn backends_and_workers_write_batches_as_single_calls_do_at_any_strides() {
         }
     }
 }
+
+/// Without check bits, a word with forced cells is another payload's codeword.
+#[test]
+fn writing_over_a_lost_word_tells_the_truth_and_may_save_it() {
+    let config = Config::new(32, 4, 0).format(Config::DRIFT).stuck(1).cells(23);
+    let (codec, rng) = (build(config.scheme(Scheme::Binary)), &mut Rng::with_seed(1));
+    let (judge, mut context, mut saved) = (Judge::new(&codec), codec.context().unwrap(), 0);
+    for _ in 0..300 {
+        let (cells, stuck) = (distinct_cells(rng, 23, 23), rng.u32(..6));
+        let (payload, defects) = (random_bytes(rng, 4), defects_on(rng, 32, &cells, stuck));
+        let map = DefectMap::new(&codec, &defects).unwrap();
+        let (old, first) = write_over(&mut context, &payload, Some(&map), None);
+        let (new, second) = write_over(&mut context, &payload, Some(&map), Some(&old));
+        assert_written((&codec, &judge), (&new, second), &defects);
+        if !second.status().is_lost() {
+            assert_reads(&mut context, &new, &payload, 0);
+        }
+        if new != old {
+            assert!(first.status().is_lost() && second.status() == Status::Ok);
+            saved += 1;
+        }
+    }
+    assert!(saved > 0);
+}

@@ -125,7 +125,7 @@ impl Keys {
         assert!(from <= from_len && len <= from_len - from);
         assert!(!P::COPIES || (to <= to_len && len <= to_len - to));
         let (whole, has_end) = match class {
-            SpanClass::Halves => (0, true),
+            SpanClass::UpToOne => (0, true),
             SpanClass::Two => (1, true),
             SpanClass::Steps => (2 * (len / STEP_BYTES), false),
             SpanClass::One | SpanClass::Any => (len / BLOCK_BYTES, len % BLOCK_BYTES != 0),
@@ -174,18 +174,18 @@ impl<const T: usize> Tile<'_, T> {
                 if P::COPIES {
                     native.set_part(&mut to.as_chunks_mut().0[i], part, data);
                 }
-                sum.add::<P>(data, &self.steps[i], part);
+                sum.add::<S, P>(data, &self.steps[i], part);
             }
         }
 
         let mut sum = sum.in_blocks(simd);
         if let Some(keys) = self.odd {
             let at = self.steps.len() * STEP_BYTES;
-            sum.add::<P>(pass_block::<S, P>(simd, at, from, subtract, to), keys, 0);
+            sum.add::<S, P>(pass_block::<S, P>(simd, at, from, subtract, to), keys, 0);
         }
         if let Some((keys, part, fresh)) = self.end {
             let data = pass_end::<S, P>(simd, from, subtract, to);
-            sum.add::<P>(simd.and(data, simd.get(fresh)), keys, part);
+            sum.add::<S, P>(simd.and(data, simd.get(fresh)), keys, part);
         }
         let mut sums = *self.biases;
         for (out, total) in sums.iter_mut().zip(sum.totals) {
@@ -211,9 +211,24 @@ impl<W: Register, const T: usize> PairedSum<W, T> {
 
     /// Adds the products of `bytes` with one part of each key.
     #[inline(always)]
-    fn add<P: Pass>(&mut self, bytes: W::R, keys: &[Step; T], part: usize) {
+    fn add<S: Simd, P: Pass>(&mut self, bytes: W::R, keys: &[Step; T], part: usize) {
+        let limbs = if P::LITTLE_ENDIAN { bytes } else { self.register.big_endian(bytes) };
+        if const { S::TUNING.has_multiplier } {
+            self.add_limbs(limbs, keys, part);
+        } else {
+            self.add_limbs_by_call(limbs, keys, part);
+        }
+    }
+
+    /// Where the products are calls anyway, inlining them would only slow the build.
+    #[inline(never)]
+    fn add_limbs_by_call(&mut self, limbs: W::R, keys: &[Step; T], part: usize) {
+        self.add_limbs(limbs, keys, part);
+    }
+
+    #[inline(always)]
+    fn add_limbs(&mut self, limbs: W::R, keys: &[Step; T], part: usize) {
         let register = self.register;
-        let limbs = if P::LITTLE_ENDIAN { bytes } else { register.big_endian(bytes) };
         self.shared = register.add(self.shared, register.multiply_limbs(limbs));
         for (total, key) in self.totals.iter_mut().zip(keys) {
             let keyed = register.add(limbs, register.part(cast_ref(key), part));

@@ -8,7 +8,7 @@
 //!
 //! The inner residues are most of the work: see [`dot`]. Then [`long`] or [`short`] mixes them into
 //! the remainder. Both divide by a power of X on the way, which the first step's constants make up
-//! for.
+//! for. A CPU without that multiplication has [`slicing`] in place of all this.
 
 mod dot;
 mod long;
@@ -74,8 +74,8 @@ impl Modulus {
         })
     }
 
-    /// Builds the tables that this backend alone would use. The spans must leave the check symbols out,
-    /// and every pass must copy.
+    /// Builds the tables that this backend alone would use. All segments must start a multiple of 8
+    /// positions apart, and every pass must copy.
     pub fn prepare(&self, cpu: Cpu, code: &Code) -> Result<()> {
         if !cpu.tuning().has_multiplier && self.slicing.get().is_none() {
             let slicing =
@@ -83,6 +83,11 @@ impl Modulus {
             self.slicing.get_or_init(|| slicing);
         }
         Ok(())
+    }
+
+    #[inline(always)]
+    fn slicing<S: Simd>(&self) -> Option<&Slicing> {
+        if const { S::TUNING.has_multiplier } { None } else { self.slicing.get() }
     }
 
     /// Lets a binary code's kernels take a high part of up to so many blocks.
@@ -189,22 +194,30 @@ impl KernelDims for Shape {
 impl<P: Pass> Kernel for Tiled<'_, P> {
     #[inline(always)]
     fn start<S: Simd>(&mut self, simd: S, mut streams: Streams, work: &mut [Block]) {
-        if const { !S::TUNING.has_multiplier }
-            && let Some(slicing) = self.modulus.slicing.get()
-        {
+        if let Some(slicing) = self.modulus.slicing::<S>() {
             let spans = self.modulus.spans.iter().map(|keys| keys.span);
-            return slicing.residues::<P>(spans, &self.shape, &mut streams, work);
+            return slicing.start::<P>(
+                spans,
+                &mut streams,
+                &mut work[self.shape.product_vectors()..],
+            );
         }
         dot_products::<S, P>(simd, self.modulus, &self.shape, &mut streams, work);
     }
 
     #[inline(always)]
     fn add_high_part<S: Simd>(&mut self, simd: S, high: &[Block], work: &mut [Block]) {
-        self.modulus.high_part.add(simd, high, &mut work[..self.shape.wide()]);
+        match self.modulus.slicing::<S>() {
+            Some(slicing) => slicing.add_high_part(high, &mut work[self.shape.product_vectors()..]),
+            None => self.modulus.high_part.add(simd, high, &mut work[..self.shape.wide()]),
+        }
     }
 
     #[inline(always)]
     fn finish<S: Simd>(&self, simd: S, work: &mut [Block], remainder: &mut [u64]) -> bool {
+        if let Some(slicing) = self.modulus.slicing::<S>() {
+            return slicing.finish(&mut work[self.shape.product_vectors()..], remainder);
+        }
         let (sums, work) = work.split_at_mut(self.shape.planes() * self.shape.plane_sums());
         reduce(simd.base(), self.modulus, &self.shape, sums, work, remainder)
     }

@@ -8,7 +8,7 @@ use crate::cpu::{BLOCK_BYTES, STEP_BYTES, Tiling};
 #[derive(Clone, Copy, PartialEq)]
 pub enum SpanClass {
     /// From half a vector to a whole one.
-    Halves,
+    UpToOne,
     /// Exactly one vector.
     One,
     /// More than one vector, up to two.
@@ -22,7 +22,7 @@ impl SpanClass {
     /// The narrowest class that holds spans of all these lengths.
     pub fn of(lens: impl Iterator<Item = usize> + Clone) -> Self {
         let holds = |class: &Self| lens.clone().all(|len| class.holds(len));
-        [Self::One, Self::Halves, Self::Two, Self::Steps]
+        [Self::One, Self::UpToOne, Self::Two, Self::Steps]
             .into_iter()
             .find(holds)
             .unwrap_or(Self::Any)
@@ -31,7 +31,7 @@ impl SpanClass {
     #[inline(always)]
     pub fn holds(self, len: usize) -> bool {
         match self {
-            Self::Halves => (BLOCK_BYTES / 2..=BLOCK_BYTES).contains(&len),
+            Self::UpToOne => (BLOCK_BYTES / 2..=BLOCK_BYTES).contains(&len),
             Self::One => len == BLOCK_BYTES,
             Self::Two => (BLOCK_BYTES + 1..=2 * BLOCK_BYTES).contains(&len),
             Self::Steps => len > STEP_BYTES && len.is_multiple_of(STEP_BYTES),
@@ -109,7 +109,7 @@ impl Shape {
         } else {
             (false, wide, folded, limbs)
         };
-        let slicing_blocks = super::Slicing::work_blocks(geometry.length, wide, folded);
+        let slicing_blocks = super::Slicing::work_blocks(planes, geometry.length, binary_checks);
         Self { planes, wide: Tiling::new(wide), folded, limbs, fixed, slicing_blocks }
     }
 
@@ -127,9 +127,13 @@ impl Shape {
 
     /// The vectors of scratch that a remainder needs.
     pub fn work_vectors(self) -> usize {
-        self.planes * self.plane_sums()
-            + self.pairs() * (self.folded + self.limbs)
-            + self.slicing_blocks
+        self.product_vectors() + self.slicing_blocks
+    }
+
+    /// The first of those, which serve the products. The rest serve the table lookups.
+    #[inline(always)]
+    pub(super) fn product_vectors(self) -> usize {
+        self.planes * self.plane_sums() + self.pairs() * (self.folded + self.limbs)
     }
 }
 
@@ -167,7 +171,7 @@ impl<const PLANES: usize, const LIMBS: usize, const CLASS: usize> Dims
     fn class(self) -> SpanClass {
         const {
             let class = [
-                SpanClass::Halves,
+                SpanClass::UpToOne,
                 SpanClass::One,
                 SpanClass::Two,
                 SpanClass::Steps,

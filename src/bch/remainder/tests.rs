@@ -85,7 +85,7 @@ impl Case {
                 let middle = 8 * rng.usize(..=len / 16);
                 let halves = [0..middle, middle..len].into_iter().filter(|bytes| !bytes.is_empty());
                 segments.extend(halves.map(|bytes| Segment {
-                    position: rng.usize(..=length - 8 * bytes.len()),
+                    position: 8 * rng.usize(..=length / 8 - bytes.len()),
                     bytes,
                 }));
             }
@@ -177,10 +177,10 @@ fn registers_of_every_width_give_the_same_remainder() {
 #[test]
 fn the_tables_of_a_cpu_without_a_multiplier_divide() {
     let (rng, cpu) = (&mut Rng::with_seed(5), Cpu::Portable(Portable));
-    for (bits, degree) in [(2, 14), (5, 15)] {
-        for radius in 1..=47 {
-            let len = rng.usize(1..100);
-            let case = &Case::new(rng, (bits, degree, radius), bits, len);
+    for (bits, degree) in [(1, 13), (2, 14), (3, 12), (5, 15)] {
+        for radius in (1..=47).chain([120]) {
+            let len = rng.usize(1..250);
+            let case = &Case::new(rng, (bits, degree, radius), bits.max(2), len);
             case.modulus.prepare(cpu, &case.code).unwrap();
             let (from, to) = case.lens();
             case.check(Portable::<2>, case.code.shape.kernel::<Unmask>(&case.modulus, from, to));
@@ -213,7 +213,7 @@ fn check_unrolled<const PLANES: usize, const LIMBS: usize, const CLASS: usize>(r
 fn the_unrolled_kernels_divide() {
     check_unrolled::<1, 1, { SpanClass::Two as usize }>(5);
     check_unrolled::<2, 1, { SpanClass::One as usize }>(2);
-    check_unrolled::<3, 1, { SpanClass::Halves as usize }>(3);
+    check_unrolled::<3, 1, { SpanClass::UpToOne as usize }>(3);
     check_unrolled::<5, 1, { SpanClass::Any as usize }>(1);
     check_unrolled::<1, 2, { SpanClass::Any as usize }>(8);
     check_unrolled::<2, 2, { SpanClass::Steps as usize }>(8);
@@ -236,7 +236,7 @@ fn check_summing<const LIMBS: usize, const CLASS: usize, const SPANS: usize>(rad
 #[test]
 fn the_summing_kernels_divide() {
     check_summing::<1, { SpanClass::One as usize }, 2>(2);
-    check_summing::<1, { SpanClass::Halves as usize }, 3>(5);
+    check_summing::<1, { SpanClass::UpToOne as usize }, 3>(5);
     check_summing::<1, { SpanClass::Two as usize }, 1>(1);
     check_summing::<3, { SpanClass::Any as usize }, 0>(13);
 }

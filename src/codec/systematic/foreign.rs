@@ -1,6 +1,6 @@
 //! The kernel for words that other controllers write: the payload, then its ECC bytes.
 //!
-//! A write and a read both copy the payload and work out its check bits, so they share one loop.
+//! A write and a read both copy the payload and work out its check bits, so they share one kernel.
 
 use std::cmp::Ordering;
 
@@ -95,9 +95,14 @@ impl ForeignKernels {
         Some(&self.modulus).filter(|_| !self.lsb_first)
     }
 
+    #[inline]
     pub fn write(&self, writing: &mut Writing, scratch: &mut SystematicScratch) {
         let to = writing.words.range(0, writing.payloads.count());
         self.run(&mut Job { from: writing.payloads, to, queue: None }, scratch);
+        let used = self.payload_bytes + self.check_bytes;
+        for i in 0..if writing.words.word_bytes() > used { writing.payloads.count() } else { 0 } {
+            writing.words.get(i)[used..].fill(self.unused);
+        }
     }
 
     pub fn read(&self, reading: &mut Reading, queue: &mut Queue, scratch: &mut SystematicScratch) {
@@ -154,38 +159,34 @@ impl ForeignKernels {
         let (work, check_bytes, mut short) = (&mut *scratch.work, self.check_bytes, [0; 3]);
         let remainder =
             if dims.is_fixed() { &mut short[..limbs] } else { &mut scratch.remainder[..limbs] };
-        for i in 0..count {
-            let (from, to) = (from.get(i), to.get(i));
-            kernel.start(simd, Streams { from, subtract: &[], to }, work);
-            if job.queue.is_some() {
-                let checks = &from[len..][..check_bytes];
-                for j in 0..limbs {
-                    remainder[j] =
-                        (limb(P::LITTLE_ENDIAN, checks, j) ^ constant[j]) & check_bits[j];
-                }
-            } else {
+        let Some((queue, first)) = &mut job.queue else {
+            assert!(len <= to_len && check_bytes <= (to_len - len).min(8 * limbs));
+            for i in 0..count {
+                let word = to.get(i);
+                kernel.start(simd, Streams { from: from.get(i), subtract: &[], to: word }, work);
                 remainder.copy_from_slice(constant);
+                kernel.finish(simd, work, remainder);
+                if P::LITTLE_ENDIAN {
+                    write_limbs_le(&mut word[len..][..check_bytes], remainder);
+                } else {
+                    write_checks(&mut word[len..][..check_bytes], remainder);
+                }
             }
-            let is_zero = kernel.finish(simd, work, remainder);
-            match &mut job.queue {
-                Some(_) if is_zero => {}
-                Some((queue, first)) => {
-                    let queued = queue.len;
-                    queue.remainders[queued * limbs..][..limbs].copy_from_slice(remainder);
-                    queue.tags[queued] = Dirty { word: *first + i, zero_filler: true }.tag();
-                    queue.len += 1;
-                }
-                None => {
-                    let (checks, unused) = to[len..].split_at_mut(check_bytes);
-                    if P::LITTLE_ENDIAN {
-                        write_limbs_le(checks, remainder);
-                    } else {
-                        write_checks(checks, remainder);
-                    }
-                    if !unused.is_empty() {
-                        unused.fill(self.unused);
-                    }
-                }
+            return;
+        };
+        assert!(len <= from_len && check_bytes <= (from_len - len).min(8 * limbs));
+        for i in 0..count {
+            let word = from.get(i);
+            kernel.start(simd, Streams { from: word, subtract: &[], to: to.get(i) }, work);
+            let checks = &word[len..][..check_bytes];
+            for j in 0..limbs {
+                remainder[j] = (limb(P::LITTLE_ENDIAN, checks, j) ^ constant[j]) & check_bits[j];
+            }
+            if !kernel.finish(simd, work, remainder) {
+                let queued = queue.len;
+                queue.remainders[queued * limbs..][..limbs].copy_from_slice(remainder);
+                queue.tags[queued] = Dirty { word: *first + i, zero_filler: true }.tag();
+                queue.len += 1;
             }
         }
     }

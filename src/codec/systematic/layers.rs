@@ -5,7 +5,7 @@
 //! layer's lies over every plane of the body alike, which reflects those cells.
 
 use super::tail::{add_bits_at, bits_at, low_bits};
-use crate::cpu::bytes::{read_le, write_le, xor_into};
+use crate::cpu::bytes::{write_le, write_sum, xor_two_into};
 use crate::cpu::{Block, Simd};
 use crate::error::Result;
 use crate::field::Series;
@@ -15,6 +15,7 @@ use crate::memory::zeroed;
 pub struct Layers {
     /// The top layer and the deep one, each with its number of rows.
     series: [(Series, usize); 2],
+    planes: usize,
     body_bytes: usize,
     /// The bytes of the payload that lie in the bodies.
     placed: usize,
@@ -24,7 +25,6 @@ pub struct Layers {
 
 #[derive(Default)]
 pub struct LayerScratch {
-    coefficients: Box<[u64]>,
     products: [Box<[Block]>; 2],
 }
 
@@ -41,6 +41,7 @@ impl Layers {
                 series(&placement.top, zones.body_cells())?,
                 series(&placement.deep, free_bits)?,
             ],
+            planes: zones.cells.bits,
             body_bytes: zones.body_bytes,
             placed,
             loose_bits: free_bits - 8 * placed,
@@ -54,56 +55,41 @@ impl Layers {
 
     pub fn scratch(&self) -> Result<LayerScratch> {
         let [(top, _), (deep, _)] = &self.series;
-        Ok(LayerScratch {
-            coefficients: zeroed(top.short_limbs().max(deep.short_limbs()))?,
-            products: [zeroed(top.blocks())?, zeroed(deep.blocks() + 1)?],
-        })
+        Ok(LayerScratch { products: [zeroed(top.blocks())?, zeroed(deep.blocks())?] })
     }
 
-    /// Adds to the bodies in `payload` the rows whose coefficients start `high`. Returns the deep
-    /// layer's product, whose bits past the bodies are still to add.
+    /// Multiplies each layer's pattern by its coefficients, which start `high`. Returns the deep product.
     #[inline(always)]
-    fn add_to_bodies<'a, S: Simd>(
+    fn multiply<'a, S: Simd>(
         &self,
         simd: S,
         high: &[u64],
-        payload: &mut [u8],
         scratch: &'a mut LayerScratch,
     ) -> &'a [u64] {
         let mut first = 0;
         for ((series, rows), product) in self.series.iter().zip(&mut scratch.products) {
-            for (i, limb) in scratch.coefficients[..series.short_limbs()].iter_mut().enumerate() {
-                *limb = bits_at(high, first + 64 * i) & low_bits(rows.saturating_sub(64 * i));
-            }
-            series.multiply(simd, &scratch.coefficients, product);
+            let coefficients = |at: usize| match rows.checked_sub(at) {
+                Some(left @ 1..) => bits_at(high, first + at) & low_bits(left),
+                _ => 0,
+            };
+            series.multiply(simd, |limb| coefficients(64 * limb), product);
             first += rows;
-        }
-        let [top, deep]: [&[u8]; 2] =
-            scratch.products.each_ref().map(|product| bytemuck::cast_slice(product));
-        let (len, has_top) = (self.body_bytes, self.series[0].1 > 0);
-        for start in (0..self.placed).step_by(len.max(1)) {
-            let body = &mut payload[start..start + len];
-            if has_top {
-                crate::cpu::bytes::xor_two_into(simd, body, &deep[start..], top);
-            } else {
-                xor_into(simd, body, &deep[start..]);
-            }
         }
         bytemuck::cast_slice(&scratch.products[1])
     }
 
-    /// Takes the rows off a payload whose bodies are read, and reads its spill. `high` is the high
-    /// part of the tail, and a block more. Returns whether the filler is zero.
+    /// The first step of taking off the rows that a word's high part names: reads the spill, and returns
+    /// whether the filler is zero.
     #[inline(always)]
-    pub fn unmask<S: Simd>(
+    pub fn unmask_spill<S: Simd>(
         &self,
         simd: S,
         high: &[u64],
-        payload: &mut [u8],
+        spill: &mut [u8],
         scratch: &mut LayerScratch,
     ) -> bool {
-        let deep = self.add_to_bodies(simd, high, payload, scratch);
-        let (mut spill, mut filler) = (payload[self.placed..].chunks_mut(8), 0);
+        let deep = self.multiply(simd, high, scratch);
+        let (mut spill, mut filler) = (spill.chunks_mut(8), 0);
         for at in (0..self.loose_bits).step_by(64) {
             let bits = (bits_at(high, self.rows() + at) ^ bits_at(deep, 8 * self.placed + at))
                 & low_bits(self.loose_bits - at);
@@ -114,8 +100,17 @@ impl Layers {
         filler == 0
     }
 
-    /// The reverse, for a payload of zeros: makes it, and `high`, those of the rows' sum. `high` comes
-    /// with the coefficients alone.
+    /// The second step.
+    #[inline(always)]
+    pub fn unmask_bodies<S: Simd>(&self, simd: S, payload: &mut [u8], scratch: &LayerScratch) {
+        let ([top, deep], len) = (scratch.bytes(), self.body_bytes);
+        for start in (0..self.planes).map(|p| p * len) {
+            xor_two_into(simd, &mut payload[start..start + len], &deep[start..], top);
+        }
+    }
+
+    /// Makes the bodies of `payload`, and `high`, those of a sum of rows. `high` comes with the
+    /// coefficients alone.
     #[inline(always)]
     pub fn mask<S: Simd>(
         &self,
@@ -124,8 +119,7 @@ impl Layers {
         payload: &mut [u8],
         scratch: &mut LayerScratch,
     ) {
-        debug_assert!(payload.chunks(8).all(|bytes| read_le(bytes) == 0));
-        let deep = self.add_to_bodies(simd, high, payload, scratch);
+        let deep = self.multiply(simd, high, scratch);
         for at in (0..self.loose_bits).step_by(64) {
             add_bits_at(
                 high,
@@ -133,5 +127,16 @@ impl Layers {
                 bits_at(deep, 8 * self.placed + at) & low_bits(self.loose_bits - at),
             );
         }
+        let ([top, deep], len) = (scratch.bytes(), self.body_bytes);
+        for start in (0..self.planes).map(|p| p * len) {
+            write_sum(simd, &mut payload[start..start + len], &deep[start..], top);
+        }
+    }
+}
+
+impl LayerScratch {
+    #[inline(always)]
+    fn bytes(&self) -> [&[u8]; 2] {
+        self.products.each_ref().map(|product| bytemuck::cast_slice(product))
     }
 }

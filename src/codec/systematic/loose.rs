@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::bch::Code;
-use crate::bch::remainder::WholeWord;
+use crate::bch::remainder::{Span, WholeWord};
 use crate::cell::Cells;
 use crate::cpu::bytes::{read_be, write_be};
 use crate::cpu::{Cpu, prefetch};
@@ -13,7 +13,7 @@ use crate::memory::{reserved, zeroed};
 
 /// A byte of the word that holds some spill, or filler beside other bits.
 #[derive(Clone, Copy, Default)]
-pub struct Edge {
+struct Edge {
     byte: usize,
     spill: u8,
     /// Rotated left by this, those bits lie as they do in the spill, read as a big-endian number.
@@ -30,8 +30,12 @@ pub struct Loose {
     gaps: Vec<Range<usize>>,
     /// How many of the last bytes of the payload spill.
     spill_bytes: usize,
-    /// The remainder that each value of each byte of the spill adds, from the last byte on.
+    /// The remainder that each value of each byte of the spill adds, from the last byte on. Zeros
+    /// pad it to μ − 1 bytes. With `tail_bytes`, the spill's own bits stand above the check bits.
     shares: Box<[u64]>,
+    /// The bytes of each plane after its body, if those are one edge and the check bytes, in one limb.
+    tail_bytes: Option<usize>,
+    has_filler: bool,
 }
 
 impl Loose {
@@ -82,44 +86,70 @@ impl Loose {
             edges.resize(edges.len().max(cells.bits), Edge { byte, ..Edge::default() });
         }
 
+        let plane_bytes = cells.plane_bytes();
+        let tail_of = |(p, body): (usize, &Span)| (p + 1) * plane_bytes - body.word - body.len;
+        let tail_bytes = placement.bodies.iter().enumerate().map(tail_of).next().filter(|&tail| {
+            let is_only_edges = edges.len() == cells.bits && gaps.is_empty() && filler.is_empty();
+            is_only_edges
+                && (tail <= 8 && code.shape.is_short() && spill_bits / 8 < cells.bits)
+                && placement.bodies.iter().enumerate().all(|body| tail_of(body) == tail)
+                && edges.iter().all(|edge| edge.byte % plane_bytes + tail >= plane_bytes)
+        });
+
         let (mut word, mut work) =
             (zeroed::<u8>(cells.word_bytes())?, zeroed(code.shape.work_vectors())?);
         let len = code.remainder_limbs();
-        let (mut shares, mut unit) = (zeroed::<u64>(spill_bits / 8 * 256 * len)?, zeroed(len)?);
+        let (mut shares, mut unit) =
+            (zeroed::<u64>((spill_bits / 8).max(cells.bits - 1) * 256 * len)?, zeroed(len)?);
         for bit in 0..spill_bits {
             word.fill(0);
             scatter(&edges, 1 << bit, &mut word);
             whole.remainder(Cpu::fastest(), &word, &mut work, &mut unit);
+            if let Some(tail) = tail_bytes {
+                let planes = unit.iter_mut().zip(word.chunks_exact(plane_bytes));
+                planes.for_each(|(limb, plane)| *limb |= read_be(&plane[plane_bytes - tail..]));
+            }
             let (known, new) = shares[bit / 8 * 256 * len..].split_at_mut(len << (bit % 8));
             for ((new, known), unit) in new.iter_mut().zip(&*known).zip(unit.iter().cycle()) {
                 *new = known ^ unit;
             }
         }
-        Ok(Some(Self { edges, filler, gaps, spill_bytes: spill_bits / 8, shares }))
+        let has_filler = placement.filler.iter().any(|run| !run.is_empty());
+        Ok(Some(Self {
+            edges,
+            filler,
+            gaps,
+            spill_bytes: spill_bits / 8,
+            shares,
+            tail_bytes,
+            has_filler,
+        }))
     }
 
-    /// Whether there is only one edge for each of so many planes.
-    pub fn is_only_edges(&self, planes: usize) -> bool {
-        self.edges.len() == planes
-            && self.spill_bytes < planes
-            && self.gaps.is_empty()
-            && self.filler.is_empty()
+    /// If this is `Some`, a write needs nothing but the spill's share, and writes so many bytes of each
+    /// plane of the remainder.
+    pub fn tail_bytes(&self) -> Option<usize> {
+        self.tail_bytes
+    }
+
+    #[inline(always)]
+    pub fn has_filler(&self) -> bool {
+        self.has_filler
     }
 
     /// The part that a kernel goes through.
     #[inline(always)]
     pub fn view(&self) -> LooseView<'_> {
-        let Self { edges, filler, gaps, spill_bytes, shares } = self;
+        let Self { edges, filler, gaps, spill_bytes, shares, .. } = self;
         LooseView { edges, filler, gaps, spill_bytes: *spill_bytes, shares }
     }
 
-    /// The same if it [is only edges](Self::is_only_edges). Its sizes are then constants, and the copy
-    /// in `room` can stay in registers.
+    /// The same if it has [tails](Self::tail_bytes).
+    /// All its sizes then follow from the planes, which the kernel has as a constant.
     #[inline(always)]
-    pub fn view_of_edges<'a>(&'a self, room: &'a mut [Edge]) -> LooseView<'a> {
-        room.copy_from_slice(&self.edges);
-        let spill_bytes = self.spill_bytes.min(room.len() - 1);
-        LooseView { edges: room, filler: &[], gaps: &[], spill_bytes, shares: &self.shares }
+    pub fn view_of_edges(&self, planes: usize) -> LooseView<'_> {
+        let (edges, shares) = (&self.edges[..planes], &self.shares[..(planes - 1) * 256 * planes]);
+        LooseView { edges, filler: &[], gaps: &[], spill_bytes: planes - 1, shares }
     }
 }
 

@@ -126,7 +126,7 @@ impl Systematic {
                 let write = Box::new(|row: usize, word: &mut [u8]| {
                     unit.fill(0);
                     unit[row / 64] = 1 << (row % 64);
-                    kernels.add_rows(&unit, word, &mut scratch);
+                    word.copy_from_slice(kernels.sum_rows(&unit, &mut scratch));
                 });
                 let rows =
                     (count > 0).then_some(RowList { count, kind: RowKind::Layered { top }, write });
@@ -210,11 +210,15 @@ impl Systematic {
         }
     }
 
-    /// Adds the [`RowKind::Layered`] rows with these coefficients to `word`, without a table.
-    pub fn add_rows(&self, coefficients: &[u64], word: &mut [u8], scratch: &mut SystematicScratch) {
+    /// The sum of the [`RowKind::Layered`] rows with these coefficients, without a table.
+    pub fn sum_rows<'a>(
+        &self,
+        coefficients: &[u64],
+        scratch: &'a mut SystematicScratch,
+    ) -> &'a [u8] {
         match self {
             Self::Planar(_) => unreachable!("its rows are listed, and have a table"),
-            Self::Serial(kernels) => kernels.add_rows(coefficients, word, scratch),
+            Self::Serial(kernels) => kernels.sum_rows(coefficients, scratch),
             Self::Foreign(_) => unreachable!("it has no rows"),
         }
     }

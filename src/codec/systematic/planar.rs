@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use super::loose::{Edge, Loose, LooseView};
+use super::loose::{Loose, LooseView};
 use super::{Dirty, Read, Reading, SystematicScratch, Write, Writing};
 use crate::bch::remainder::{
     Dims, Fixed, Kernel, KernelDims, Modulus, Segment, Shape, SpanClass, Streams, WholeWord,
@@ -23,7 +23,8 @@ pub struct PlanarKernels {
     cells: Cells,
     shape: Shape,
     payload_bytes: usize,
-    check_bytes: usize,
+    /// The bytes that a write takes from each plane of a remainder.
+    tail_bytes: usize,
     information: usize,
     /// The class of the bodies, and whether there are edges. The class is narrower than `Any` only
     /// if nothing else is loose.
@@ -81,8 +82,8 @@ macro_rules! with_dims {
         with_dims!(
             $simd, $kernels, |$dims, $loose| $body,
             (1 1 One false) (2 1 One false) (4 1 One false) (1 1 Two false) (2 1 Two false)
-            (2 1 Halves false) (4 1 Halves false)
-            (2 1 One true) (2 1 Two true) (3 1 Two true) (2 1 Halves true) (3 1 Halves true)
+            (2 1 UpToOne false) (4 1 UpToOne false)
+            (2 1 One true) (2 1 Two true) (3 1 Two true) (2 1 UpToOne true) (3 1 UpToOne true)
             (1 2 Steps false) (2 2 Steps false)
             (1 1 Any false) (2 1 Any false) (3 1 Any false) (4 1 Any false) (5 1 Any false)
             (1 2 Any false) (2 2 Any false) (1 3 Any false) (2 3 Any false)
@@ -101,8 +102,7 @@ macro_rules! with_dims {
                     {
                         break 'chosen kernel!($simd, {
                             let $dims = Fixed::<$planes, $limbs, { SpanClass::$class as usize }>;
-                            let room = &mut Default::default();
-                            let $loose = $kernels.loose($dims, $edges, room);
+                            let $loose = $kernels.loose($dims, $edges);
                             $body
                         });
                     })*
@@ -135,7 +135,7 @@ impl PlanarKernels {
         }
         let whole = WholeWord::new(code)?;
         let loose = Loose::new(code, &whole, cells, placement)?;
-        let narrow = loose.as_ref().is_none_or(|loose| loose.is_only_edges(cells.bits));
+        let tail_bytes = loose.as_ref().map_or(Some(geometry.check_bytes()), Loose::tail_bytes);
         let lens = bodies.iter().map(|body| body.len);
         let spill_bits: usize = placement.spill.iter().map(Range::len).sum();
         let readback = space.rows.as_ref().map(|rows| Readback::new(space, rows, &placement.shown));
@@ -143,9 +143,12 @@ impl PlanarKernels {
             cells,
             shape: code.shape,
             payload_bytes: lens.clone().sum::<usize>() + spill_bits / 8,
-            check_bytes: geometry.check_bytes(),
+            tail_bytes: tail_bytes.unwrap_or(geometry.check_bytes()),
             information: geometry.information(),
-            class: (if narrow { SpanClass::of(lens) } else { SpanClass::Any }, loose.is_some()),
+            class: (
+                if tail_bytes.is_some() { SpanClass::of(lens) } else { SpanClass::Any },
+                loose.is_some(),
+            ),
             loose,
             modulus: Modulus::new(
                 code,
@@ -180,17 +183,10 @@ impl PlanarKernels {
 
     /// The loose bits, as a kernel of this class has them.
     #[inline(always)]
-    fn loose<'a>(
-        &'a self,
-        dims: impl Dims,
-        edges: bool,
-        room: &'a mut [Edge; MAX_BITS],
-    ) -> Option<LooseView<'a>> {
+    fn loose(&self, dims: impl Dims, edges: bool) -> Option<LooseView<'_>> {
         match (dims.class() == SpanClass::Any, edges) {
             (true, _) => Some(self.loose.as_ref()?.view()),
-            (false, true) => {
-                Some(self.loose.as_ref().expect("edges").view_of_edges(&mut room[..dims.planes()]))
-            }
+            (false, true) => Some(self.loose.as_ref().expect("edges").view_of_edges(dims.planes())),
             (false, false) => None,
         }
     }
@@ -214,8 +210,9 @@ impl PlanarKernels {
         writing: &mut Writing,
         scratch: &mut SystematicScratch,
     ) {
-        let (plane_bytes, check_bytes) = (self.cells.plane_bytes(), self.check_bytes);
+        let (plane_bytes, tail_bytes) = (self.cells.plane_bytes(), self.tail_bytes);
         let (payload_bytes, word_bytes) = (self.payload_bytes, dims.planes() * plane_bytes);
+        assert!(dims.class() == SpanClass::Any || payload_bytes >= 8);
         let mut kernel = dims.kernel::<Write>(&self.modulus, payload_bytes, word_bytes);
         let (len, count) = (dims.planes() * dims.limbs(), writing.payloads.count());
         let mut short = [0; MAX_BITS];
@@ -227,19 +224,18 @@ impl PlanarKernels {
         } else {
             &mut scratch.planar.share[..len]
         };
-        let loose = loose.map(|loose| loose.within(word_bytes, payload_bytes));
+        // In a narrow class, the spill's share brings its bits along.
+        let scattered = loose.filter(|_| dims.class() == SpanClass::Any);
+        let scattered = scattered.map(|loose| loose.within(word_bytes, payload_bytes));
         let payloads = writing.payloads.exactly(count, payload_bytes);
         let mut words = writing.words.exactly(count, word_bytes);
         for i in 0..count {
             let (payload, word) = (payloads.get(i), words.get(i));
             let spill = if loose.is_some() { LooseView::spill(payload) } else { 0 };
-            let share = match loose {
-                Some(loose) => {
-                    loose.clear(word);
-                    loose.share(spill, room)
-                }
-                None => None,
-            };
+            if let Some(loose) = scattered {
+                loose.clear(word);
+            }
+            let share = if let Some(loose) = loose { loose.share(spill, room) } else { None };
             kernel.start(
                 simd,
                 Streams { from: payload, subtract: &[], to: word },
@@ -251,9 +247,9 @@ impl PlanarKernels {
             kernel.finish(simd, &mut scratch.work, remainder);
             with_limbs!(dims, |limbs| for plane in 0..dims.planes() {
                 let (end, range) = ((plane + 1) * plane_bytes, plane * limbs..(plane + 1) * limbs);
-                write_checks(&mut word[end - check_bytes..end], &remainder[range][..limbs]);
+                write_checks(&mut word[end - tail_bytes..end], &remainder[range][..limbs]);
             });
-            if let Some(loose) = loose {
+            if let Some(loose) = scattered {
                 loose.write(spill, word);
             }
         }
@@ -266,9 +262,8 @@ impl PlanarKernels {
         queue: &mut Queue,
         scratch: &mut SystematicScratch,
     ) {
-        let SystematicScratch {
-            cpu, work, planar: PlanarScratch { share, readback, word }, ..
-        } = scratch;
+        let SystematicScratch { cpu, work, planar: PlanarScratch { share, readback, .. }, .. } =
+            scratch;
         let (words, waiting) = (reading.words, queue.len);
         let zero = || Words::new(&self.zero, words.count(), self.zero.len(), 0);
         let masks = match (self.readback.as_ref().zip(readback.as_mut()), &space.frame) {
@@ -287,11 +282,26 @@ impl PlanarKernels {
             (work, share)
         ));
 
-        // The kernel's remainder leaves the filler out, which is right only if that is zero.
-        for i in waiting..if self.loose.is_some() { queue.len } else { 0 } {
+        if self.loose.as_ref().is_some_and(Loose::has_filler) && queue.len > waiting {
+            self.include_fillers(reading, queue, waiting, scratch);
+        }
+    }
+
+    /// The kernel's remainder leaves the filler out, which is right only if that is zero. This mends it
+    /// in the queue from number `first` on.
+    #[inline(never)]
+    fn include_fillers(
+        &self,
+        reading: &Reading,
+        queue: &mut Queue,
+        first: usize,
+        scratch: &mut SystematicScratch,
+    ) {
+        let SystematicScratch { cpu, work, planar: PlanarScratch { word, .. }, .. } = scratch;
+        for i in first..queue.len {
             let dirty = Dirty::from_tag(queue.tags[i]);
             if !dirty.zero_filler {
-                word.copy_from_slice(words.get(dirty.word - reading.first));
+                word.copy_from_slice(reading.words.get(dirty.word - reading.first));
                 self.cells.clear_padding(word);
                 self.whole.remainder(*cpu, word, work, queue.remainder(i));
             }
@@ -325,9 +335,11 @@ impl PlanarKernels {
         let cells = Cells { bits: dims.planes(), ..self.cells };
         let (payload_bytes, plane_bytes, word_bytes) =
             (self.payload_bytes, cells.plane_bytes(), cells.word_bytes());
+        assert!(dims.class() == SpanClass::Any || payload_bytes >= 8);
         let mut kernel = dims.kernel::<Read>(&self.modulus, word_bytes, payload_bytes);
         let (len, count) = (dims.planes() * dims.limbs(), reading.words.count());
-        let (check_bits, room) = (&self.check_bits[..dims.limbs()], &mut room[..len]);
+        let (check_bits, mut short_share) = (&self.check_bits[..dims.limbs()], [0; MAX_BITS]);
+        let room = if dims.in_registers() { &mut short_share[..len] } else { &mut room[..len] };
         let loose = loose.map(|loose| loose.within(word_bytes, payload_bytes));
         let words = reading.words.exactly(count, word_bytes);
         let masks =
@@ -442,7 +454,7 @@ fn read_checks(
         } else {
             limb_from_end(word, i) ^ limb_from_end(mask, i)
         };
-        values[i] = (stored & check_bits[i]) ^ spill.map_or(0, |spill| spill[i]);
+        values[i] = (stored ^ spill.map_or(0, |spill| spill[i])) & check_bits[i];
     }
 }
 

@@ -18,10 +18,8 @@ use crate::bch::remainder::{
 };
 use crate::bch::{Code, Queue, SymbolError};
 use crate::cell::Cells;
-use crate::cpu::bytes::{HALF, xor_into};
-use crate::cpu::{
-    Block, Simd, bitwise_kernel, kernel, prefetch, with_base, with_const, with_widest,
-};
+use crate::cpu::bytes::HALF;
+use crate::cpu::{Block, Simd, kernel, prefetch, with_base, with_const, with_widest};
 use crate::error::Result;
 use crate::format::{Serial, Zones};
 use crate::mask::{Frame, Mask};
@@ -58,8 +56,8 @@ macro_rules! with_kernel {
     ($simd:ident, $kernels:ident, $long:expr, $pass:ty, $lens:expr, |$($names:ident),*| $body:expr) => {
         with_kernel!(
             $simd, $kernels, $long, $pass, $lens, |$($names),*| $body,
-            (2 1 One u64) (3 1 Halves u64) (4 1 Halves u64) (1 1 Two u64)
-            (2 1 Halves u128) (2 1 Two u128) (2 2 Any u128) (0 1 Any u128) (0 2 Any u128); 2 3
+            (2 1 One u64) (3 1 UpToOne u64) (4 1 UpToOne u64) (1 1 Two u64)
+            (2 1 UpToOne u128) (2 1 Two u128) (2 2 Any u128) (0 1 Any u128) (0 2 Any u128); 2 3
         )
     };
     (
@@ -186,8 +184,12 @@ impl SerialKernels {
             .write_on(simd, writing, None, long, room));
     }
 
-    /// Adds the rows with these coefficients to `word`.
-    pub fn add_rows(&self, coefficients: &[u64], word: &mut [u8], scratch: &mut SystematicScratch) {
+    /// The sum of the rows with these coefficients.
+    pub fn sum_rows<'a>(
+        &self,
+        coefficients: &[u64],
+        scratch: &'a mut SystematicScratch,
+    ) -> &'a [u8] {
         let SystematicScratch { cpu, work, remainder, serial, .. } = scratch;
         let SerialScratch { number, high, layers, sum_payload, sum_high, sum_word } = serial;
         let (payload, sum) = (&mut **sum_payload, &mut **sum_high);
@@ -196,7 +198,6 @@ impl SerialKernels {
             high.iter_mut()
                 .enumerate()
                 .for_each(|(i, limb)| *limb = *coefficients.get(i).unwrap_or(&0));
-            payload.fill(0);
             self.layers.mask(simd, high, payload, layers);
         }));
         let writing =
@@ -209,7 +210,7 @@ impl SerialKernels {
             long,
             room
         ));
-        bitwise_kernel!(*cpu, |simd| xor_into(simd, word, sum_word));
+        sum_word
     }
 
     /// Copies each payload into the bodies, and writes the tail: the high part, then the check bits.
@@ -287,7 +288,7 @@ impl SerialKernels {
         scratch: &mut SystematicScratch,
     ) {
         let lens = (self.zero.len(), self.payload_bytes);
-        let SerialScratch { number, high, layers, sum_high, .. } = &mut scratch.serial;
+        let SerialScratch { number, high, layers, .. } = &mut scratch.serial;
         let work = &mut scratch.work;
         with_kernel!(simd, self, Long { number, high }, Read, lens, |dims, kernel, tail, shape| {
             let (mut kernel, mut tail) = (kernel, tail);
@@ -316,6 +317,16 @@ impl SerialKernels {
                     &mut remainders[queued * len..][..len]
                 };
                 tail.read(shape, word, mask, remainder);
+                // The rows' products come first and are added last, so that no load waits for a store.
+                let spilled = if has_high {
+                    tail.spill(self.layers.rows(), &mut payload[placed..])
+                } else {
+                    Some(true)
+                };
+                let zero_filler = spilled.unwrap_or_else(
+                    #[inline(always)]
+                    || self.multiply_rows(simd.base(), tail.high(), &mut payload[placed..], layers),
+                );
                 kernel.start(simd, Streams { from: word, subtract: mask, to: payload }, work);
                 // Looked up a word ahead, the frame word is at hand when its turn comes.
                 if i + 1 < count && frame.is_some() {
@@ -333,18 +344,14 @@ impl SerialKernels {
                         );
                     }
                 }
-                let mut zero_filler = true;
                 if has_high {
                     kernel.add_high_part(simd, tail.high(), work);
-                    zero_filler = match tail.spill(self.layers.rows(), &mut payload[placed..]) {
-                        Some(zero_filler) => zero_filler,
-                        None => {
-                            sum_high.iter_mut().zip(tail.high()).for_each(|(to, from)| *to = *from);
-                            self.unmask(simd.base(), sum_high, payload, layers)
-                        }
-                    };
                 }
-                if !kernel.finish(simd, work, remainder) || !zero_filler {
+                let is_zero = kernel.finish(simd, work, remainder);
+                if spilled.is_none() {
+                    self.subtract_rows(simd.base(), payload, layers);
+                }
+                if !is_zero || !zero_filler {
                     if dims.is_fixed() {
                         remainders[queued * len..][..len].copy_from_slice(&short[..len]);
                     }
@@ -356,16 +363,23 @@ impl SerialKernels {
         });
     }
 
-    /// Takes the rows that a high part names off a payload. Returns whether the filler is then zero.
+    /// Sums the rows that a high part names, and reads the spill under them. Returns whether the filler
+    /// is zero.
     #[inline(never)]
-    fn unmask<S: Simd>(
+    fn multiply_rows<S: Simd>(
         &self,
         simd: S,
         high: &[Block],
-        payload: &mut [u8],
+        spill: &mut [u8],
         scratch: &mut LayerScratch,
     ) -> bool {
-        kernel!(simd, self.layers.unmask(simd, bytemuck::cast_slice(high), payload, scratch))
+        kernel!(simd, self.layers.unmask_spill(simd, bytemuck::cast_slice(high), spill, scratch))
+    }
+
+    /// Takes that sum off the bodies.
+    #[inline(never)]
+    fn subtract_rows<S: Simd>(&self, simd: S, payload: &mut [u8], scratch: &LayerScratch) {
+        kernel!(simd, self.layers.unmask_bodies(simd, payload, scratch));
     }
 
     /// Names the mask that a word shows.

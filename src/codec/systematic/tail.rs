@@ -188,10 +188,11 @@ impl Long<'_> {
     }
 }
 
-/// The 64 bits from bit `at` up.
+/// The 64 bits from bit `at` up, with zeros past the last limb.
 #[inline(always)]
 pub fn bits_at(limbs: &[u64], at: usize) -> u64 {
-    ((u128::from(limbs[at / 64 + 1]) << 64 | u128::from(limbs[at / 64])) >> (at % 64)) as u64
+    let above = if at / 64 + 1 < limbs.len() { limbs[at / 64 + 1] } else { 0 };
+    limbs[at / 64] >> (at % 64) | above << 1 << (63 - at % 64)
 }
 
 #[inline(always)]

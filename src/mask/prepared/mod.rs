@@ -1,0 +1,221 @@
+//! The part of the mask search that depends on the defects alone, and not on the payload.
+//!
+//! Each generator of the masks becomes a *row*: its name, then what it adds to the coordinates
+//! ([`super::pins`]) of every worn cell. To *pin* a coordinate is to take an unused row that has it,
+//! and add that row to every other that has it. Afterwards that row alone moves that coordinate, so a
+//! write sets all pinned coordinates by adding the rows of those that are wrong.
+//!
+//! If each cell is then safe, the map is *certified*: every payload has a mask that forces nothing.
+//! Otherwise [`super::explore`] goes on from there.
+
+mod pinning;
+
+pub use pinning::Workshop;
+
+use super::descent::changed_cells;
+use super::gather::Gather;
+use super::{Rows, Space};
+use crate::cell::Worn;
+use crate::cpu::{Block, Cpu, Simd, bitwise_kernel};
+use crate::error::Result;
+use crate::memory::{copied, reserved, zeroed};
+
+/// The most limbs that one round of [`Prepared::shorten`] may go through.
+const MOST_SHORTENING: usize = 1 << 17;
+
+/// The sets of cells that a map keeps for each coordinate.
+#[derive(Clone, Copy)]
+pub enum Set {
+    Pinned,
+    Wanted,
+    /// It follows `Wanted`. The bits of each cell's threshold. In place of the top one: whether it has a threshold.
+    Threshold,
+}
+
+/// All vectors keep their capacity, so that preparing again allocates nothing.
+#[derive(Default)]
+pub struct Prepared {
+    /// The worn cells, those with a threshold first and by rising threshold. A *set* has a bit for
+    /// each of them.
+    pub cells: Vec<Worn>,
+    gather: Gather,
+    pub has_all_hard_pins: bool,
+    pub certified: bool,
+    /// The limbs of a set, of a row's name, and from one row to the next.
+    pub width: usize,
+    pub name_limbs: usize,
+    pub stride: usize,
+    /// By [`Set`] and coordinate.
+    sets: Vec<u64>,
+    /// By cell and coordinate, the row that pins it.
+    row_of: Vec<u16>,
+    rows: Vec<Block>,
+    /// The rows that move no hard pin and no pivot: those of soft pins, last first, then the unused.
+    pub flips: Vec<u16>,
+    /// How many of those are soft pins.
+    pub soft: usize,
+    /// The set of the cells with a pivot. Its highest bit is never one.
+    pub pivots: Vec<u64>,
+    /// For each cell, the pivots whose rows reflect it.
+    pub reflected_by: Vec<u64>,
+}
+
+impl Prepared {
+    /// Room for so many worn cells.
+    pub fn with_capacity(space: &Space, cells: usize) -> Result<Self> {
+        let (bits, count, width) = (space.cells.bits, space.dimension(), cells / 64 + 1);
+        Ok(Self {
+            cells: reserved(cells)?,
+            gather: Gather::with_capacity(cells)?,
+            sets: reserved(3 * bits * width)?,
+            row_of: reserved(bits * cells)?,
+            rows: reserved(count * Self::stride_for(space, width) / 4)?,
+            flips: reserved(count)?,
+            pivots: reserved(width)?,
+            reflected_by: reserved(if space.top_rows() > 0 { cells * width } else { 0 })?,
+            ..Self::default()
+        })
+    }
+
+    /// The limbs of a row while it is being prepared.
+    pub fn stride_for(space: &Space, width: usize) -> usize {
+        (space.dimension().div_ceil(64) + space.cells.bits * width).next_multiple_of(4)
+    }
+
+    /// Adds unused rows to the others wherever that makes them change fewer cells, so that a write
+    /// over an old word starts nearer to it. Every pin holds as before. The map must be certified.
+    pub fn shorten(&mut self, cpu: Cpu, space: &Space, rows: &Rows) -> Result<()> {
+        let (count, len, stride) = (space.dimension(), space.cells.word_limbs(), self.stride);
+        if rows.images.is_empty() || count * count * len > MOST_SHORTENING {
+            return Ok(());
+        }
+        let (mut images, mut weights) = (zeroed::<u64>(count * len)?, zeroed::<usize>(count)?);
+        bitwise_kernel!(cpu, |_simd| {
+            // A row with a frame word changes every cell whatever is added, and counts as weightless.
+            for (row, (image, weight)) in images.chunks_exact_mut(len).zip(&mut weights).enumerate()
+            {
+                let name = &self.row(row as u16)[..self.name_limbs];
+                if space.z_of(name) == 0 {
+                    rows.add_images(name, image);
+                    *weight = changed_cells(space.cells, image, None);
+                }
+            }
+            for free in
+                [&self.flips[self.soft..]; 2].into_iter().flatten().map(|&row| usize::from(row))
+            {
+                for row in (0..count).filter(|&row| row != free) {
+                    let [image, other] = disjoint(&mut images, [row, free], len);
+                    let weight = changed_cells(space.cells, image, Some(other));
+                    if weight < weights[row] && weights[free] > 0 {
+                        let rows = bytemuck::cast_slice_mut(&mut self.rows);
+                        let [to, from] = disjoint(rows, [row, free], stride);
+                        image
+                            .iter_mut()
+                            .zip(other)
+                            .chain(to.iter_mut().zip(from))
+                            .for_each(|(to, from)| *to ^= *from);
+                        weights[row] = weight;
+                    }
+                }
+            }
+        });
+        Ok(())
+    }
+
+    /// A copy without spare capacity.
+    pub fn compacted(&self) -> Result<Self> {
+        Ok(Self {
+            cells: copied(&self.cells)?,
+            gather: self.gather.compacted()?,
+            sets: copied(&self.sets)?,
+            row_of: copied(&self.row_of)?,
+            rows: copied(&self.rows)?,
+            flips: copied(&self.flips)?,
+            pivots: copied(&self.pivots)?,
+            reflected_by: copied(&self.reflected_by)?,
+            ..*self
+        })
+    }
+
+    #[inline(always)]
+    pub fn set(&self, set: Set, bits: usize) -> &[u64] {
+        &self.sets[set as usize * bits * self.width..][..bits * self.width]
+    }
+
+    #[inline(always)]
+    pub fn row_of(&self, bits: usize, cell: usize, coordinate: usize) -> u16 {
+        self.row_of[cell * bits + coordinate]
+    }
+
+    /// A row, and what follows it.
+    #[inline(always)]
+    pub fn row(&self, row: u16) -> &[u64] {
+        &bytemuck::cast_slice(&self.rows)[usize::from(row) * self.stride..]
+    }
+
+    /// Sets every pinned coordinate of `word` right. Leaves in `state` the name of the mask that does
+    /// so, and the coordinates under it. `wrong` is scratch, and `MU` is μ.
+    #[inline(always)]
+    pub fn start<S: Simd, const MU: usize>(
+        &self,
+        simd: S,
+        word: &[u8],
+        state: &mut [u64],
+        wrong: &mut [u16],
+    ) {
+        let (pinned, wanted) = (self.set(Set::Pinned, MU), self.set(Set::Wanted, MU));
+        let mut count = 0;
+        // The coordinates wait behind the room for the sum, where no vector load meets their stores.
+        let (sum, gathered) = state.split_at_mut(self.stride);
+        for limb in 0..self.width {
+            let row_of = &self.row_of.as_chunks::<MU>().0[64 * limb..];
+            for (coordinate, set) in
+                self.gather.coordinates::<S, MU>(simd, word, limb).into_iter().enumerate()
+            {
+                let at = coordinate * self.width + limb;
+                gathered[at] = set;
+                let mut set = (set ^ wanted[at]) & pinned[at];
+                while set != 0 {
+                    wrong[count] = row_of[set.trailing_zeros() as usize][coordinate];
+                    count += 1;
+                    set &= set - 1;
+                }
+            }
+        }
+        let (tiles, rest) = sum.as_chunks_mut::<4>().0.as_chunks_mut::<3>();
+        for (i, tile) in tiles.iter_mut().enumerate() {
+            *tile = self.sum_rows(simd, &wrong[..count], 3 * i);
+        }
+        for (first, block) in (3 * tiles.len()..).zip(rest) {
+            [*block] = self.sum_rows(simd, &wrong[..count], first);
+        }
+        sum[self.name_limbs..]
+            .iter_mut()
+            .zip(&gathered[..MU * self.width])
+            .for_each(|(sum, set)| *sum ^= set);
+    }
+
+    /// The sum of some rows, in `T` blocks from this one on.
+    #[inline(always)]
+    pub fn sum_rows<S: Simd, const T: usize>(
+        &self,
+        simd: S,
+        rows: &[u16],
+        first: usize,
+    ) -> [[u64; 4]; T] {
+        let mut totals = [simd.zero(); T];
+        for &row in rows {
+            let at = usize::from(row) * (self.stride / 4) + first;
+            for (total, block) in totals.iter_mut().zip(&self.rows[at..at + T]) {
+                *total = simd.xor(*total, simd.get(block));
+            }
+        }
+        totals.map(bytemuck::cast)
+    }
+}
+
+/// Two different rows of `len` items.
+#[inline(always)]
+fn disjoint<T>(items: &mut [T], [a, b]: [usize; 2], len: usize) -> [&mut [T]; 2] {
+    items.get_disjoint_mut([a * len..(a + 1) * len, b * len..(b + 1) * len]).expect("two rows")
+}
