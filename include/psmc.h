@@ -641,8 +641,8 @@ void psmc_defect_map_free(struct psmc_defect_map *map);
 // codec is refused.
 //
 // `old` is null, or has `stored_bytes` bytes with what the cells hold now, which may be any levels.
-// The write then changes few of them, and none for the same payload and map. `old` may be `stored`
-// itself, but may not overlap it otherwise.
+// The write then changes few of them, and none for the same payload and map, unless that write was
+// unmaskable. `old` may be `stored` itself, but may not overlap it otherwise.
 psmc_status psmc_encode_over(struct psmc_context *context,
                              const uint8_t *payload,
                              size_t payload_bytes,

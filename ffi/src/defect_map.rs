@@ -55,8 +55,8 @@ pub unsafe extern "C" fn psmc_defect_map_free(map: *mut psmc_defect_map) {
 /// codec is refused.
 ///
 /// `old` is null, or has `stored_bytes` bytes with what the cells hold now, which may be any levels.
-/// The write then changes few of them, and none for the same payload and map. `old` may be `stored`
-/// itself, but may not overlap it otherwise.
+/// The write then changes few of them, and none for the same payload and map, unless that write was
+/// unmaskable. `old` may be `stored` itself, but may not overlap it otherwise.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn psmc_encode_over(
     context: *mut psmc_context,

@@ -146,13 +146,24 @@ pub fn check_repair(
 }
 
 /// A word is erased exactly if at most `radius` cells differ from the level.
-pub fn check_erased(context: &mut Context, stored: &[u8], level: u8) {
+pub fn check_erased(context: &mut Context, stored: &[u8], level: u8, defects: &[Defect]) {
     let answer = context.is_erased(stored, level.into());
+    let with_defects = context.is_erased_with_defects(stored, level.into(), defects);
     let codec = context.codec();
     if has_bad_level(codec, stored) {
-        let lost = answer.unwrap_err().lost();
-        return assert_eq!(lost.map(|(_, report)| report.status()), Some(Status::BadLevel));
+        for lost in [answer, with_defects].map(|answer| answer.unwrap_err().lost()) {
+            assert_eq!(lost.map(|(_, report)| report.status()), Some(Status::BadLevel));
+        }
+        return;
     }
-    let others = to_levels(codec, stored).into_iter().filter(|&other| other != level).count();
-    assert_eq!(answer.unwrap(), others <= codec.info().radius as usize);
+    let mut levels = to_levels(codec, stored);
+    let is_near = |levels: &[u8]| {
+        levels.iter().filter(|&&other| other != level).count() <= codec.info().radius as usize
+    };
+    assert_eq!(answer.unwrap(), is_near(&levels));
+    let top = codec.config().levels as u16 - 1;
+    for worn in defects.iter().filter(|defect| (defect.min_level, defect.max_level) != (0, top)) {
+        levels[worn.cell as usize] = level;
+    }
+    assert_eq!(with_defects.unwrap(), is_near(&levels));
 }

@@ -36,7 +36,8 @@ fn round_trip(input: &mut Input) {
     }
 }
 
-/// A certified map forces nothing, the old word costs no margin, and writing again changes no cell.
+/// A certified map forces nothing, the old word costs no margin, and writing again changes no cell
+/// of a word that was stored.
 fn write_with_map(
     input: &mut Input,
     context: &mut Context,
@@ -56,7 +57,10 @@ fn write_with_map(
         assert_eq!((&old, in_place), (&stored, written), "{context:?}: {defects:?}");
     }
     let again = write_over(context, payload, Some(map), Some(&stored));
-    assert_eq!(again, (stored, written), "{context:?}: {defects:?}");
+    assert!(again.1.cells() <= written.cells(), "{context:?}: {defects:?}");
+    if !written.status().is_lost() {
+        assert_eq!(again, (stored, written), "{context:?}: {defects:?}");
+    }
     again
 }
 

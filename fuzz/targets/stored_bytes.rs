@@ -23,10 +23,11 @@ fn stored_bytes(input: &mut Input) {
         }
         let stored = words::stored(input, context, reference);
         let found = rules::check_read(context, reference, &stored);
-        rules::check_repair(context, reference, &stored, words::defects(input, codec), found);
+        let defects = words::defects(input, codec);
+        rules::check_repair(context, reference, &stored, defects.clone(), found);
 
         // A level from the word itself is likely to be the one at which it is nearly erased.
         let level = input.pick(&to_levels(codec, &stored));
-        rules::check_erased(context, &stored, level);
+        rules::check_erased(context, &stored, level, &defects);
     }
 }
