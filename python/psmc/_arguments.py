@@ -7,6 +7,8 @@ from typing import Any, SupportsIndex
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+BYTE = np.dtype(np.uint8)
+
 
 def integer(name: str, value: SupportsIndex, bits: int = 32) -> int:
     """An unsigned integer of so many bits."""
@@ -85,9 +87,9 @@ def words(name: str, value: object, length: int, *, batch: bool = True) -> NDArr
         array = np.frombuffer(value, np.uint8)
     else:
         raise TypeError(f"{name} must be bytes or an array of uint8, not {type(value).__name__}")
-    if array.dtype != np.uint8:
+    if array.dtype is not BYTE and array.dtype != BYTE:
         raise TypeError(f"{name} must have dtype uint8, not {array.dtype}")
-    if array.shape[-1:] != (length,) or array.ndim > 1 + batch:
+    if not 1 <= array.ndim <= 1 + batch or array.shape[-1] != length:
         shapes = f"({length},) or (words, {length})" if batch else f"({length},)"
         raise ValueError(f"{name} has shape {array.shape}; it must be {shapes}")
     return np.ascontiguousarray(array)

@@ -9,15 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from psmc import _native
-from psmc._arguments import batch_rows, each_integer, flag, integer, word_defects, words
+from psmc._arguments import BYTE, batch_rows, each_integer, flag, integer, word_defects, words
 from psmc._native import DefectMap
 
 Bytes: TypeAlias = bytes | bytearray
 Words: TypeAlias = NDArray[np.uint8]
 Reports: TypeAlias = NDArray[np.void]
 Maps: TypeAlias = DefectMap | Sequence[DefectMap | None]
-
-_REPORT = np.dtype([("status", np.int32), ("cells", np.int32)])
 
 
 class Status(enum.IntEnum):
@@ -205,8 +203,8 @@ class Codec:
             `Status`, and its "cells" counts the errors that forcing made.
         """
         payloads = words("data", data, self._info.payload_bytes)
-        batch = payloads.reshape(-1, self._info.payload_bytes)
-        cells = np.empty((len(batch), self._info.stored_bytes), np.uint8)
+        batch = payloads if payloads.ndim == 2 else payloads[None]
+        cells = np.empty((len(batch), self._info.stored_bytes), BYTE)
         rows = before = None
         if defects is not None:
             if maps is not None:
@@ -236,8 +234,8 @@ class Codec:
             and its "cells" counts the corrected errors.
         """
         stored = words("cells", cells, self._info.stored_bytes)
-        batch = stored.reshape(-1, self._info.stored_bytes)
-        data = np.empty((len(batch), self._info.payload_bytes), np.uint8)
+        batch = stored if stored.ndim == 2 else stored[None]
+        data = np.empty((len(batch), self._info.payload_bytes), BYTE)
         rows = None if erasures is None else batch_rows("erasures", erasures, ("cell",), stored)
         return _shaped_like(cells, data, self._native.decode(batch, rows, data))
 
@@ -263,8 +261,7 @@ def _map_of_each(maps: Maps, count: int) -> Sequence[DefectMap | None]:
     return maps
 
 
-def _shaped_like(given: Bytes | Words, batch: Words, pairs: NDArray[np.int32]) -> tuple[Any, Any]:
-    reports = pairs.view(_REPORT)
+def _shaped_like(given: Bytes | Words, batch: Words, reports: Reports) -> tuple[Any, Any]:
     if not isinstance(given, np.ndarray):
         return batch.tobytes(), reports[0]
     return (batch, reports) if given.ndim == 2 else (batch[0], reports[0])

@@ -12,12 +12,12 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::convert::{choose, exception, fields};
+use crate::record::Record;
 use crate::rows::{self, ByWord, Rows};
 
 type Words<'py> = PyReadonlyArray2<'py, u8>;
 type WordsMut<'py> = PyReadwriteArray2<'py, u8>;
-/// The status and the count of each word, in turn.
-type Reports<'py> = Bound<'py, PyArray1<i32>>;
+type Reports<'py> = Bound<'py, PyArray1<Record>>;
 
 #[pyclass(frozen, module = "psmc._native")]
 pub struct Config(psmc::Config);
@@ -113,12 +113,12 @@ impl Codec {
         count: usize,
         work: impl FnOnce(&mut Context, Batch, Option<&mut [Report]>) -> PyResult<()> + Send,
     ) -> PyResult<Reports<'py>> {
-        let pairs: Vec<[i32; 2]> = self.detached(py, |context| {
+        let records: Vec<Record> = self.detached(py, |context| {
             let mut reports = vec![Report::default(); count];
             work(context, Batch::new(count), Some(&mut reports))?;
-            Ok(reports.iter().map(|each| [each.status() as i32, each.cells() as i32]).collect())
+            Ok(reports.iter().map(Record::from).collect())
         })?;
-        Ok(pairs.into_flattened().into_pyarray(py))
+        Ok(records.into_pyarray(py))
     }
 
     fn prepare(&self, defects: &ByWord<Defect>) -> PyResult<Vec<Option<psmc::DefectMap>>> {

@@ -7,6 +7,7 @@ mod array;
 mod bounds;
 mod codec;
 mod convert;
+mod record;
 mod reference;
 mod rows;
 

@@ -12,50 +12,53 @@ pub type Rows<'py> = PyReadonlyArray2<'py, i64>;
 pub trait Entry: Copy {
     /// What the library's messages call one.
     const NAME: &str;
-    const COLUMNS: usize;
-    const BLANK: Self;
+    /// Each column's name, and the bits of its values.
+    const COLUMNS: &[(&str, u32)];
 
-    fn parse(columns: &[i64], row: usize) -> PyResult<Self>;
-}
+    /// Takes values that fit their columns.
+    fn new(values: &[i64]) -> Self;
 
-#[cold]
-fn out_of_range(name: &str, row: usize, column: &str, value: i64) -> PyErr {
-    value_error(format!("{name} {row} names {column} {value}, which is out of range"))
-}
+    /// Not zero if a value does not fit.
+    #[inline]
+    fn excess(values: &[i64]) -> i64 {
+        Self::COLUMNS.iter().zip(values).fold(0, |all, ((_, bits), value)| all | value >> bits)
+    }
 
-#[inline]
-fn narrow<T: TryFrom<i64>>(name: &str, row: usize, column: &str, value: i64) -> PyResult<T> {
-    T::try_from(value).map_err(|_| out_of_range(name, row, column, value))
+    fn check(values: &[i64], row: usize) -> PyResult<()> {
+        match Self::COLUMNS.iter().zip(values).find(|&((_, bits), value)| value >> bits != 0) {
+            Some(((column, _), value)) => Err(value_error(format!(
+                "{} {row} names {column} {value}, which is out of range",
+                Self::NAME
+            ))),
+            None => Ok(()),
+        }
+    }
 }
 
 impl Entry for Defect {
     const NAME: &str = "defect";
-    const COLUMNS: usize = 3;
-    const BLANK: Self = Self::new(0, 0, 0);
+    const COLUMNS: &[(&str, u32)] = &[("cell", 32), ("level", 16), ("level", 16)];
 
     #[inline]
-    fn parse(columns: &[i64], row: usize) -> PyResult<Self> {
-        let level = |value| narrow(Self::NAME, row, "level", value);
-        let cell = narrow(Self::NAME, row, "cell", columns[0])?;
-        Ok(Self::new(cell, level(columns[1])?, level(columns[2])?))
+    fn new(values: &[i64]) -> Self {
+        Self::new(values[0] as u32, values[1] as u16, values[2] as u16)
     }
 }
 
 impl Entry for u32 {
     const NAME: &str = "erasure";
-    const COLUMNS: usize = 1;
-    const BLANK: Self = 0;
+    const COLUMNS: &[(&str, u32)] = &[("cell", 32)];
 
     #[inline]
-    fn parse(columns: &[i64], row: usize) -> PyResult<Self> {
-        narrow(Self::NAME, row, "cell", columns[0])
+    fn new(values: &[i64]) -> Self {
+        values[0] as u32
     }
 }
 
 /// The defects of one word, from rows of cell, min and max.
 pub fn defects(rows: &Rows) -> PyResult<Vec<Defect>> {
-    let rows = rows.as_slice()?.chunks_exact(Defect::COLUMNS).enumerate();
-    rows.map(|(row, columns)| Defect::parse(columns, row)).collect()
+    let rows = rows.as_slice()?.chunks_exact(Defect::COLUMNS.len()).enumerate();
+    rows.map(|(row, values)| Defect::check(values, row).map(|()| Entry::new(values))).collect()
 }
 
 /// Word `i` has `list[offsets[i]..offsets[i + 1]]`.
@@ -68,27 +71,38 @@ pub struct ByWord<'a, T> {
 impl<'a, T: Entry> ByWord<'a, T> {
     /// Sorts rows that start with their word, keeping their order within a word.
     pub fn new(rows: &'a [i64], words: usize) -> PyResult<Self> {
-        let each = rows.chunks_exact(1 + T::COLUMNS);
-        // Entry `word + 1` first becomes the start of that word, and ends as the start of the next.
-        let mut offsets = vec![0; words + 2];
-        for (row, columns) in each.clone().enumerate() {
-            let word = columns[0];
-            if !(0..words as i64).contains(&word) {
-                let message = format!("names word {word}; the batch has {words} words");
-                return Err(value_error(format!("{} {row} {message}", T::NAME)));
+        let each = rows.chunks_exact(1 + T::COLUMNS.len());
+        // Rows mostly come sorted and valid, and then one pass without a branch does nearly all.
+        let (mut offsets, mut last, mut faults) = (vec![0; words + 2], 0, 0);
+        let entries = each.clone().enumerate().map(|(row, values)| {
+            let word = values[0] as u64;
+            faults |= T::excess(&values[1..]) | i64::from(word < last);
+            last = word;
+            offsets[word.min(words as u64) as usize + 1] = row + 1;
+            T::new(&values[1..])
+        });
+        let mut list: Vec<T> = entries.collect();
+        if faults == 0 && offsets[words + 1] == 0 {
+            accumulate(&mut offsets, usize::max);
+        } else {
+            // Entry `word + 1` first becomes the start of that word, and ends as the start of the next.
+            offsets.fill(0);
+            for (row, values) in each.clone().enumerate() {
+                let word = values[0];
+                if !(0..words as i64).contains(&word) {
+                    let message = format!("names word {word}; the batch has {words} words");
+                    return Err(value_error(format!("{} {row} {message}", T::NAME)));
+                } else if T::excess(&values[1..]) != 0 {
+                    T::check(&values[1..], row)?;
+                }
+                offsets[word as usize + 2] += 1;
             }
-            offsets[word as usize + 2] += 1;
-        }
-        let mut sum = 0;
-        for offset in &mut offsets {
-            sum += *offset;
-            *offset = sum;
-        }
-        let mut list = vec![T::BLANK; each.len()];
-        for (row, columns) in each.enumerate() {
-            let next = &mut offsets[columns[0] as usize + 1];
-            list[*next] = T::parse(&columns[1..], row)?;
-            *next += 1;
+            accumulate(&mut offsets, |sum, count| sum + count);
+            for values in each {
+                let next = &mut offsets[values[0] as usize + 1];
+                list[*next] = T::new(&values[1..]);
+                *next += 1;
+            }
         }
         offsets.pop();
         Ok(Self { list, offsets, rows })
@@ -102,7 +116,7 @@ impl<'a, T: Entry> ByWord<'a, T> {
             let (index, cause) = text.split_once(T::NAME)?.1.trim_start().split_once(' ')?;
             let index = first + index.parse::<usize>().ok()?;
             let word = self.offsets.partition_point(|&offset| offset <= index) - 1;
-            let words = self.rows.iter().step_by(1 + T::COLUMNS).enumerate();
+            let words = self.rows.iter().step_by(1 + T::COLUMNS.len()).enumerate();
             let (row, _) =
                 words.filter(|&(_, &w)| w == word as i64).nth(index - self.offsets[word])?;
             Some(value_error(format!("word {word}: {} {row} {cause}", T::NAME)))
@@ -110,4 +124,12 @@ impl<'a, T: Entry> ByWord<'a, T> {
         let refusal = (error.kind() == ErrorKind::InvalidArgument).then(renumbered).flatten();
         refusal.unwrap_or_else(|| exception(error))
     }
+}
+
+/// Joins each item with all those before it.
+fn accumulate(items: &mut [usize], join: impl Fn(usize, usize) -> usize) {
+    items.iter_mut().fold(0, |so_far, item| {
+        *item = join(so_far, *item);
+        *item
+    });
 }
