@@ -48,6 +48,12 @@ def test_a_batch_fits_its_defects_and_survives_drift() -> None:
     assert read["status"].tolist() == [Status.CORRECTED if i % 6 else Status.OK for i in range(40)]
 
 
+def test_sorted_rows_give_the_same_cells() -> None:
+    data, defects = payloads(41), worn(41)
+    by_word = defects[defects[:, 0].argsort()]
+    assert (CODEC.encode(data, by_word)[0] == CODEC.encode(data, defects)[0]).all()
+
+
 def test_the_defaults_are_format_2_and_levels() -> None:
     data = payloads(2)
     named = psmc.Codec(8, 200, 5, cells=600, format=2, layout="levels")

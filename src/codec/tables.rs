@@ -101,7 +101,7 @@ impl Tables {
         let stride = word_bytes.next_multiple_of(BLOCK_BYTES);
         let stripe = (cpu.tuning().stripe_bytes / stride).clamp(1, MAX_STRIPE);
         Ok(Scratch {
-            decoder: self.decoder.scratch(code, probe.route)?,
+            decoder: self.decoder.scratch(cpu, code, probe.route)?,
             stripe,
             staging: zeroed(stripe * stride)?,
             stride,

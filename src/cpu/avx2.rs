@@ -46,6 +46,7 @@ mod vpclmul {
 /// Measured on AMD Zen 3.
 pub const TUNING: Tuning = Tuning {
     has_multiplier: true,
+    has_shuffles: true,
     unrolls: true,
     smallest_group: 128,
     product_cycles: 3,

@@ -58,6 +58,7 @@ impl Simd for Neon {
     /// Not measured: these are the values of AVX2.
     const TUNING: Tuning = Tuning {
         has_multiplier: true,
+        has_shuffles: true,
         unrolls: true,
         smallest_group: 128,
         product_cycles: 3,

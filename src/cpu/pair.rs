@@ -15,18 +15,18 @@ pub struct Pair(pub [u64; 2]);
 impl Pair {
     /// The sum of `first` and all `others`.
     #[inline(always)]
-    pub fn sum<const N: usize>(first: [u64; 2], others: [&Self; N]) -> [u64; 2] {
+    pub fn sum<const N: usize>(first: [u64; 2], others: [Self; N]) -> [u64; 2] {
         #[cfg(any(
             all(target_arch = "aarch64", target_feature = "neon"),
             all(target_arch = "x86_64", target_feature = "sse2")
         ))]
         // SAFETY: this code is compiled for a target that has the instruction.
-        let add = |a: Limbs, b: &Self| unsafe { xor(a, cast(*b)) };
+        let add = |a: Limbs, b: Self| unsafe { xor(a, cast(b)) };
         #[cfg(not(any(
             all(target_arch = "aarch64", target_feature = "neon"),
             all(target_arch = "x86_64", target_feature = "sse2")
         )))]
-        let add = |a: u128, b: &Self| a ^ cast::<_, u128>(*b);
+        let add = |a: u128, b: Self| a ^ cast::<_, u128>(b);
         cast(others.into_iter().fold(cast(first), add))
     }
 }

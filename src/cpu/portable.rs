@@ -97,9 +97,10 @@ impl<const HALVES: usize> Simd for Portable<HALVES> {
     /// Measured on AMD Zen 3.
     const TUNING: Tuning = Tuning {
         has_multiplier: false,
+        has_shuffles: false,
         unrolls: false,
         smallest_group: 32,
-        product_cycles: 50,
+        product_cycles: 22,
         stripe_bytes: 8 << 10,
         prefetch_bytes: 1 << 10,
     };

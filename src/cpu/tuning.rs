@@ -6,6 +6,8 @@
 pub struct Tuning {
     /// Whether carry-less products are faster than table lookups.
     pub has_multiplier: bool,
+    /// Whether byte shuffles are.
+    pub has_shuffles: bool,
     /// Whether it has kernels of its own that are unrolled by code size.
     pub unrolls: bool,
     /// From this many dirty words on, a bit-sliced group is faster than one word at a time.

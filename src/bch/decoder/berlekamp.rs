@@ -40,6 +40,18 @@ pub struct Recurrence {
     pub previous_length: usize,
 }
 
+impl Recurrence {
+    pub const START: Self =
+        Self { length: 0, is_confirmed: false, round: 0, discrepancy: 1, previous_length: 0 };
+
+    /// The state once Λ has grown in a round that had so many syndromes before it.
+    #[inline(always)]
+    pub fn grown(self, round: usize, syndromes: usize, discrepancy: u16) -> Self {
+        let (length, previous_length) = (syndromes + 1 - self.length, self.length);
+        Self { length, round, discrepancy, previous_length, ..self }
+    }
+}
+
 impl Berlekamp {
     pub fn new(radius: usize) -> Result<Self> {
         let polynomial = || zeroed(radius / SPLIT + 1);
@@ -122,13 +134,7 @@ impl State<'_> {
     ) -> Option<Recurrence> {
         let step = if BINARY { 2 } else { 1 };
         (self.locator[0], self.correction[0]) = (Block([1, 0, 0, 0]), Block([1 << 8, 0, 0, 0]));
-        let mut found = Recurrence {
-            length: 0,
-            is_confirmed: false,
-            round: 0,
-            discrepancy: 1,
-            previous_length: 0,
-        };
+        let mut found = Recurrence::START;
         let (mut gamma, mut blocks) = (factors.of(simd, 1), 1);
 
         for round in 0..count {
@@ -140,15 +146,8 @@ impl State<'_> {
             }
             let grows = d != 0 && 2 * found.length <= round * step;
             if grows {
-                let length =
-                    Some(round * step + 1 - found.length).filter(|&length| length <= limit)?;
-                found = Recurrence {
-                    length,
-                    round,
-                    discrepancy: d,
-                    previous_length: found.length,
-                    ..found
-                };
+                found = Some(found.grown(round, round * step, d))
+                    .filter(|found| found.length <= limit)?;
             }
             let factor = factors.of(simd, d);
 

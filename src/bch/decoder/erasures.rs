@@ -25,13 +25,15 @@ impl Decoder {
         errata: &'a mut [SymbolError; MAX_ERRATA],
     ) -> Option<&'a [SymbolError]> {
         let (field, count) = (&code.field, 2 * code.geometry.radius);
-        let [syndromes, product, locator] = &mut [[0; MAX_ERRATA + 1]; 3];
-        let (syndromes, product) = (&mut syndromes[..count], &mut product[..count]);
-        self.syndromes(cpu, code, remainder, syndromes);
-        product.copy_from_slice(syndromes);
+        let [product, locator] = &mut [[0; MAX_ERRATA + 1]; 2];
+        let product = &mut product[..count];
+        self.syndromes(cpu, code, remainder, product);
         erased.iter().for_each(|&position| add_root(field, product, position));
 
-        let errors = shortest_recurrence(field, &product[erased.len()..], locator)?;
+        let (massey, sequence) = (&mut scratch.massey, &product[erased.len()..]);
+        massey.sequence.iter_mut().zip(sequence).for_each(|(log, &term)| *log = field.log(term));
+        let errors = massey.run(field, (sequence.len(), 1), sequence.len() / 2)?.length;
+        locator[..=errors].copy_from_slice(&massey.locator[..=errors]);
         let errata = &mut errata[..errors + erased.len()];
         match locator[..=errors] {
             [_] => {}
@@ -85,35 +87,4 @@ fn evaluate<'a>(field: &Field, terms: impl Iterator<Item = &'a u16>, log: u32) -
     let step =
         |(sum, power), &term| (sum ^ field.exp(field.log(term) + power), field.wrap(power + log));
     terms.fold((0, 0), step).0
-}
-
-/// Writes the shortest recurrence of `sequence` into the zeroed `locator`. Returns its length, unless
-/// that is more than half the sequence's.
-fn shortest_recurrence(field: &Field, sequence: &[u16], locator: &mut [u16]) -> Option<usize> {
-    let [previous, spare] = &mut [[0; MAX_RADIUS + 1]; 2];
-    let (mut previous, mut spare) = (previous, spare);
-    (locator[0], previous[0]) = (1, 1);
-    let (mut length, mut previous_length, mut previous_discrepancy, mut shift) = (0, 0, 1, 1);
-    for round in 0..sequence.len() {
-        let pairs = locator[..=length].iter().zip(sequence[..=round].iter().rev());
-        let discrepancy = pairs.fold(0, |sum, (&a, &b)| sum ^ field.mul(a, b));
-        if discrepancy != 0 {
-            let grows = 2 * length <= round;
-            if grows {
-                (2 * (round + 1 - length) <= sequence.len()).then_some(())?;
-                spare[..=length].copy_from_slice(&locator[..=length]);
-            }
-            let factor = field.div(discrepancy, previous_discrepancy);
-            for (term, &other) in locator[shift..].iter_mut().zip(&previous[..=previous_length]) {
-                *term ^= field.mul(factor, other);
-            }
-            if grows {
-                std::mem::swap(&mut previous, &mut spare);
-                (previous_length, previous_discrepancy) = (length, discrepancy);
-                (length, shift) = (round + 1 - length, 0);
-            }
-        }
-        shift += 1;
-    }
-    Some(length)
 }

@@ -12,6 +12,7 @@ mod closed_form;
 mod erasures;
 mod group;
 mod low_degree;
+mod massey;
 mod queue;
 mod resultants;
 mod roots;
@@ -34,6 +35,7 @@ use crate::field::sliced::LANES;
 use crate::memory::boxed;
 use closed_form::{ClosedForm, Guess};
 use group::{Group, Maps};
+use massey::Massey;
 use roots::RootFinder;
 use single::{Single, SingleScratch};
 use sweep::SweepScratch;
@@ -110,6 +112,7 @@ pub struct DecoderScratch {
     fixed_route: Option<Route>,
     success: SuccessRate,
     guesses: [Guess; HANDFUL],
+    massey: Massey,
     sweep: SweepScratch,
     general: Option<(SingleScratch, Group)>,
 }
@@ -177,7 +180,13 @@ impl Decoder {
     }
 
     /// With a `fixed_route`, every word takes that one if it can.
-    pub fn scratch(&self, code: &Code, fixed_route: Option<Route>) -> Result<DecoderScratch> {
+    pub fn scratch(
+        &self,
+        cpu: Cpu,
+        code: &Code,
+        fixed_route: Option<Route>,
+    ) -> Result<DecoderScratch> {
+        self.shared.roots.sweep.prepare(cpu, &code.field)?;
         let radius = code.geometry.radius;
         let general = self.general.as_deref().map(|[general]| -> Result<_> {
             Ok((general.single.scratch(radius)?, Group::new(code)?))
@@ -189,6 +198,7 @@ impl Decoder {
             fixed_route,
             success: SuccessRate::ALWAYS,
             guesses: Default::default(),
+            massey: Massey::new(radius)?,
             sweep: self.shared.roots.sweep.scratch()?,
             general: general.transpose()?,
         })
@@ -222,8 +232,7 @@ impl Decoder {
     /// Writes S₁ … S₂ₜ of a remainder.
     fn syndromes(&self, cpu: Cpu, code: &Code, remainder: &[u64], out: &mut [u16]) {
         if let Some([general]) = self.general.as_deref().filter(|_| code.geometry.symbol_bits > 1) {
-            let tables = (code, &self.shared.roots.factors);
-            return general.single.all_syndromes(cpu, tables, remainder, out);
+            return general.single.all_syndromes(cpu, code, remainder, out);
         }
         for (j, out) in (1..).zip(out) {
             *out = code.syndrome(j, remainder);
@@ -299,8 +308,16 @@ impl Decoder {
     /// Settles up to a group of words from the end of the queue.
     #[inline(never)]
     fn decode_hard(&self, cpu: Cpu, code: &Code, scratch: &mut DecoderScratch, settle: Settle) {
-        let DecoderScratch { queue, hard, fixed_route, settled, sweep, general: scratch, .. } =
-            scratch;
+        let DecoderScratch {
+            queue,
+            hard,
+            fixed_route,
+            settled,
+            massey,
+            sweep,
+            general: scratch,
+            ..
+        } = scratch;
         let (Some([general]), Some((single, group))) = (self.general.as_deref(), scratch) else {
             unreachable!("the closed form decides every word of this code");
         };
@@ -340,7 +357,7 @@ impl Decoder {
                     simd,
                     (code, &self.shared),
                     (tags, &remainders[i * HANDFUL * len..]),
-                    (single, sweep),
+                    (single, massey, sweep),
                     settle
                 ));
             }

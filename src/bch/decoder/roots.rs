@@ -13,16 +13,14 @@ use super::SymbolError;
 use super::low_degree::{LowDegree, MAX_DEGREE, Terms};
 use super::sweep::{Sweep, SweepScratch};
 use crate::bch::Code;
-use crate::cpu::{Block, Simd, kernel};
+use crate::cpu::Simd;
 use crate::error::Result;
 use crate::field::Field;
-use crate::field::split::{Factors, element, split};
 
 /// The quotients that take the formulas' steps in turn.
 const ABREAST: usize = 4;
 
 pub struct RootFinder {
-    pub factors: Factors,
     pub low_degree: LowDegree,
     pub sweep: Sweep,
     length: usize,
@@ -41,7 +39,6 @@ pub struct Quotient {
 impl RootFinder {
     pub fn new(code: &Code) -> Result<Self> {
         Ok(Self {
-            factors: Factors::new(&code.field)?,
             low_degree: LowDegree::new(&code.field, code.geometry.radius)?,
             sweep: Sweep::new(code)?,
             length: code.geometry.length,
@@ -78,13 +75,12 @@ impl RootFinder {
         errors: &mut [SymbolError],
     ) -> Option<Quotient> {
         debug_assert!(locator[0] != 0 && errors.len() + 1 == locator.len());
-        let mut terms = std::array::from_fn(|i| *locator.get(i).unwrap_or(&0));
+        let mut terms: Terms = std::array::from_fn(|i| *locator.get(i).unwrap_or(&0));
         let (mut found, mut swept) = (0, 0);
         if errors.len() > MAX_DEGREE {
             (found, swept) = self.sweep.run(simd, locator, scratch, errors);
             (found + MAX_DEGREE >= errors.len()).then_some(())?;
-            let (known, terms) = (&errors[..found], &mut terms);
-            kernel!(simd, self.divide(simd, field, known, terms));
+            divide(field, &errors[..found], &mut terms[..=errors.len() - found]);
         }
         terms.iter().for_each(|&term| field.prefetch_log(term));
         Some(Quotient {
@@ -137,21 +133,17 @@ impl RootFinder {
             })
         })
     }
+}
 
-    /// Divides the series `terms` by 1 − x/root for each of the `known` roots.
-    #[inline(always)]
-    fn divide<S: Simd>(&self, simd: S, field: &Field, known: &[SymbolError], terms: &mut Terms) {
-        let mut divisor = simd.get(&Block([1, 0, 0, 0]));
-        for error in known {
-            let inverse = field.exp(field.order() - u32::from(error.position));
-            let raised = simd.align::<15>(simd.zero(), divisor);
-            divisor = simd.xor(divisor, self.factors.of(simd, inverse).times(simd, raised));
-        }
-        let mut rest = simd.get(&split(*terms));
-        for term in 1..=MAX_DEGREE {
-            let multiple = self.factors.of(simd, terms[term - 1]).times(simd, divisor);
-            rest = simd.align::<1>(simd.xor(rest, multiple), simd.zero());
-            terms[term] = element(&[simd.block(rest)], 0);
+/// Divides a series by 1 − x/root for each of the `known` roots, which is a recurrence.
+#[inline(always)]
+fn divide(field: &Field, known: &[SymbolError], terms: &mut [u16]) {
+    let constant = field.log(terms[0]);
+    for error in known {
+        let (inverse, mut lower) = (field.order() - u32::from(error.position), constant);
+        for term in &mut terms[1..] {
+            *term ^= field.exp(lower + inverse);
+            lower = field.log(*term);
         }
     }
 }
@@ -199,6 +191,7 @@ mod tests {
                     (0..length as u16).filter(|&i| value(field.exp(i.into())) == 0).collect();
                 outcomes[usize::from(roots.len() == count)] += 1;
                 for cpu in Backend::available().filter_map(Cpu::new) {
+                    finder.sweep.prepare(cpu, field).unwrap();
                     let mut errors = vec![SymbolError::default(); count];
                     let splits = with_base!(cpu, |simd| finder.find(
                         simd,

@@ -8,6 +8,7 @@
 //! take each step in turn wait for memory together.
 
 use super::berlekamp::{Berlekamp, Recurrence};
+use super::massey::Massey;
 use super::roots::Quotient;
 use super::sweep::SweepScratch;
 use super::syndromes::Syndromes;
@@ -21,6 +22,7 @@ use crate::memory::{reserved, zeroed};
 
 pub struct Single {
     syndromes: Syndromes,
+    factors: Factors,
 }
 
 pub struct SingleScratch {
@@ -33,25 +35,33 @@ pub struct SingleScratch {
     mean: usize,
 }
 
+/// What the first step works in.
+struct Room<'a> {
+    syndromes: &'a mut [Block],
+    berlekamp: &'a mut Berlekamp,
+    massey: &'a mut Massey,
+    sweep: &'a mut SweepScratch,
+}
+
 /// A word on its way through the steps.
 struct Attempt {
     /// `None` once a step has failed.
     found: Option<Recurrence>,
     locator: Box<[u16]>,
     /// Λ before it last grew.
-    previous: Box<[Block]>,
+    previous: Box<[u16]>,
     errors: Box<[SymbolError]>,
 }
 
 impl Single {
     pub fn new(code: &Code) -> Result<Self> {
-        Ok(Self { syndromes: Syndromes::new(code)? })
+        Ok(Self { syndromes: Syndromes::new(code)?, factors: Factors::new(&code.field)? })
     }
 
     pub fn scratch(&self, radius: usize) -> Result<SingleScratch> {
         let (berlekamp, mut words) = (Berlekamp::new(radius)?, reserved(HANDFUL)?);
         for _ in 0..HANDFUL {
-            let (locator, previous) = (zeroed(radius + 1)?, zeroed(berlekamp.previous.len())?);
+            let (locator, previous) = (zeroed(radius + 1)?, zeroed(radius + 1)?);
             words.push(Attempt { found: None, locator, previous, errors: zeroed(radius)? });
         }
         let syndromes = zeroed(self.syndromes.count.div_ceil(SPLIT))?;
@@ -60,15 +70,10 @@ impl Single {
     }
 
     /// Writes S₁ … S₂ₜ of a code that is not binary.
-    pub fn all_syndromes(
-        &self,
-        cpu: Cpu,
-        (code, factors): (&Code, &Factors),
-        remainder: &[u64],
-        out: &mut [u16],
-    ) {
+    pub fn all_syndromes(&self, cpu: Cpu, code: &Code, remainder: &[u64], out: &mut [u16]) {
         bitwise_kernel!(cpu, |simd| for (index, out) in out.chunks_mut(SPLIT).enumerate() {
-            let block = [simd.block(self.syndromes.block(simd, code, factors, remainder, index))];
+            let block =
+                [simd.block(self.syndromes.block(simd, code, &self.factors, remainder, index))];
             out.iter_mut().enumerate().for_each(|(i, out)| *out = element(&block, i));
         });
     }
@@ -79,7 +84,7 @@ impl Single {
         simd: S,
         tables @ (code, shared): (&Code, &Shared),
         (tags, remainders): (&[usize], &[u64]),
-        (scratch, sweep): (&mut SingleScratch, &mut SweepScratch),
+        (scratch, massey, sweep): (&mut SingleScratch, &mut Massey, &mut SweepScratch),
         settle: Settle,
     ) {
         let SingleScratch { syndromes, berlekamp, values, words, quotients, mean } = scratch;
@@ -90,7 +95,7 @@ impl Single {
         let likely = if all > radius { 2 * likely } else { likely }.next_multiple_of(SPLIT);
         let some = if shared.units.is_some() { likely.min(all) } else { all };
         let (words, remainder) = (&mut words[..tags.len()], |i| &remainders[i * len..][..len]);
-        let mut room = (&mut **syndromes, berlekamp, sweep);
+        let mut room = Room { syndromes, berlekamp, massey, sweep };
 
         let quotients = &mut quotients[..tags.len()];
         for (i, (word, quotient)) in words.iter_mut().zip(&mut *quotients).enumerate() {
@@ -99,12 +104,12 @@ impl Single {
         find_positions(tables, words, quotients, some < all);
         for (i, (word, &tag)) in words.iter_mut().zip(tags).enumerate() {
             let unconfirmed = (some < all).then(|| remainder(i));
-            let mut count = word.find_values(simd, tables, values, unconfirmed);
+            let mut count = word.find_values(simd, tables, (values, &self.factors), unconfirmed);
             if count.is_none() && some < all {
                 let quotient =
                     self.find_locator(simd, tables, (remainder(i), all), &mut room, word);
                 find_positions(tables, std::slice::from_mut(word), &mut [quotient], false);
-                count = word.find_values(simd, tables, values, None);
+                count = word.find_values(simd, tables, (values, &self.factors), None);
             }
             *mean = *mean - *mean / 16 + count.unwrap_or(radius);
             let count = count.filter(|&count| code.parity_allows(remainder(i), count));
@@ -119,10 +124,10 @@ impl Single {
         simd: S,
         (code, shared): (&Code, &Shared),
         (remainder, count): (&[u64], usize),
-        (syndromes, berlekamp, sweep): &mut (&mut [Block], &mut Berlekamp, &mut SweepScratch),
+        Room { syndromes, berlekamp, massey, sweep }: &mut Room,
         word: &mut Attempt,
     ) -> Quotient {
-        let (factors, state) = (&shared.roots.factors, &mut **berlekamp);
+        let (factors, state, by_logs) = (&self.factors, &mut **berlekamp, &mut **massey);
         // A locator that is not from all syndromes must foretell one, which limits its length.
         let (is_whole, radius) = (count == self.syndromes.count, code.geometry.radius);
         let sizes = (count, if is_whole { radius } else { radius.min(count - 1) });
@@ -130,7 +135,9 @@ impl Single {
             for (index, block) in syndromes[..count.div_ceil(SPLIT)].iter_mut().enumerate() {
                 *block = simd.block(self.syndromes.block(simd, code, factors, remainder, index));
             }
-            if code.geometry.symbol_bits == 1 {
+            if const { !S::TUNING.has_shuffles } {
+                run_by_logs(code, by_logs, syndromes, sizes)
+            } else if code.geometry.symbol_bits == 1 {
                 state.run::<S, true>(simd, (&code.field, factors), syndromes, sizes)
             } else {
                 state.run::<S, false>(simd, (&code.field, factors), syndromes, sizes)
@@ -140,13 +147,46 @@ impl Single {
         let quotient = found.and_then(|found| {
             let (locator, errors) =
                 (&mut word.locator[..=found.length], &mut word.errors[..found.length]);
-            (0..).zip(&mut *locator).for_each(|(i, term)| *term = element(&berlekamp.locator, i));
-            std::mem::swap(&mut word.previous, &mut berlekamp.previous);
+            let previous = &mut word.previous[..=found.previous_length];
+            if const { S::TUNING.has_shuffles } {
+                (0..)
+                    .zip(&mut *locator)
+                    .for_each(|(i, term)| *term = element(&berlekamp.locator, i));
+                if code.geometry.symbol_bits > 1 {
+                    (0..)
+                        .zip(previous)
+                        .for_each(|(i, term)| *term = element(&berlekamp.previous, i));
+                }
+            } else {
+                locator.copy_from_slice(&massey.locator[..=found.length]);
+                previous
+                    .iter_mut()
+                    .zip(&massey.previous)
+                    .for_each(|(term, &log)| *term = code.field.exp(log));
+            }
             shared.roots.start(simd, &code.field, locator, sweep, errors)
         });
         word.found = found.filter(|_| quotient.is_some());
         quotient.unwrap_or_default()
     }
+}
+
+/// [`Berlekamp::run`] for a CPU without byte shuffles.
+fn run_by_logs(
+    code: &Code,
+    massey: &mut Massey,
+    syndromes: &[Block],
+    (count, limit): (usize, usize),
+) -> Option<Recurrence> {
+    let (field, step) = (&code.field, if code.geometry.symbol_bits == 1 { 2 } else { 1 });
+    for i in 0..step * count {
+        massey.sequence[i] = if i % step == 0 {
+            field.log(element(syndromes, i / step))
+        } else {
+            field.log(field.exp(2 * massey.sequence[i / 2]))
+        };
+    }
+    massey.run(field, (step * count, step), limit)
 }
 
 /// The second step: the remaining roots.
@@ -176,7 +216,7 @@ impl Attempt {
         &mut self,
         simd: S,
         (code, shared): (&Code, &Shared),
-        values: &mut Values,
+        (values, factors): (&mut Values, &Factors),
         unconfirmed: Option<&[u64]>,
     ) -> Option<usize> {
         let found = self.found.as_ref()?;
@@ -184,9 +224,9 @@ impl Attempt {
         if code.geometry.symbol_bits == 1 {
             errors.iter_mut().for_each(|error| error.value = 1);
         } else {
-            let (tables, errors) = ((code, &shared.roots.factors), &mut *errors);
-            let polynomials = (&*self.locator, &*self.previous);
-            kernel!(simd, values.set(simd, tables, polynomials, found, errors)).then_some(())?;
+            let (tables, errors) = ((code, factors), &mut *errors);
+            let polynomials = (&*self.locator, &self.previous[..=found.previous_length]);
+            values.set(simd, tables, polynomials, found, errors).then_some(())?;
         }
         let confirms = |remainder| {
             let (errors, Some(units)) = (&*errors, &shared.units) else { return false };

@@ -198,7 +198,7 @@ impl Slicing {
             let to = next[step + ahead..][..2 * T * tables.len()].as_chunks_mut().0;
             for (to, table) in to.as_chunks_mut::<T>().0.iter_mut().zip(tables) {
                 let rows: [_; 8] = std::array::from_fn(|k| &table[k][usize::from(bytes[k])]);
-                *to = std::array::from_fn(|i| Pair::sum(to[i], rows.map(|row| &row[i])));
+                *to = std::array::from_fn(|i| Pair::sum(to[i], rows.map(|row| row[i])));
             }
             (next, last) = (last, next);
         }
@@ -225,7 +225,7 @@ impl Slicing {
                         let rows: [_; 4] =
                             std::array::from_fn(|k| &table[k][(terms >> (4 * k)) as usize % 16]);
                         total =
-                            std::array::from_fn(|i| Pair::sum(total[i], rows.map(|row| &row[i])));
+                            std::array::from_fn(|i| Pair::sum(total[i], rows.map(|row| row[i])));
                         terms >>= 16;
                     }
                 }

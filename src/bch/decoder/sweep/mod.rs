@@ -11,15 +11,20 @@
 //! and P_b has 128 bits and is linear in Λ's terms. So one paired product, as in [`crate::field::Series`],
 //! gives that bit at 64 positions. The roots are where all M bits are zero.
 
+mod multiples;
+
+use std::sync::OnceLock;
+
 use bytemuck::cast;
 
 use super::SymbolError;
 use super::low_degree;
 use crate::bch::Code;
-use crate::cpu::{Block, Simd, Tuning, clmul, kernel, with_const};
+use crate::cpu::{Block, Cpu, Simd, Tuning, clmul, kernel, with_const};
 use crate::error::Result;
 use crate::field::{Field, tabulate};
-use crate::memory::zeroed;
+use crate::memory::{boxed, zeroed};
+use multiples::Multiples;
 
 /// The most blocks of positions in a tile. Their sums stay in registers.
 const WIDEST_TILE: usize = 6;
@@ -40,6 +45,8 @@ pub struct Sweep {
     keys: Box<[Block]>,
     /// By tile and set: the terms hₖ₋₁hₖ of that set and those before it.
     biases: Box<[Block]>,
+    /// Built only for a backend that needs it.
+    multiples: OnceLock<Box<[Multiples; 1]>>,
 }
 
 pub struct SweepScratch {
@@ -81,6 +88,7 @@ impl Sweep {
             shares: zeroed(radius)?,
             keys: zeroed(tiles * sets * (2 * width + 1))?,
             biases: zeroed(tiles * sets * width)?,
+            multiples: OnceLock::new(),
         };
         for set in 0..sets {
             let denominator = denominator(field, set)?;
@@ -107,14 +115,33 @@ impl Sweep {
         Ok(sweep)
     }
 
-    /// Fills one set's keys and biases. `denominator` is g without its constant 1, divided by x.
-    fn tabulate_series(&mut self, set: usize, denominator: u128) -> Result<()> {
-        // Two limbs of zeros come before the series.
-        let (mut h, mut rest) = (zeroed::<u64>(2 + 4 * self.tiles * self.width)?, 1u128);
+    /// Builds the tables that this backend alone would use.
+    pub fn prepare(&self, cpu: Cpu, field: &Field) -> Result<()> {
+        if !cpu.tuning().has_multiplier && self.multiples.get().is_none() {
+            let series = |set| self.series(denominator(field, set)?);
+            let multiples = boxed(Multiples::new(self.sets, self.series_limbs(), series)?)?;
+            self.multiples.get_or_init(|| multiples);
+        }
+        Ok(())
+    }
+
+    fn series_limbs(&self) -> usize {
+        2 + 4 * self.tiles * self.width
+    }
+
+    /// Two limbs of zeros, then h. `denominator` is g without its constant 1, divided by x.
+    fn series(&self, denominator: u128) -> Result<Box<[u64]>> {
+        let (mut h, mut rest) = (zeroed::<u64>(self.series_limbs())?, 1u128);
         for i in 128..64 * h.len() {
             h[i / 64] |= (rest as u64 & 1) << (i % 64);
             rest = rest >> 1 ^ (denominator & (rest & 1).wrapping_neg());
         }
+        Ok(h)
+    }
+
+    /// Fills one set's keys and biases.
+    fn tabulate_series(&mut self, set: usize, denominator: u128) -> Result<()> {
+        let h = self.series(denominator)?;
         for tile in 0..self.tiles {
             let (row, half) = (tile * self.sets + set, 2 * self.width);
             let keys = &mut self.keys[row * (half + 1)..][..half + 1];
@@ -192,7 +219,8 @@ impl Sweep {
         }
         // For each bit, what is the same in every limb: the terms c₀c₁, and that bit of Λ₀.
         let mut constants = [0; 16];
-        for (pair, constants) in constants.as_chunks_mut::<2>().0.iter_mut().enumerate() {
+        let pairs = if const { S::TUNING.has_multiplier } { 8 } else { 0 };
+        for (pair, constants) in constants.as_chunks_mut::<2>().0[..pairs].iter_mut().enumerate() {
             let mut sum = simd.zero();
             for numerators in &*numerators {
                 sum = simd.xor(sum, simd.clmul(simd.get(&numerators[pair])));
@@ -204,7 +232,12 @@ impl Sweep {
 
         let mut found = 0;
         for tile in 0..self.tiles {
-            let nonzero = self.evaluate::<S, T>(simd, tile, numerators, &constants[..self.degree]);
+            let nonzero = if const { S::TUNING.has_multiplier } {
+                self.evaluate::<S, T>(simd, tile, numerators, &constants[..self.degree])
+            } else {
+                let [multiples] = &**self.multiples.get().expect("a prepared sweep");
+                multiples.evaluate::<T>(tile, numerators, locator[0], self.degree)
+            };
             let mut occupied = 0;
             for (i, block) in nonzero.iter().enumerate() {
                 occupied |=
