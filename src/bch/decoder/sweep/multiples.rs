@@ -1,10 +1,11 @@
-//! The sweep's products for a CPU without a carry-less multiplier. With the nibbles pₖ of P,
+//! The sweep's products for a CPU without a carry-less multiplier. With the bytes pₖ of P,
 //!
 //! ```text
-//! P·h = Σ x^(8⌊k/2⌋)·(pₖ·x^(4(k mod 2))·h),
+//! P·h = Σ x^(8k)·(pₖ·h),
 //! ```
 //!
-//! so a table of 32 multiples of h gives it by loads at whole bytes.
+//! so a table of the multiples of h gives it by loads at whole bytes. Where 256 multiples would not stay
+//! in the cache, a byte is taken as two nibbles.
 
 use super::Numerators;
 use crate::cpu::{Block, Pair};
@@ -14,9 +15,13 @@ use crate::memory::zeroed;
 /// The zeros before each multiple, which are as long as a numerator.
 const BEFORE: usize = size_of::<u128>();
 
+/// The most bytes of a table for whole bytes.
+const MOST_BYTES: usize = 320 << 10;
+
 pub struct Multiples {
+    whole_bytes: bool,
     row_bytes: usize,
-    /// By set, half of a byte, and the value of that nibble.
+    /// By set, and the value of a byte, or of a low nibble and then of a high one.
     rows: Box<[u64]>,
 }
 
@@ -27,18 +32,21 @@ impl Multiples {
         limbs: usize,
         series: impl Fn(usize) -> Result<Box<[u64]>>,
     ) -> Result<Self> {
-        let mut rows = zeroed::<u64>(sets * 32 * limbs)?;
-        for (set, rows) in rows.chunks_exact_mut(32 * limbs).enumerate() {
+        let whole_bytes = sets * 256 * 8 * limbs <= MOST_BYTES;
+        let count = if whole_bytes { 256 } else { 32 };
+        let mut rows = zeroed::<u64>(sets * count * limbs)?;
+        for (set, rows) in rows.chunks_exact_mut(count * limbs).enumerate() {
             let h = series(set)?;
             for (i, row) in rows.chunks_exact_mut(limbs).enumerate() {
-                for bit in (0..4).filter(|bit| i >> bit & 1 == 1).map(|bit| i / 16 * 4 + bit) {
+                let factor = if whole_bytes { i } else { (i % 16) << (i / 16 * 4) };
+                for bit in (0..8).filter(|bit| factor >> bit & 1 == 1) {
                     for (limb, pair) in row[1..].iter_mut().zip(h.windows(2)) {
                         *limb ^= pair[1] << bit | pair[0] >> 1 >> (63 - bit);
                     }
                 }
             }
         }
-        Ok(Self { row_bytes: 8 * limbs, rows })
+        Ok(Self { whole_bytes, row_bytes: 8 * limbs, rows })
     }
 
     /// As [`super::Sweep::evaluate`]. `constant` is Λ₀, in a field of this degree.
@@ -49,21 +57,18 @@ impl Multiples {
         constant: u16,
         degree: usize,
     ) -> [Block; T] {
-        let rows: &[u8] = bytemuck::cast_slice(&self.rows);
         let mut nonzero = [Block::default(); T];
         for b in 0..degree {
             let mut sums = [[[u64::from(constant >> b & 1).wrapping_neg(); 2]; T]; 2];
             for (set, numerators) in numerators.iter().enumerate() {
                 let bytes = bytemuck::cast_ref::<_, Numerators>(numerators)[b].to_le_bytes();
                 for (k, byte) in bytes.into_iter().enumerate() {
-                    let [low, high] = [byte % 16, 16 + byte / 16].map(|row| {
-                        let at =
-                            (32 * set + usize::from(row)) * self.row_bytes + BEFORE + 32 * T * tile
-                                - k;
-                        rows[at..at + 32 * T].as_chunks::<16>().0
-                    });
-                    for (i, sum) in sums.as_flattened_mut().iter_mut().enumerate() {
-                        *sum = Pair::sum(*sum, [low[i], high[i]].map(bytemuck::cast));
+                    let (at, byte) = (BEFORE + 32 * T * tile - k, usize::from(byte));
+                    if self.whole_bytes {
+                        self.add_row(256 * set + byte, at, sums.as_flattened_mut());
+                    } else {
+                        self.add_row(32 * set + byte % 16, at, sums.as_flattened_mut());
+                        self.add_row(32 * set + 16 + byte / 16, at, sums.as_flattened_mut());
                     }
                 }
             }
@@ -73,5 +78,14 @@ impl Multiples {
             }
         }
         nonzero
+    }
+
+    #[inline(always)]
+    fn add_row(&self, row: usize, at: usize, sums: &mut [[u64; 2]]) {
+        let (rows, at): (&[u8], _) = (bytemuck::cast_slice(&self.rows), row * self.row_bytes + at);
+        let row = rows[at..at + 16 * sums.len()].as_chunks::<16>().0;
+        for i in 0..sums.len() {
+            sums[i] = Pair::sum(sums[i], [bytemuck::cast(row[i])]);
+        }
     }
 }
