@@ -202,6 +202,9 @@ class Codec:
             The stored words, in the form of `data`, and a record for each. Its "status" is a
             `Status`, and its "cells" counts the errors that forcing made.
         """
+        is_plain = defects is None and maps is None and old is None
+        if is_plain and (outputs := self._native.encode_small(data)):
+            return outputs
         payloads = words("data", data, self._info.payload_bytes)
         batch = payloads if payloads.ndim == 2 else payloads[None]
         cells = np.empty((len(batch), self._info.stored_bytes), BYTE)
@@ -233,6 +236,8 @@ class Codec:
             The payloads, in the form of `cells`, and a record for each. Its "status" is a `Status`,
             and its "cells" counts the corrected errors.
         """
+        if erasures is None and (outputs := self._native.decode_small(cells)):
+            return outputs
         stored = words("cells", cells, self._info.stored_bytes)
         batch = stored if stored.ndim == 2 else stored[None]
         data = np.empty((len(batch), self._info.payload_bytes), BYTE)

@@ -2,7 +2,11 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use numpy::{IntoPyArray, PyArray1, PyReadonlyArray2, PyReadwriteArray2, PyUntypedArrayMethods};
+use numpy::ndarray::Array2;
+use numpy::{
+    IntoPyArray, PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray2, PyReadwriteArray2,
+    PyUntypedArrayMethods,
+};
 use psmc::{
     Batch, BchConfig, Context, Defect, Defects, Erasures, ErrorKind, Info, Layout, Old, Options,
     Report, Scheme, Status,
@@ -18,6 +22,14 @@ use crate::rows::{self, ByWord, Rows};
 type Words<'py> = PyReadonlyArray2<'py, u8>;
 type WordsMut<'py> = PyReadwriteArray2<'py, u8>;
 type Reports<'py> = Bound<'py, PyArray1<Record>>;
+
+type Outputs<'py> = (Bound<'py, PyArray2<u8>>, Reports<'py>);
+
+/// Up to so much output, the checks in Python would show in a batch's time, and zeroing it does not.
+const SMALL_BYTES: usize = 64 << 10;
+
+/// A context, and room for the reports of its batches.
+type Worker = Box<(Context, Vec<Report>)>;
 
 #[pyclass(frozen, module = "psmc._native")]
 pub struct Config(psmc::Config);
@@ -75,7 +87,7 @@ pub struct Codec {
     options: Options,
     /// A call takes one, so Python threads can share the codec. The lock is held only together with
     /// the GIL, so the child of a fork never finds it taken.
-    idle: Mutex<Vec<Context>>,
+    idle: Mutex<Vec<Worker>>,
 }
 
 impl Codec {
@@ -87,23 +99,25 @@ impl Codec {
         let options = Options::new().threads(threads);
         let codec = py.detach(codec).map_err(exception)?;
         let context = Context::new(&codec, &options).map_err(exception)?;
-        Ok(Self { codec, options, idle: Mutex::new(vec![context]) })
+        Ok(Self { codec, options, idle: Mutex::new(vec![Box::new((context, Vec::new()))]) })
     }
 
-    fn idle(&self) -> MutexGuard<'_, Vec<Context>> {
+    fn idle(&self) -> MutexGuard<'_, Vec<Worker>> {
         self.idle.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn detached<T: Send>(
         &self,
         py: Python<'_>,
-        work: impl FnOnce(&mut Context) -> PyResult<T> + Send,
+        work: impl FnOnce(&mut Context, &mut Vec<Report>) -> PyResult<T> + Send,
     ) -> PyResult<T> {
         let idle = self.idle().pop();
-        let mut context =
-            idle.map_or_else(|| Context::new(&self.codec, &self.options), Ok).map_err(exception)?;
-        let result = py.detach(|| work(&mut context));
-        self.idle().push(context);
+        let new = || {
+            Context::new(&self.codec, &self.options).map(|context| Box::new((context, Vec::new())))
+        };
+        let mut worker = idle.map_or_else(new, Ok).map_err(exception)?;
+        let result = py.detach(|| work(&mut worker.0, &mut worker.1));
+        self.idle().push(worker);
         result
     }
 
@@ -113,12 +127,45 @@ impl Codec {
         count: usize,
         work: impl FnOnce(&mut Context, Batch, Option<&mut [Report]>) -> PyResult<()> + Send,
     ) -> PyResult<Reports<'py>> {
-        let records: Vec<Record> = self.detached(py, |context| {
-            let mut reports = vec![Report::default(); count];
-            work(context, Batch::new(count), Some(&mut reports))?;
-            Ok(reports.iter().map(Record::from).collect())
+        let records: Vec<Record> = self.detached(py, |context, reports| {
+            reports.resize(count, Report::default());
+            work(context, Batch::new(count), Some(reports))?;
+            let records = reports.iter().map(Record::from).collect();
+            if size_of_val(&**reports) > SMALL_BYTES {
+                *reports = Vec::new();
+            }
+            Ok(records)
         })?;
         Ok(records.into_pyarray(py))
+    }
+
+    /// A whole call, if `input` is a small batch that needs no conversion. `lens` has the bytes of a word
+    /// there, and in the output.
+    fn small_batch<'py>(
+        &self,
+        input: &Bound<'py, PyAny>,
+        lens: [usize; 2],
+        work: impl FnOnce(
+            &mut Context,
+            Batch,
+            &[u8],
+            &mut [u8],
+            Option<&mut [Report]>,
+        ) -> Result<Status, psmc::Error>
+        + Send,
+    ) -> PyResult<Option<Outputs<'py>>> {
+        let Ok(input) = input.cast::<PyArray2<u8>>() else { return Ok(None) };
+        let (py, count) = (input.py(), input.shape()[0]);
+        if input.shape()[1] != lens[0] || !input.is_c_contiguous() || count > SMALL_BYTES / lens[1]
+        {
+            return Ok(None);
+        }
+        let (input, mut output) = (input.try_readonly()?, Array2::zeros((count, lens[1])));
+        let (from, to) = (input.as_slice()?, output.as_slice_mut().expect("a new array"));
+        let reports = self.batch(py, count, |context, batch, reports| {
+            done(work(context, batch, from, to, reports)).map_err(exception)
+        })?;
+        Ok(Some((output.into_pyarray(py), reports)))
     }
 
     fn prepare(&self, defects: &ByWord<Defect>) -> PyResult<Vec<Option<psmc::DefectMap>>> {
@@ -181,7 +228,19 @@ impl Codec {
 
     fn is_guaranteed(&self, py: Python<'_>, defects: Rows) -> PyResult<bool> {
         let defects = rows::defects(&defects)?;
-        self.detached(py, |context| context.is_guaranteed(&defects).map_err(exception))
+        self.detached(py, |context, _| context.is_guaranteed(&defects).map_err(exception))
+    }
+
+    fn encode_small<'py>(&self, data: &Bound<'py, PyAny>) -> PyResult<Option<Outputs<'py>>> {
+        let lens = [self.codec.payload_bytes(), self.codec.stored_bytes()];
+        self.small_batch(data, lens, |context, batch, data, cells, reports| {
+            context.encode_batch(batch, data, Defects::NONE, cells, reports)
+        })
+    }
+
+    fn decode_small<'py>(&self, cells: &Bound<'py, PyAny>) -> PyResult<Option<Outputs<'py>>> {
+        let lens = [self.codec.stored_bytes(), self.codec.payload_bytes()];
+        self.small_batch(cells, lens, Context::decode_batch)
     }
 
     /// At most one of `defects` and `maps` is given.

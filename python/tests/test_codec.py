@@ -48,6 +48,17 @@ def test_a_batch_fits_its_defects_and_survives_drift() -> None:
     assert read["status"].tolist() == [Status.CORRECTED if i % 6 else Status.OK for i in range(40)]
 
 
+def test_small_and_large_batches_agree() -> None:
+    data = payloads(400)
+    cells, wrote = CODEC.encode(data)
+    few, first = CODEC.encode(data[:3])
+    assert (few == cells[:3]).all()
+    assert first.tolist() == wrote[:3].tolist()
+    assert few.flags.writeable
+    assert (CODEC.decode(few)[0] == data[:3]).all()
+    assert (CODEC.decode(cells)[0] == data).all()
+
+
 def test_sorted_rows_give_the_same_cells() -> None:
     data, defects = payloads(41), worn(41)
     by_word = defects[defects[:, 0].argsort()]
