@@ -1,4 +1,4 @@
-//! Residues modulo the binary generator G, a bit at a time. They serve to build tables.
+//! Residues modulo a binary polynomial G, such as the generator, a bit at a time. They serve to build tables.
 
 use super::Code;
 use crate::error::Result;
@@ -14,14 +14,8 @@ pub struct BinaryResidue {
 impl Code {
     /// X^`exponent`, or without one zero. X^order is 1, which gives meaning to a negative exponent.
     pub fn binary_residue(&self, exponent: Option<i64>) -> Result<BinaryResidue> {
-        let degree = self.geometry.binary_checks;
-        let (mut generator, mut residue) =
-            (zeroed::<u64>(degree / 64 + 1)?, zeroed(degree / 64 + 1)?);
-        for (i, &term) in self.binary_generator.iter().enumerate() {
-            generator[i / 64] |= u64::from(term) << (i % 64);
-        }
-        residue[0] = u64::from(degree > 0 && exponent.is_some());
-        let mut power = BinaryResidue { degree, generator, residue };
+        let mut power = BinaryResidue::one(&self.binary_generator)?;
+        power.residue[0] &= u64::from(exponent.is_some());
         let exponent = exponent.unwrap_or(0) % self.geometry.order() as i64;
         (0..exponent).for_each(|_| power.raise());
         (exponent..0).for_each(|_| power.lower());
@@ -30,6 +24,18 @@ impl Code {
 }
 
 impl BinaryResidue {
+    /// 1, modulo the G with these terms.
+    pub fn one(terms: &[u8]) -> Result<Self> {
+        let degree = terms.len() - 1;
+        let (mut generator, residue) = (zeroed::<u64>(degree / 64 + 1)?, zeroed(degree / 64 + 1)?);
+        for (i, &term) in terms.iter().enumerate() {
+            generator[i / 64] |= u64::from(term) << (i % 64);
+        }
+        let mut one = Self { degree, generator, residue };
+        one.add_one();
+        Ok(one)
+    }
+
     pub fn limbs(&self) -> &[u64] {
         &self.residue
     }

@@ -46,7 +46,6 @@ mod vpclmul {
 /// Measured on AMD Zen 3.
 pub const TUNING: Tuning = Tuning {
     has_multiplier: true,
-    has_shuffles: true,
     unrolls: true,
     smallest_group: 128,
     product_cycles: 3,
@@ -325,6 +324,16 @@ impl<C: Avx2Token> Simd for C {
     #[inline(always)]
     fn lookup(self, table: __m256i, indices: __m256i) -> __m256i {
         self.avx2()._mm256_shuffle_epi8(table, indices)
+    }
+
+    #[inline(always)]
+    fn subtract_shorts(self, a: __m256i, b: __m256i) -> __m256i {
+        self.avx2()._mm256_sub_epi16(a, b)
+    }
+
+    #[inline(always)]
+    fn at_least(self, a: __m256i, b: __m256i) -> __m256i {
+        self.avx2()._mm256_cmpeq_epi16(self.avx2()._mm256_max_epu16(a, b), a)
     }
 
     #[inline(always)]

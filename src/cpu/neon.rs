@@ -58,7 +58,6 @@ impl Simd for Neon {
     /// Not measured: these are the values of AVX2.
     const TUNING: Tuning = Tuning {
         has_multiplier: true,
-        has_shuffles: true,
         unrolls: true,
         smallest_group: 128,
         product_cycles: 3,
@@ -184,6 +183,18 @@ impl Simd for Neon {
             self.neon.vqtbl1q_u8(bytes(table[0]), bytes(indices[0])),
             self.neon.vqtbl1q_u8(bytes(table[1]), bytes(indices[1])),
         ])
+    }
+
+    #[inline(always)]
+    fn subtract_shorts(self, a: Halves, b: Halves) -> Halves {
+        let [a0, a1, b0, b1] = cast([a, b]);
+        cast([self.neon.vsubq_u16(a0, b0), self.neon.vsubq_u16(a1, b1)])
+    }
+
+    #[inline(always)]
+    fn at_least(self, a: Halves, b: Halves) -> Halves {
+        let [a0, a1, b0, b1] = cast([a, b]);
+        cast([self.neon.vcgeq_u16(a0, b0), self.neon.vcgeq_u16(a1, b1)])
     }
 
     #[inline(always)]

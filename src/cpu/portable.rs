@@ -97,7 +97,6 @@ impl<const HALVES: usize> Simd for Portable<HALVES> {
     /// Measured on AMD Zen 3.
     const TUNING: Tuning = Tuning {
         has_multiplier: false,
-        has_shuffles: false,
         unrolls: false,
         smallest_group: 32,
         product_cycles: 22,

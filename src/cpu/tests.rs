@@ -35,6 +35,10 @@ fn check<S: Simd>(simd: S, a: [u64; 4], b: [u64; 4], shift: u32) {
     assert_eq!(limbs(simd.odd_limbs(x)), [a[1], 0, a[3], 0]);
     assert_eq!(limbs(simd.even_limbs(x)), [a[0], a[2], a[0], a[2]]);
 
+    let ([c, d], shorts): ([[u16; 16]; 2], _) = (cast([a, b]), |v| cast::<_, [u16; 16]>(limbs(v)));
+    assert_eq!(shorts(simd.subtract_shorts(x, y)), from_fn(|i| c[i].wrapping_sub(d[i])));
+    assert_eq!(shorts(simd.at_least(x, y)), from_fn(|i| if c[i] >= d[i] { !0 } else { 0 }));
+
     let sources = [simd.bytes(x), simd.bytes(y)];
     let halves = simd.halves(x);
     assert_eq!(halves.as_flattened(), sources[0]);

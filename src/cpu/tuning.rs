@@ -4,10 +4,8 @@
 /// They bear on speed only: no stored byte and no report depends on one.
 #[derive(Clone, Copy, Debug)]
 pub struct Tuning {
-    /// Whether carry-less products are faster than table lookups.
+    /// Whether carry-less products and byte shuffles are faster than table lookups.
     pub has_multiplier: bool,
-    /// Whether byte shuffles are.
-    pub has_shuffles: bool,
     /// Whether it has kernels of its own that are unrolled by code size.
     pub unrolls: bool,
     /// From this many dirty words on, a bit-sliced group is faster than one word at a time.

@@ -1,6 +1,7 @@
 //! Arithmetic in the locator field GF(2^M), in a code's alphabet GF(q), and over GF(2).
 
 mod echelon;
+pub mod lanes;
 mod linear;
 mod series;
 pub mod sliced;
@@ -18,7 +19,7 @@ pub use transpose::transpose;
 use std::ops::{BitXor, RangeInclusive};
 
 use crate::error::Result;
-use crate::memory::zeroed_box;
+use crate::memory::{zeroed, zeroed_box};
 
 /// The degrees M that locator fields may have.
 pub const DEGREES: RangeInclusive<usize> = 5..=16;
@@ -57,6 +58,19 @@ where
     }
 }
 
+/// The numbers of the set bits, rising.
+#[inline(always)]
+pub fn ones(mut limb: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = std::num::NonZero::new(limb)?.trailing_zeros();
+        limb &= limb - 1;
+        Some(lowest as usize)
+    })
+}
+
+/// What [`Field::log_or_none`] gives for zero.
+pub const NO_LOG: u16 = u16::MAX;
+
 const EXP_ENTRIES: usize = 1 << 18;
 
 /// GF(2^M) by logarithm tables. An element's bit `i` is its coefficient of x^i, modulo
@@ -67,10 +81,9 @@ const EXP_ENTRIES: usize = 1 << 18;
 pub struct Field {
     degree: usize,
     order: u32,
-    log: Box<[u32; 1 << 16]>,
+    /// The entry of zero is [`NO_LOG`].
+    log: Box<[u16; 1 << 16]>,
     exp: Box<[u16; EXP_ENTRIES]>,
-    /// By byte of an element, and its value.
-    squares: [[u16; 256]; 2],
 }
 
 impl Field {
@@ -108,21 +121,15 @@ impl Field {
 
     fn of_powers(degree: usize, next: impl Fn(u16) -> u16) -> Result<Self> {
         let order = (1 << degree) - 1;
-        let mut field =
-            Self { degree, order, log: zeroed_box()?, exp: zeroed_box()?, squares: [[0; 256]; 2] };
+        let mut field = Self { degree, order, log: zeroed_box()?, exp: zeroed_box()? };
         let mut power = 1;
         for exponent in 0..order {
-            field.log[usize::from(power)] = exponent;
+            field.log[usize::from(power)] = exponent as u16;
             field.exp[exponent as usize] = power;
             field.exp[(exponent + order) as usize] = power;
             power = next(power);
         }
-        field.log[0] = 2 * order;
-        for byte in 0..2 {
-            field.squares[byte] = std::array::from_fn(|value| {
-                field.frobenius(((value << (8 * byte)) as u32 & order) as u16, 1)
-            });
-        }
+        field.log[0] = NO_LOG;
         Ok(field)
     }
 
@@ -139,12 +146,12 @@ impl Field {
 
     #[inline(always)]
     pub fn log(&self, a: u16) -> u32 {
-        self.log[usize::from(a)]
+        std::hint::select_unpredictable(a == 0, 2 * self.order, self.log_or_none(a).into())
     }
 
     #[inline(always)]
-    pub fn prefetch_log(&self, a: u16) {
-        crate::cpu::prefetch(&*self.log, a.into());
+    pub fn log_or_none(&self, a: u16) -> u16 {
+        self.log[usize::from(a)]
     }
 
     /// α to the sum of two logarithms, each at most the order or that of zero.
@@ -183,12 +190,6 @@ impl Field {
         if self.is_zero(log) { log } else { (log + log % 2 * self.order) / 2 }
     }
 
-    /// Squaring is linear, so two small tables do.
-    #[inline(always)]
-    pub fn square(&self, a: u16) -> u16 {
-        self.squares[0][usize::from(a % 256)] ^ self.squares[1][usize::from(a / 256)]
-    }
-
     /// α to any power.
     pub fn power(&self, exponent: i64) -> u16 {
         self.exp(exponent.rem_euclid(self.order.into()) as u32)
@@ -208,6 +209,31 @@ impl Field {
     /// `a` to the power 2^`times`.
     pub fn frobenius(&self, a: u16, times: usize) -> u16 {
         (0..times).fold(a, |a, _| self.mul(a, a))
+    }
+
+    /// The binary polynomial whose zeros are the M conjugates of each α^e, constant term first.
+    pub fn with_conjugates(
+        &self,
+        exponents: impl Iterator<Item = usize> + Clone,
+    ) -> Result<Box<[u8]>> {
+        let mut product = zeroed::<u8>(exponents.clone().count() * self.degree + 1)?;
+        product[0] = 1;
+        for exponent in exponents {
+            let (mut factor, mut zero) = ([0; 17], self.power(exponent as i64));
+            factor[0] = 1;
+            for degree in 1..=self.degree {
+                let mut lower = 0;
+                for term in &mut factor[..=degree] {
+                    lower = std::mem::replace(term, lower ^ self.mul(*term, zero));
+                }
+                zero = self.mul(zero, zero);
+            }
+            for i in (0..product.len()).rev() {
+                let terms = product[..=i].iter().rev().zip(factor);
+                product[i] = terms.fold(0, |sum, (a, b)| sum ^ (a & b as u8));
+            }
+        }
+        Ok(product)
     }
 
     /// The trace onto the subfield GF(2^`degree`).

@@ -34,6 +34,38 @@ pub fn split<const N: usize>(elements: [u16; N]) -> Block {
     Block([bytes(0), 0, bytes(8), 0])
 }
 
+/// The elements of a split block, in order.
+#[inline(always)]
+pub fn unsplit<S: Simd>(simd: S, block: &Block) -> [u16; SPLIT] {
+    bytemuck::cast(simd.zip_bytes(simd.get(block), simd.swap_halves(simd.get(block)))[0])
+}
+
+/// For each element of a split block, the one that it takes, or [`X`] for zero.
+pub struct Moves {
+    from: [[u8; SPLIT]; 2],
+    kept: [[u8; SPLIT]; 2],
+}
+
+pub const X: u8 = u8::MAX;
+
+impl Moves {
+    pub const fn new(mut from: [u8; SPLIT]) -> Self {
+        let (mut kept, mut i) = ([u8::MAX; SPLIT], 0);
+        while i < SPLIT {
+            if from[i] == X {
+                (from[i], kept[i]) = (0, 0);
+            }
+            i += 1;
+        }
+        Self { from: [from; 2], kept: [kept; 2] }
+    }
+
+    #[inline(always)]
+    pub fn apply<S: Simd>(&self, simd: S, block: S::V) -> S::V {
+        simd.and(simd.lookup(block, bytemuck::cast(self.from)), bytemuck::cast(self.kept))
+    }
+}
+
 /// By nibble of s and its value, the four tables of a [`Factor`].
 pub struct Factors(Box<[[[Block; 4]; 16]; 4]>);
 
@@ -42,21 +74,26 @@ pub struct Factors(Box<[[[Block; 4]; 16]; 4]>);
 #[derive(Clone, Copy)]
 pub struct Factor<S: Simd>([S::V; 4]);
 
+/// The element that has only this nibble.
+fn nibble(field: &Field, index: usize, value: usize) -> u16 {
+    ((value << (4 * index)) & field.order() as usize) as u16
+}
+
+/// The tables of a [`Factor`] that applies any linear map.
+pub fn tables_of(field: &Field, map: impl Fn(u16) -> u16) -> [Block; 4] {
+    std::array::from_fn(|table| {
+        bytemuck::cast::<[u8; 32], _>(std::array::from_fn(|byte| {
+            let (crosses, half) = (table / 2, byte / SPLIT);
+            map(nibble(field, 2 * half + table % 2, byte % SPLIT)).to_le_bytes()[half ^ crosses]
+        }))
+    })
+}
+
 impl Factors {
     pub fn new(field: &Field) -> Result<Self> {
         let mut factors: Box<[[[Block; 4]; 16]; 4]> = zeroed_box()?;
-        let within =
-            |nibble: usize, value: usize| ((value << (4 * nibble)) & field.order() as usize) as u16;
         for (i, tables) in factors.as_flattened_mut().iter_mut().enumerate() {
-            for (table, block) in tables.iter_mut().enumerate() {
-                let (crosses, high) = (table / 2, table % 2);
-                *block = bytemuck::cast::<[u8; 32], _>(std::array::from_fn(|byte| {
-                    let half = byte / SPLIT;
-                    let product =
-                        field.mul(within(i / 16, i % 16), within(2 * half + high, byte % SPLIT));
-                    product.to_le_bytes()[half ^ crosses]
-                }));
-            }
+            *tables = tables_of(field, |v| field.mul(nibble(field, i / 16, i % 16), v));
         }
         Ok(Self(factors))
     }
@@ -76,6 +113,16 @@ impl Factors {
 }
 
 impl<S: Simd> Factor<S> {
+    #[inline(always)]
+    pub fn stored(self) -> [Block; 4] {
+        bytemuck::cast(self.0)
+    }
+
+    #[inline(always)]
+    pub fn load(stored: &[Block; 4]) -> Self {
+        Self(bytemuck::cast(*stored))
+    }
+
     /// The product in two parts, of which the second still has its halves swapped.
     #[inline(always)]
     fn parts(self, simd: S, v: S::V) -> [S::V; 2] {

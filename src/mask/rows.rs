@@ -217,8 +217,8 @@ impl Rows {
 /// The numbers of the set bits, rising.
 #[inline(always)]
 fn ones(limbs: &[u64]) -> impl Iterator<Item = usize> {
-    limbs.iter().enumerate().flat_map(|(i, &limb)| {
-        let rest = std::iter::successors(Some(limb), |limb| Some(limb & limb.wrapping_sub(1)));
-        rest.take_while(|&limb| limb != 0).map(move |limb| 64 * i + limb.trailing_zeros() as usize)
-    })
+    (0..)
+        .step_by(64)
+        .zip(limbs)
+        .flat_map(|(at, &limb)| crate::field::ones(limb).map(move |i| at + i))
 }

@@ -13,7 +13,7 @@
 use crate::cpu::{Block, Simd};
 use crate::error::Result;
 use crate::field::Field;
-use crate::field::split::{Factors, SPLIT, element, set_element};
+use crate::field::split::{Factor, Factors, Moves, SPLIT, X, element, tables_of};
 use crate::memory::zeroed;
 
 /// All polynomials are split blocks.
@@ -25,6 +25,8 @@ pub struct Berlekamp {
     correction: Box<[Block]>,
     /// Λ before it last grew.
     pub previous: Box<[Block]>,
+    /// The tables of squaring.
+    squares: [Block; 4],
 }
 
 /// How the search for Λ ended.
@@ -53,13 +55,14 @@ impl Recurrence {
 }
 
 impl Berlekamp {
-    pub fn new(radius: usize) -> Result<Self> {
+    pub fn new(field: &Field, radius: usize) -> Result<Self> {
         let polynomial = || zeroed(radius / SPLIT + 1);
         Ok(Self {
             discrepancies: zeroed((2 * radius).div_ceil(SPLIT))?,
             locator: polynomial()?,
             correction: polynomial()?,
             previous: polynomial()?,
+            squares: tables_of(field, |v| field.mul(v, v)),
         })
     }
 
@@ -69,12 +72,12 @@ impl Berlekamp {
     pub fn run<S: Simd, const BINARY: bool>(
         &mut self,
         simd: S,
-        (field, factors): (&Field, &Factors),
+        factors: &Factors,
         syndromes: &[Block],
         (count, limit): (usize, usize),
     ) -> Option<Recurrence> {
-        self.start::<S, BINARY>(simd, field, syndromes, count);
-        let Self { discrepancies, locator, correction, previous } = self;
+        self.start::<S, BINARY>(simd, &syndromes[..count.div_ceil(SPLIT)]);
+        let Self { discrepancies, locator, correction, previous, .. } = self;
         if count > SPLIT || limit >= SPLIT {
             let state = State { discrepancies, locator, correction, previous };
             return state.iterate::<S, BINARY>(simd, factors, count, limit);
@@ -90,27 +93,27 @@ impl Berlekamp {
 
     /// D = S₁, S₂, … and H = 1, S₁, …, or in a binary code D = S₁, S₃, … and H = 1, S₂, S₄, ….
     #[inline(always)]
-    fn start<S: Simd, const BINARY: bool>(
-        &mut self,
-        simd: S,
-        field: &Field,
-        syndromes: &[Block],
-        len: usize,
-    ) {
-        let mut below = simd.get(&Block([0, 1 << 56, 0, 0]));
-        for (pair, block) in self.discrepancies.iter_mut().zip(&syndromes[..len.div_ceil(SPLIT)]) {
-            *pair = [*block, simd.block(simd.align::<15>(below, simd.get(block)))];
-            below = simd.get(block);
-        }
-        if BINARY {
-            for odd in (1..len).step_by(2) {
-                let (mut j, mut syndrome) = (odd, element(syndromes, odd / 2));
-                while j < len {
-                    syndrome = field.square(syndrome);
-                    set_element(&mut self.discrepancies[j / SPLIT][1..], j % SPLIT, syndrome);
-                    j *= 2;
-                }
+    fn start<S: Simd, const BINARY: bool>(&mut self, simd: S, syndromes: &[Block]) {
+        let pairs = &mut self.discrepancies[..syndromes.len()];
+        pairs.iter_mut().zip(syndromes).for_each(|(pair, &block)| *pair = [block; 2]);
+        // S₂ⱼ = Sⱼ². The first block depends on itself, and each turn doubles the part that is right.
+        for block in (0..pairs.len()).filter(|_| BINARY) {
+            let [mut odd, mut even]: [S::V; 2] = bytemuck::cast(pairs[block / 2]);
+            if block % 2 == 1 {
+                (odd, even) = (simd.align::<8>(odd, odd), simd.align::<8>(even, even));
             }
+            for _ in 0..if block == 0 { SPLIT.ilog2() + 1 } else { 1 } {
+                const FIRST: Moves = Moves::new([0, X, 1, X, 2, X, 3, X, 4, X, 5, X, 6, X, 7, X]);
+                const SECOND: Moves = Moves::new([X, 0, X, 1, X, 2, X, 3, X, 4, X, 5, X, 6, X, 7]);
+                let all = simd.or(FIRST.apply(simd, odd), SECOND.apply(simd, even));
+                even = Factor::load(&self.squares).times(simd, all);
+            }
+            pairs[block][1] = simd.block(even);
+        }
+        let mut below = simd.get(&Block([0, 1 << 56, 0, 0]));
+        for [_, other] in pairs {
+            (*other, below) =
+                (simd.block(simd.align::<15>(below, simd.get(other))), simd.get(other));
         }
     }
 }

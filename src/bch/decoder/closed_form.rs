@@ -9,12 +9,13 @@
 //! In a binary code X = S₁·y, where y² + y = S₃/S₁³ + 1. So one table, by the logarithm of that ratio,
 //! gives both locations.
 
+use super::SymbolError;
 use super::low_degree::LowDegree;
-use super::{Shared, SymbolError};
 use crate::bch::Code;
 use crate::bch::remainder::Dims;
-use crate::cpu::{Cpu, bitwise_kernel};
+use crate::cpu::{Block, Cpu, Simd, bitwise_kernel};
 use crate::error::Result;
+use crate::field::lanes::{FEWEST_WORDS, Lanes, SHORTS, shorts, shorts_mut};
 use crate::field::tabulate;
 use crate::memory::zeroed;
 
@@ -24,13 +25,30 @@ const MAX_WHOLE_BYTES: usize = 24;
 /// A plane of fewer bytes counts as so many, which need no loop.
 const FEWEST_BYTES: usize = 3;
 
-/// A word on its way through the three steps. Each step fetches the table entries of the next, so
-/// that words which take a step in turn wait for memory together.
+/// What four syndromes say of a word.
 #[derive(Clone, Copy, Default)]
 pub struct Guess {
-    syndromes: [u16; 4],
     errors: [SymbolError; 2],
     count: usize,
+}
+
+impl Guess {
+    /// A single error is given twice.
+    #[inline(always)]
+    fn new(code: &Code, (count, errors): (usize, [SymbolError; 2])) -> Self {
+        let plausible = |error: SymbolError| {
+            (usize::from(error.position) < code.geometry.length) & (error.value != 0)
+        };
+        let all_plausible =
+            (count <= code.geometry.radius) & plausible(errors[0]) & plausible(errors[1]);
+        Self { count: if all_plausible { count } else { 0 }, errors }
+    }
+
+    /// One or two, or none if the syndromes rule those out. Past radius 2 they must be confirmed.
+    #[inline(always)]
+    pub fn errors(&self) -> &[SymbolError] {
+        &self.errors[..self.count.min(2)]
+    }
 }
 
 pub struct ClosedForm {
@@ -67,14 +85,55 @@ impl ClosedForm {
         Ok(Self { syndromes, bytes, whole_bytes, by_ratio })
     }
 
-    /// The first step. `MU` is the bits in a symbol.
+    /// Makes a guess for each of up to a handful of remainders. `MU` is the bits in a symbol.
     #[inline(always)]
-    pub fn take_syndromes<const MU: usize>(
+    pub fn guess<const MU: usize>(
         &self,
-        code: &Code,
-        remainder: &[u64],
-        guess: &mut Guess,
+        cpu: Cpu,
+        tables @ (code, low_degree): (&Code, &LowDegree),
+        remainders: &[u64],
+        guesses: &mut [Guess],
     ) {
+        let syndromes =
+            |i: usize| self.syndromes::<MU>(code, &remainders[i * MU * code.shape.limbs()..]);
+        let by_itself = |syndromes| {
+            let located = if MU == 1 {
+                self.locate_bits(code, syndromes)
+            } else {
+                locate(code, low_degree, syndromes)
+            };
+            Guess::new(code, located.unwrap_or_default())
+        };
+        if guesses.len() < FEWEST_WORDS || code.geometry.radius == 1 {
+            return (0..).zip(guesses).for_each(|(i, guess)| *guess = by_itself(syndromes(i)));
+        }
+        let (mut rows, count) = ([Block::default(); 4], guesses.len().min(SHORTS));
+        for i in 0..count {
+            let used = rows.iter_mut().zip(syndromes(i)).step_by(if MU == 1 { 2 } else { 1 });
+            used.for_each(|(row, syndrome)| shorts_mut(row)[i] = syndrome);
+        }
+        let Located { counts, positions, logs, kept } =
+            self.locate_together(cpu, tables, &rows, count);
+        for (i, guess) in guesses[..count].iter_mut().enumerate() {
+            let error = |k: usize| {
+                let value = if MU == 1 {
+                    1
+                } else {
+                    code.symbols.symbol_of_log(shorts(&logs[k])[i].into())
+                };
+                SymbolError::new(shorts(&positions[k])[i], value)
+            };
+            *guess = if shorts(&kept)[i] == 0 {
+                by_itself(rows.each_ref().map(|row| shorts(row)[i]))
+            } else {
+                Guess::new(code, (shorts(&counts)[i].into(), [error(0), error(1)]))
+            };
+        }
+    }
+
+    /// S₁ to S₄.
+    #[inline(always)]
+    fn syndromes<const MU: usize>(&self, code: &Code, remainder: &[u64]) -> [u16; 4] {
         let (bytes, limbs) = (self.bytes, code.shape.limbs());
         let mut packed = 0;
         for p in 0..MU {
@@ -87,51 +146,27 @@ impl ClosedForm {
                 }
             } else if self.whole_bytes {
                 let tables = &self.syndromes.as_chunks::<256>().0[p * bytes..][..bytes];
-                for (table, &byte) in tables.iter().zip(plane) {
-                    packed ^= table[usize::from(byte)];
-                }
+                packed ^= sum_by_byte(tables, plane, |table, byte| table[byte]);
             } else {
                 let tables = &self.syndromes.as_chunks::<32>().0[p * bytes..][..bytes];
-                for (table, &byte) in tables.iter().zip(plane) {
-                    packed ^= table[usize::from(byte % 16)] ^ table[16 + usize::from(byte / 16)];
-                }
+                packed ^= sum_by_byte(tables, plane, |table, byte| {
+                    table[byte % 16] ^ table[16 + byte / 16]
+                });
             }
         }
-        guess.syndromes = bytemuck::cast(packed);
-        if code.geometry.radius > 2 {
-            let used = guess.syndromes.iter().step_by(if MU == 1 { 2 } else { 1 });
-            used.for_each(|&syndrome| code.field.prefetch_log(syndrome));
-        }
-    }
-
-    /// The second step.
-    #[inline(always)]
-    pub fn solve<const MU: usize>(&self, code: &Code, shared: &Shared, guess: &mut Guess) {
-        let (count, errors) = if MU == 1 {
-            self.locate_bits(code, guess.syndromes)
-        } else {
-            locate(code, &shared.roots.low_degree, guess.syndromes).unwrap_or_default()
-        };
-        let plausible = |error: SymbolError| {
-            (usize::from(error.position) < code.geometry.length) & (error.value != 0)
-        };
-        let all_plausible =
-            (count <= code.geometry.radius) & plausible(errors[0]) & plausible(errors[1]);
-        (guess.count, guess.errors) = (if all_plausible { count } else { 0 }, errors);
-        if let Some(units) = &shared.units {
-            units.prefetch(code, &errors);
-        }
+        bytemuck::cast(packed)
     }
 
     /// [`locate`] in a binary code. Whether there are one or two errors is a coin toss, and takes no
     /// branch here.
     #[inline(always)]
-    fn locate_bits(&self, code: &Code, [s1, _, s3, _]: [u16; 4]) -> (usize, [SymbolError; 2]) {
+    fn locate_bits(
+        &self,
+        code: &Code,
+        [s1, _, s3, _]: [u16; 4],
+    ) -> Option<(usize, [SymbolError; 2])> {
         let field = &code.field;
-        if s1 == 0 {
-            return Default::default();
-        }
-        let l1 = field.log(s1);
+        let l1 = field.log(Some(s1).filter(|&s1| s1 != 0)?);
         // At radius 1, S₃ is not the code's. A single error has the ratio 1, and y = 1.
         let ratio = match code.geometry.radius {
             1 => 0,
@@ -140,31 +175,115 @@ impl ClosedForm {
         let logs = self.by_ratio[ratio as usize];
         let position = |y: u16| field.minus(0, field.wrap(l1 + u32::from(y))) as u16;
         let count = usize::from(ratio == 0) + 2 * usize::from(logs[0] != 0);
-        (count, logs.map(|y| SymbolError::new(position(y), 1)))
+        Some((count, logs.map(|y| SymbolError::new(position(y), 1))))
     }
 
-    /// The last step: the errors that leave this remainder, if they are one or two. Up to radius 2,
-    /// four syndromes say all; past it the code must have its units.
-    #[inline(always)]
-    pub fn verify<'a, const MU: usize>(
+    /// The same formulas for the first `count` shorts of S₁ to S₄.
+    #[inline(never)]
+    fn locate_together(
         &self,
         cpu: Cpu,
-        (code, shared): (&Code, &Shared),
-        remainder: &[u64],
-        guess: &'a Guess,
-    ) -> Option<&'a [SymbolError]> {
-        debug_assert_eq!(shared.units.is_some(), code.geometry.radius > 2);
-        let errors = &guess.errors[..guess.count];
-        let right = !errors.is_empty()
-            && match &shared.units {
-                Some(units) => {
-                    bitwise_kernel!(cpu, |simd| units
-                        .confirm::<_, MU>(simd, code, errors, remainder))
-                }
-                None => code.parity_allows(remainder, errors.len()),
+        (code, low_degree): (&Code, &LowDegree),
+        syndromes: &[Block; 4],
+        count: usize,
+    ) -> Located {
+        bitwise_kernel!(cpu, |simd| {
+            let (lanes, syndromes) =
+                (&mut Lanes::new(simd, &code.field, count), bytemuck::cast(*syndromes));
+            let mut located = Located::default();
+            let (one, two) = if code.geometry.symbol_bits == 1 {
+                self.locate_bits_in(lanes, syndromes, &mut located)
+            } else {
+                locate_in(lanes, low_degree, syndromes, &mut located)
             };
-        right.then_some(errors)
+            located.counts =
+                simd.block(simd.select(one, lanes.splat(1), simd.and(two, lanes.splat(2))));
+            Located { kept: simd.block(lanes.kept), ..located }
+        })
     }
+
+    /// Sets the positions. Returns all ones for the words with one error, and for those with two.
+    #[inline(always)]
+    fn locate_bits_in<S: Simd>(
+        &self,
+        lanes: &mut Lanes<S>,
+        [s1, _, s3, _]: [S::V; 4],
+        located: &mut Located,
+    ) -> (S::V, S::V) {
+        let (simd, [l1, l3]) = (lanes.simd, lanes.log([s1, s3]));
+        let ratio = lanes.over(lanes.over(l3, l1), lanes.times(l1, l1));
+        let entry =
+            |k: usize| move |ratio| self.by_ratio.get(usize::from(ratio)).map_or(0, |logs| logs[k]);
+        let ([first], [second]) = (lanes.map([ratio], entry(0)), lanes.map([ratio], entry(1)));
+        let base = lanes.over(simd.zero(), l1);
+        located.positions = bytemuck::cast([lanes.over(base, first), lanes.over(base, second)]);
+        (lanes.equal(ratio, simd.zero()), simd.at_least(first, lanes.splat(1)))
+    }
+}
+
+/// The guesses of a handful of words, a short for each.
+#[derive(Default)]
+struct Located {
+    counts: Block,
+    positions: [Block; 2],
+    /// The logarithms of the values.
+    logs: [Block; 2],
+    /// As [`Lanes::kept`].
+    kept: Block,
+}
+
+/// [`ClosedForm::locate_bits_in`] for [`locate`], which also sets the values.
+#[inline(always)]
+fn locate_in<S: Simd>(
+    lanes: &mut Lanes<S>,
+    low_degree: &LowDegree,
+    syndromes: [S::V; 4],
+    located: &mut Located,
+) -> (S::V, S::V) {
+    let (simd, [l1, l2, l3, l4]) = (lanes.simd, lanes.log(syndromes));
+    let position = lanes.over(l1, l2);
+    let one = simd
+        .and(lanes.equal(lanes.over(l2, l3), position), lanes.equal(lanes.over(l3, l4), position));
+    let (value, kept_if_one) = (lanes.times(l1, position), simd.and(one, lanes.kept));
+    (located.positions, located.logs) = ([simd.block(position); 2], [simd.block(value); 2]);
+    if lanes.all(one) {
+        return (one, simd.zero());
+    }
+
+    let [a, b, c, d, e, f] = lanes.exp([
+        lanes.times(l1, l3),
+        lanes.times(l2, l2),
+        lanes.times(l1, l4),
+        lanes.times(l2, l3),
+        lanes.times(l2, l4),
+        lanes.times(l3, l3),
+    ]);
+    let [determinant, sum, product] = lanes.log([simd.xor(a, b), simd.xor(c, d), simd.xor(e, f)]);
+    let over_sigma = lanes.over(determinant, sum);
+    let u = lanes.times(lanes.over(product, sum), over_sigma);
+    let [y] = lanes.map([u], |u| low_degree.one_of_two(u));
+    let [a, b] = lanes.exp([lanes.times(l1, y), lanes.times(l2, over_sigma)]);
+    let shares = lanes.log([simd.xor(simd.xor(a, b), syndromes[0]), simd.xor(a, b)]);
+    for (k, (share, y)) in shares.into_iter().zip([y, lanes.over(u, y)]).enumerate() {
+        let of_two = lanes.over(over_sigma, y);
+        located.positions[k] = simd.block(simd.select(one, position, of_two));
+        located.logs[k] = simd.block(simd.select(one, value, lanes.times(share, of_two)));
+    }
+    lanes.kept = simd.or(lanes.kept, kept_if_one);
+    (one, simd.at_least(y, lanes.splat(1)))
+}
+
+/// Σ `entry(tables[i], bytes[i])`, four terms to a turn of the loop.
+#[inline(always)]
+fn sum_by_byte<T>(tables: &[T], bytes: &[u8], entry: impl Fn(&T, usize) -> u64) -> u64 {
+    let sum = |tables: &[T], bytes: &[u8]| {
+        tables.iter().zip(bytes).fold(0, |sum, (table, &byte)| sum ^ entry(table, byte.into()))
+    };
+    let ((fours, rest), bytes) = (tables.as_chunks::<4>(), bytes[..tables.len()].as_chunks::<4>());
+    fours
+        .iter()
+        .zip(bytes.0)
+        .fold(sum(rest, bytes.1), |total, (four, bytes)| total ^ sum(four, bytes))
 }
 
 /// Solves Sⱼ = Σ v·Xʲ for one or two locations X and values v. Gives their number, and a single

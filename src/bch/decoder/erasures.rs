@@ -27,7 +27,7 @@ impl Decoder {
         let (field, count) = (&code.field, 2 * code.geometry.radius);
         let [product, locator] = &mut [[0; MAX_ERRATA + 1]; 2];
         let product = &mut product[..count];
-        self.syndromes(cpu, code, remainder, product);
+        self.syndromes(cpu, code, remainder, scratch, product);
         erased.iter().for_each(|&position| add_root(field, product, position));
 
         let (massey, sequence) = (&mut scratch.massey, &product[erased.len()..]);

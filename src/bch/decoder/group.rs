@@ -14,7 +14,7 @@ use super::resultants::{Itinerary, Resultants, Tower};
 use super::sweep::SweepScratch;
 use super::{Route, Shared, SymbolError};
 use crate::bch::{Code, Geometry, MAX_RADIUS};
-use crate::cpu::{Block, Simd, kernel};
+use crate::cpu::{Block, Cpu, Simd, kernel};
 use crate::error::Result;
 use crate::field::MAX_PLANES;
 use crate::field::sliced::{Accumulator, LANES, Sliced, add_slices, any_slice, copy_where};
@@ -132,7 +132,7 @@ impl Group {
     /// Decodes each of the remainders in a lane, by the `fixed_route` or the cheaper one.
     pub fn decode<S: Simd>(
         &mut self,
-        simd: S,
+        (cpu, simd): (Cpu, S),
         code: &Code,
         (maps, shared): (&Maps, &Shared),
         scratch: &mut SweepScratch,
@@ -163,7 +163,7 @@ impl Group {
         if route == Route::GroupResultants {
             self.solve_roots(simd, code, (&maps.tower, &itinerary), sum, longest);
         } else {
-            self.sweep_roots(simd, code, shared, scratch, longest);
+            self.sweep_roots((cpu, simd), code, shared, scratch, longest);
         }
         if !binary {
             self.find_values(simd, code, sum, longest);
@@ -200,7 +200,7 @@ impl Group {
     /// Does the same by a sweep, lane by lane.
     fn sweep_roots<S: Simd>(
         &mut self,
-        simd: S,
+        (cpu, simd): (Cpu, S),
         code: &Code,
         shared: &Shared,
         scratch: &mut SweepScratch,
@@ -220,13 +220,12 @@ impl Group {
                 .iter_mut()
                 .zip(&mut self.syndromes)
                 .for_each(|(term, numbers)| *term = numbers.numbers()[lane]);
-            if *count > 0 && !shared.roots.find(simd.base(), &code.field, locator, scratch, errors)
-            {
+            if *count > 0 && !shared.roots.find(cpu, &code.field, locator, scratch, errors) {
                 *count = 0;
             }
         }
         if code.geometry.symbol_bits == 1 {
-            return self.errors.iter_mut().for_each(|error| error.value = 1);
+            return;
         }
         for (lane, &count) in self.counts.iter().enumerate() {
             let errors = &self.errors[lane * self.radius..][..count];

@@ -2,11 +2,8 @@
 //!
 //! Each case is brought to y² + y = u or z³ + z = u, whose solutions are tabulated by the logarithm of
 //! u. Anything but as many distinct non-zero roots as the degree is a failure.
-//!
-//! Nearly all the time goes to lookups that wait for one another. So values stay logarithms
-//! wherever they can, and several polynomials take each *step*, which is one lookup deep, in turn.
+//! Values stay logarithms wherever they can.
 
-use crate::cpu::unroll;
 use crate::error::Result;
 use crate::field::Field;
 use crate::memory::zeroed;
@@ -15,27 +12,6 @@ pub const MAX_DEGREE: usize = 4;
 
 /// A polynomial from its constant term up.
 pub type Terms = [u16; MAX_DEGREE + 1];
-
-/// Where each of `N` polynomials stands. One that is absent or has failed is `None`.
-pub type Abreast<T, const N: usize> = [Option<T>; N];
-
-trait Steps<T, const N: usize> {
-    fn step<U: Copy>(self, step: impl Fn(T) -> Option<U>) -> Abreast<U, N>;
-}
-
-impl<T: Copy, const N: usize> Steps<T, N> for Abreast<T, N> {
-    #[inline(always)]
-    fn step<U: Copy>(self, step: impl Fn(T) -> Option<U>) -> Abreast<U, N> {
-        const { assert!(N <= 4) };
-        let mut next = [None; N];
-        unroll!(I in [0, 1, 2, 3] {
-            if let Some(&Some(state)) = self.get(I) {
-                next[I % N] = step(state);
-            }
-        });
-        next
-    }
-}
 
 pub struct LowDegree {
     /// The logarithm of a solution of y² + y = u, or zero if it has none. The other is u/y.
@@ -68,24 +44,30 @@ impl LowDegree {
         (y != 0).then(|| [y, field.minus(u, y)])
     }
 
-    /// The logarithms of the roots of polynomials of this degree, whose constant terms are not zero.
+    /// The logarithm of one solution of y² + y = α^`u`, or zero if it has none.
     #[inline(always)]
-    pub fn roots<const N: usize>(
-        &self,
-        field: &Field,
-        degree: usize,
-        polynomials: Abreast<&Terms, N>,
-    ) -> Abreast<[u32; MAX_DEGREE], N> {
+    pub fn one_of_two(&self, u: u16) -> u16 {
+        self.quadratic.get(usize::from(u)).copied().unwrap_or(0)
+    }
+
+    /// The same for z³ + z = α^`u`, or zero unless it has three.
+    #[inline(always)]
+    pub fn one_of_three(&self, u: u16) -> u16 {
+        self.cubic.get(usize::from(u)).map_or(0, |logs| logs[1])
+    }
+
+    /// The logarithms of the roots of a polynomial of this degree, whose constant term is not zero.
+    pub fn roots(&self, field: &Field, degree: usize, terms: &Terms) -> Option<[u32; MAX_DEGREE]> {
         match degree {
-            0 => polynomials.step(|_| Some([0; MAX_DEGREE])),
-            1 => monic(field, polynomials).step(|[c]| Some([c, 0, 0, 0])),
-            2 => monic(field, polynomials).step(|[c, b]| {
-                let [x, y] = self.quadratic(field, Some(b).filter(|&b| !field.is_zero(b))?, c)?;
-                Some([x, y, 0, 0])
-            }),
-            3 => self.cubics(field, monic(field, polynomials)),
-            4 => self.quartics(field, monic(field, polynomials)),
-            _ => unreachable!("no formula for degree {degree}"),
+            0 => Some([0; MAX_DEGREE]),
+            1 => monic(field, terms).map(|[c]| [c, 0, 0, 0]),
+            2 => {
+                let [c, b] = monic(field, terms).filter(|&[_, b]| !field.is_zero(b))?;
+                self.quadratic(field, b, c).map(|[x, y]| [x, y, 0, 0])
+            }
+            3 => self.cubic(field, monic(field, terms)?),
+            4 => self.quartic(field, monic(field, terms)?),
+            _ => None,
         }
     }
 
@@ -98,18 +80,11 @@ impl LowDegree {
 
     /// x³ + ax² + bx + c. With x = y + a it is y³ + (a² + b)y + ab + c.
     #[inline(always)]
-    fn cubics<const N: usize>(
-        &self,
-        field: &Field,
-        polynomials: Abreast<[u32; 3], N>,
-    ) -> Abreast<[u32; MAX_DEGREE], N> {
+    fn cubic(&self, field: &Field, [c, b, a]: [u32; 3]) -> Option<[u32; MAX_DEGREE]> {
         let (exp, log) = (|log| field.exp(log), |element| field.log(element));
-        polynomials
-            .step(|[c, b, a]| Some((exp(a), exp(2 * a) ^ exp(b), exp(a + b) ^ exp(c))))
-            .step(|(a, p, q)| Some((a, log(p), log(q))))
-            .step(|(a, p, q)| Some((a, self.depressed_cubic(field, p, q)?)))
-            .step(|(a, [y, z])| Some((a, exp(y), exp(z))))
-            .step(|(a, y, z)| Some([log(y ^ a), log(z ^ a), log(y ^ z ^ a), 0]))
+        let (p, q) = (log(exp(2 * a) ^ exp(b)), log(exp(a + b) ^ exp(c)));
+        let ([y, z], a) = (self.depressed_cubic(field, p, q)?.map(exp), exp(a));
+        Some([log(y ^ a), log(z ^ a), log(y ^ z ^ a), 0])
     }
 
     /// Two roots of y³ + py + q, whose sum is the third. With y = z·√p it is z³ + z = q/√p³.
@@ -129,52 +104,32 @@ impl LowDegree {
 
     /// f = x⁴ + ax³ + bx² + cx + d. With s = √(c/a) and x = 1/y + s it is
     /// f(s)·y⁴ + (as + b)·y² + ay + 1, where f(s) = s⁴ + bs² + d. If a is zero, x = y will do.
-    ///
-    /// That leaves y⁴ + Ay² + By + C. All but C is linear, with the kernel 0 and the roots r of
-    /// r³ + Ar + B. For one of these it is w² + (B/r)·w, where w = y² + ry.
     #[inline(always)]
-    fn quartics<const N: usize>(
-        &self,
-        field: &Field,
-        polynomials: Abreast<[u32; 4], N>,
-    ) -> Abreast<[u32; 4], N> {
-        let (exp, log) = (|log| field.exp(log), |element| field.log(element));
-        polynomials
-            .step(|[d, c, b, a]| {
-                if field.is_zero(a) {
-                    return Some((None, 1, exp(b), c, d));
-                }
-                let square = field.over(c, a);
-                let (s, at_s) = (field.halve(square), exp(2 * square) ^ exp(b + square) ^ exp(d));
-                Some((Some(exp(s)), at_s, exp(a + s) ^ exp(b), a, 0))
-            })
-            .step(|(s, lead, a, b, c)| {
-                let lead = log(Some(lead).filter(|&lead| lead != 0)?);
-                Some((s, field.over(log(a), lead), field.over(b, lead), field.minus(c, lead)))
-            })
-            .step(|(s, a, b, c)| Some((s, self.depressed_cubic(field, a, b)?[0], b, c)))
-            .step(|(s, r, b, c)| Some((s, r, self.quadratic(field, field.minus(b, r), c)?)))
-            .step(|(s, r, [w, other])| {
-                let ([a, b], [c, d]) =
-                    (self.quadratic(field, r, w)?, self.quadratic(field, r, other)?);
-                Some((s, [a, b, c, d]))
-            })
-            .step(|(s, roots)| match s {
-                Some(s) => Some(roots.map(|y| exp(field.order() - y) ^ s)),
-                None => Some(roots.map(exp)),
-            })
-            .step(|roots| Some(roots.map(log)))
+    fn quartic(&self, field: &Field, [d, c, b, a]: [u32; 4]) -> Option<[u32; 4]> {
+        let exp = |log| field.exp(log);
+        if field.is_zero(a) {
+            return self.affine_quartic(field, [d, c, b]);
+        }
+        let square = field.over(c, a);
+        let (s, at_s) = (field.halve(square), exp(2 * square) ^ exp(b + square) ^ exp(d));
+        let lead = field.log(Some(at_s).filter(|&lead| lead != 0)?);
+        let terms = [0, a, field.log(exp(a + s) ^ exp(b))].map(|log| field.over(log, lead));
+        Some(self.affine_quartic(field, terms)?.map(|y| field.log(exp(field.order() - y) ^ exp(s))))
+    }
+
+    /// y⁴ + Ay² + By + C. All but C is linear, with the kernel 0 and the roots r of r³ + Ar + B. For one
+    /// of these it is w² + (B/r)·w, where w = y² + ry.
+    #[inline(always)]
+    fn affine_quartic(&self, field: &Field, [c, b, a]: [u32; 3]) -> Option<[u32; 4]> {
+        let [r, _] = self.depressed_cubic(field, a, b)?;
+        let [w, other] = self.quadratic(field, field.minus(b, r), c)?;
+        Some(bytemuck::cast([self.quadratic(field, r, w)?, self.quadratic(field, r, other)?]))
     }
 }
 
 /// The logarithms of the terms below degree `D`, over that of degree `D`.
 #[inline(always)]
-fn monic<const D: usize, const N: usize>(
-    field: &Field,
-    polynomials: Abreast<&Terms, N>,
-) -> Abreast<[u32; D], N> {
-    polynomials.step(|terms| {
-        let lead = field.log(Some(terms[D]).filter(|&lead| lead != 0)?);
-        Some(std::array::from_fn(|i| field.over(field.log(terms[i]), lead)))
-    })
+fn monic<const D: usize>(field: &Field, terms: &Terms) -> Option<[u32; D]> {
+    let lead = field.log(Some(terms[D]).filter(|&lead| lead != 0)?);
+    Some(std::array::from_fn(|i| field.over(field.log(terms[i]), lead)))
 }

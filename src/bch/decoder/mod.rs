@@ -11,12 +11,16 @@ mod berlekamp;
 mod closed_form;
 mod erasures;
 mod group;
+mod locators;
 mod low_degree;
 mod massey;
+mod packed;
+mod quartics;
 mod queue;
 mod resultants;
 mod roots;
 mod single;
+mod stieltjes;
 mod sweep;
 mod syndromes;
 mod units;
@@ -27,9 +31,9 @@ use bytemuck::{Pod, Zeroable};
 pub use erasures::MAX_ERRATA;
 pub use queue::Queue;
 
-use super::Code;
 use super::remainder::Dims;
-use crate::cpu::{Cpu, with_base, with_const, with_widest};
+use super::{Code, Geometry};
+use crate::cpu::{Cpu, with_const, with_widest};
 use crate::error::Result;
 use crate::field::sliced::LANES;
 use crate::memory::boxed;
@@ -65,7 +69,7 @@ pub type Settle<'a> = &'a mut dyn FnMut(usize, Option<&[SymbolError]>);
 pub enum Route {
     /// One or two errors, by formula. Up to radius 2 there is no other route.
     ClosedForm,
-    /// One word at a time, by Berlekamp–Massey.
+    /// A few words, each by Berlekamp–Massey.
     Single,
     /// A bit-sliced group, with a sweep for each word's roots.
     GroupSweep,
@@ -80,12 +84,11 @@ impl Route {
 }
 
 /// The words that take each step of a route in turn, so that their cache misses overlap.
-const HANDFUL: usize = 16;
+const HANDFUL: usize = crate::field::lanes::SHORTS;
 
 pub struct Decoder {
     shared: Shared,
-    /// Absent past radius 2 if there are no units to confirm it.
-    closed_form: Option<ClosedForm>,
+    closed_form: ClosedForm,
     /// Absent up to radius 2, where the closed form decides every word.
     general: Option<Box<[General; 1]>>,
 }
@@ -93,7 +96,35 @@ pub struct Decoder {
 /// The tables that several routes use.
 struct Shared {
     roots: RootFinder,
+    /// Absent up to radius 2, where four syndromes say all.
     units: Option<Units>,
+}
+
+impl Shared {
+    /// The set of the remainders that their guesses, from at least four syndromes, do leave. A guess of
+    /// no errors is wrong. `MU` is the bits in a symbol.
+    #[inline(always)]
+    fn verify<'a, const MU: usize>(
+        &self,
+        cpu: Cpu,
+        code: &Code,
+        remainders: &[u64],
+        guesses: impl Iterator<Item = &'a [SymbolError]>,
+    ) -> u64 {
+        let (len, mut right) = (MU * code.shape.limbs(), 0);
+        let Some(units) = &self.units else {
+            for (i, errors) in guesses.enumerate() {
+                let allowed = code.parity_allows(&remainders[i * len..][..len], errors.len());
+                right |= u64::from(!errors.is_empty() & allowed) << i;
+            }
+            return right;
+        };
+        let (mut all, mut tried) = ([&[][..]; HANDFUL], 0);
+        for (i, (slot, errors)) in all.iter_mut().zip(guesses).enumerate() {
+            (*slot, tried) = (errors, tried | u64::from(!errors.is_empty()) << i);
+        }
+        units.confirm::<MU>(cpu, code, remainders, (&all, tried))
+    }
 }
 
 struct General {
@@ -144,7 +175,8 @@ impl SuccessRate {
     /// How many of the next handful of words to try.
     #[inline(always)]
     fn tries(&mut self, code: &Code, handful: usize) -> usize {
-        let is_costly = code.geometry.symbol_bits > 1 && code.geometry.degree > 14;
+        let Geometry { symbol_bits, degree, .. } = code.geometry;
+        let is_costly = symbol_bits > 1 && degree > 14;
         if self.share >= if is_costly { Self::WORTHWHILE_IF_COSTLY } else { Self::WORTHWHILE } {
             return handful;
         }
@@ -167,15 +199,13 @@ impl Decoder {
         let (general, units) = if radius > 2 {
             (
                 Some(boxed(General { single: Single::new(code)?, maps: Maps::new(code)? })?),
-                Units::new(code)?,
+                Some(Units::new(code)?),
             )
         } else {
             (None, None)
         };
         let shared = Shared { roots: RootFinder::new(code)?, units };
-        let closed_form = (radius <= 2 || shared.units.is_some())
-            .then(|| ClosedForm::new(code, &shared.roots.low_degree))
-            .transpose()?;
+        let closed_form = ClosedForm::new(code, &shared.roots.low_degree)?;
         Ok(Self { shared, closed_form, general })
     }
 
@@ -189,7 +219,7 @@ impl Decoder {
         self.shared.roots.sweep.prepare(cpu, &code.field)?;
         let radius = code.geometry.radius;
         let general = self.general.as_deref().map(|[general]| -> Result<_> {
-            Ok((general.single.scratch(radius)?, Group::new(code)?))
+            Ok((general.single.scratch(code)?, Group::new(code)?))
         });
         Ok(DecoderScratch {
             queue: Queue::new(code, 2 * Self::GROUP)?,
@@ -230,9 +260,18 @@ impl Decoder {
     }
 
     /// Writes S₁ … S₂ₜ of a remainder.
-    fn syndromes(&self, cpu: Cpu, code: &Code, remainder: &[u64], out: &mut [u16]) {
-        if let Some([general]) = self.general.as_deref().filter(|_| code.geometry.symbol_bits > 1) {
-            return general.single.all_syndromes(cpu, code, remainder, out);
+    fn syndromes(
+        &self,
+        cpu: Cpu,
+        code: &Code,
+        remainder: &[u64],
+        scratch: &mut DecoderScratch,
+        out: &mut [u16],
+    ) {
+        if let Some([general]) = self.general.as_deref().filter(|_| code.geometry.symbol_bits > 1)
+            && let Some((single, _)) = &mut scratch.general
+        {
+            return general.single.all_syndromes(cpu, code, remainder, single, out);
         }
         for (j, out) in (1..).zip(out) {
             *out = code.syndrome(j, remainder);
@@ -249,8 +288,7 @@ impl Decoder {
         scratch: &mut DecoderScratch,
         errors: &mut [SymbolError],
     ) -> bool {
-        let (shared, sweep) = (&self.shared, &mut scratch.sweep);
-        with_base!(cpu, |simd| shared.roots.find(simd, &code.field, locator, sweep, errors))
+        self.shared.roots.find(cpu, &code.field, locator, &mut scratch.sweep, errors)
     }
 
     /// Settles what the closed form can of the new words, and closes the gaps. A word that is `ALONE`
@@ -264,9 +302,7 @@ impl Decoder {
         settle: Settle,
     ) {
         let DecoderScratch { queue, hard, guesses, success, fixed_route, settled, .. } = scratch;
-        let (Some(closed_form), is_final) = (&self.closed_form, self.general.is_none()) else {
-            return *hard = queue.len;
-        };
+        let (closed_form, is_final) = (&self.closed_form, self.general.is_none());
         let (mut first, end) = if ALONE { (0, 1) } else { (*hard, queue.len) };
         let len = MU * code.shape.limbs();
         while first < end {
@@ -278,18 +314,18 @@ impl Decoder {
                 Some(Route::Single | Route::GroupSweep | Route::GroupResultants) => 0,
             };
             let guesses = &mut guesses[..tries.min(handful)];
-            for (i, guess) in (first..).zip(guesses.iter_mut()) {
-                closed_form.take_syndromes::<MU>(code, &queue.remainders[i * len..], guess);
-            }
-            guesses.iter_mut().for_each(|guess| closed_form.solve::<MU>(code, &self.shared, guess));
+            let remainders = &queue.remainders[first * len..];
+            closed_form.guess::<MU>(
+                cpu,
+                (code, &self.shared.roots.low_degree),
+                remainders,
+                guesses,
+            );
+            let right =
+                self.shared.verify::<MU>(cpu, code, remainders, guesses.iter().map(Guess::errors));
             for i in first..first + handful {
                 if let Some(guess) = guesses.get(i - first) {
-                    let errors = closed_form.verify::<MU>(
-                        cpu,
-                        (code, &self.shared),
-                        queue.remainder(i),
-                        guess,
-                    );
+                    let errors = (right >> (i - first) & 1 == 1).then(|| guess.errors());
                     success.record(errors.is_some());
                     if errors.is_some() || is_final {
                         settled[Route::ClosedForm as usize] += 1;
@@ -335,7 +371,7 @@ impl Decoder {
         if let Some(maps) = general.maps.as_ref().filter(|_| grouped) {
             let tables = (maps, &self.shared);
             let route = with_widest!(cpu, |simd| group.decode(
-                simd,
+                (cpu, simd),
                 code,
                 tables,
                 sweep,
@@ -353,13 +389,13 @@ impl Decoder {
         } else {
             settled[Route::Single as usize] += count;
             for (i, tags) in tags.chunks(HANDFUL).enumerate() {
-                with_base!(cpu, |simd| general.single.decode(
-                    simd,
+                general.single.decode(
+                    cpu,
                     (code, &self.shared),
                     (tags, &remainders[i * HANDFUL * len..]),
                     (single, massey, sweep),
-                    settle
-                ));
+                    settle,
+                );
             }
         }
     }

@@ -7,18 +7,18 @@
 //! Λ(x) / Π (1 − x/root),    over the roots that were found.
 //! ```
 //!
-//! Its degree is at most 4, so both sides are taken as power series modulo x⁵.
+//! Its degree is at most 4. So its three lowest terms follow from those of Λ, as a power series in x,
+//! and its two highest from those of Λ, as one in 1/x.
 
 use super::SymbolError;
 use super::low_degree::{LowDegree, MAX_DEGREE, Terms};
+use super::quartics;
 use super::sweep::{Sweep, SweepScratch};
 use crate::bch::Code;
-use crate::cpu::Simd;
+use crate::cpu::{Block, Cpu, Simd, bitwise_kernel};
 use crate::error::Result;
-use crate::field::Field;
-
-/// The quotients that take the formulas' steps in turn.
-const ABREAST: usize = 4;
+use crate::field::lanes::{FEWEST_WORDS, Lanes, SHORTS, shorts, shorts_mut};
+use crate::field::{Field, NO_LOG, ones};
 
 pub struct RootFinder {
     pub low_degree: LowDegree,
@@ -26,14 +26,54 @@ pub struct RootFinder {
     length: usize,
 }
 
-/// What the sweep leaves to the formulas.
+/// A locator on its way through the steps of [`RootFinder::find`].
 #[derive(Clone, Copy, Default)]
 pub struct Quotient {
     terms: Terms,
-    degree: u16,
+    /// The roots that are still missing, and those that the sweep found.
+    missing: u16,
+    pub found: u16,
     /// The positions before this are swept.
     swept: u32,
     roots: Option<[u32; MAX_DEGREE]>,
+}
+
+impl Quotient {
+    /// Starts with a locator whose constant term is not zero. One without any terms has no roots.
+    #[inline(always)]
+    pub fn of(locator: &[u16]) -> Self {
+        let Some(degree) = locator.len().checked_sub(1) else { return Self::default() };
+        debug_assert!(locator[0] != 0 && degree > 0);
+        let terms = std::array::from_fn(|i| locator[i.min(degree)]);
+        Self { terms, missing: degree as u16, ..Self::default() }
+    }
+
+    #[inline(always)]
+    pub fn needs_a_sweep(&self) -> bool {
+        usize::from(self.missing) > MAX_DEGREE
+    }
+
+    /// After the sweep, divides `locator` by 1 − x/root for each root that it found.
+    #[inline(always)]
+    pub fn divide(&mut self, field: &Field, locator: &[u16], errors: &[SymbolError]) {
+        let (&[constant, mut linear, mut quadratic, .., next, lead], false) =
+            (locator, self.needs_a_sweep())
+        else {
+            return;
+        };
+        let (constant, mut sum, mut product) = (field.log(constant), 0, 0);
+        for error in &errors[..self.found.into()] {
+            let root = u32::from(error.position);
+            linear ^= field.exp(constant + field.order() - root);
+            quadratic ^= field.exp(field.log(linear) + field.order() - root);
+            (sum, product) = (sum ^ field.exp(root), field.wrap(product + root));
+        }
+        let lead = field.exp(field.log(lead) + product);
+        let next = field.exp(field.log(next) + product) ^ field.mul(lead, sum);
+        // Of a lower degree, the highest terms are among the lowest too.
+        (self.terms[1], self.terms[2]) = (linear, quadratic);
+        self.terms[3..].copy_from_slice(&[if self.missing == 4 { next } else { lead }, lead]);
+    }
 }
 
 impl RootFinder {
@@ -45,106 +85,106 @@ impl RootFinder {
         })
     }
 
-    /// Sets the position of one error for each degree of `locator`, whose constant term must not be
+    /// Sets an error with the value 1 for each degree of `locator`, whose constant term must not be
     /// zero. Returns whether it has that many distinct roots inside the word.
-    #[inline]
-    pub fn find<S: Simd>(
+    pub fn find(
         &self,
-        simd: S,
+        cpu: Cpu,
         field: &Field,
         locator: &[u16],
         scratch: &mut SweepScratch,
         errors: &mut [SymbolError],
     ) -> bool {
-        let Some(quotient) = self.start(simd, field, locator, scratch, errors) else {
-            return false;
-        };
-        let quotients = &mut [quotient];
-        self.solve(field, quotients);
-        self.finish(&quotients[0], errors)
+        let quotients = &mut [Quotient::of(locator)];
+        if quotients[0].needs_a_sweep() {
+            self.sweep(cpu, locator, scratch, errors, &mut quotients[0]);
+            quotients[0].divide(field, locator, errors);
+        }
+        self.solve(cpu, field, quotients);
+        let ([quotient], last) = (quotients, &mut [SymbolError::default(); MAX_DEGREE]);
+        let splits = self.finish(quotient, last);
+        errors[quotient.found.into()..].iter_mut().zip(last).for_each(|(to, from)| *to = *from);
+        splits
     }
 
-    /// The first step of [`RootFinder::find`]. It fetches the table entries that the second starts with.
-    #[inline]
-    pub fn start<S: Simd>(
+    /// The first step, for a locator that [needs it](Quotient::needs_a_sweep).
+    #[inline(always)]
+    pub fn sweep(
         &self,
-        simd: S,
-        field: &Field,
+        cpu: Cpu,
         locator: &[u16],
         scratch: &mut SweepScratch,
         errors: &mut [SymbolError],
-    ) -> Option<Quotient> {
-        debug_assert!(locator[0] != 0 && errors.len() + 1 == locator.len());
-        let mut terms: Terms = std::array::from_fn(|i| *locator.get(i).unwrap_or(&0));
-        let (mut found, mut swept) = (0, 0);
-        if errors.len() > MAX_DEGREE {
-            (found, swept) = self.sweep.run(simd, locator, scratch, errors);
-            (found + MAX_DEGREE >= errors.len()).then_some(())?;
-            divide(field, &errors[..found], &mut terms[..=errors.len() - found]);
-        }
-        terms.iter().for_each(|&term| field.prefetch_log(term));
-        Some(Quotient {
-            terms,
-            degree: (errors.len() - found) as u16,
-            swept: swept as u32,
-            roots: None,
-        })
+        quotient: &mut Quotient,
+    ) {
+        let (found, swept) =
+            self.sweep.run(cpu, locator, scratch, &mut errors[..locator.len() - 1]);
+        (quotient.found, quotient.swept) = (found as u16, swept as u32);
+        quotient.missing -= quotient.found;
     }
 
-    /// The second step, for up to 32 locators.
-    #[inline(never)]
-    pub fn solve(&self, field: &Field, quotients: &mut [Quotient]) {
-        if let [one] = quotients {
-            [one.roots] = self.low_degree.roots(field, one.degree.into(), [Some(&one.terms)]);
-            return;
-        }
-        let (mut by_degree, mut degrees) = ([0u32; MAX_DEGREE + 1], 0u32);
-        for (i, quotient) in quotients.iter().enumerate() {
-            by_degree[usize::from(quotient.degree)] |= 1 << i;
-            degrees |= 1 << quotient.degree;
-        }
-        while degrees != 0 {
-            let degree = degrees.trailing_zeros() as usize;
-            let set = &mut by_degree[degree];
-            let chosen: [usize; ABREAST] = std::array::from_fn(|_| {
-                std::mem::replace(set, *set & set.wrapping_sub(1)).trailing_zeros() as usize
-            });
-            degrees &= degrees - u32::from(*set == 0);
-            let polynomials = chosen.map(|i| Some(&quotients.get(i)?.terms));
-            for (i, roots) in
-                chosen.into_iter().zip(self.low_degree.roots(field, degree, polynomials))
-            {
-                if let Some(quotient) = quotients.get_mut(i) {
-                    quotient.roots = roots;
-                }
-            }
-        }
-    }
-
-    /// The last step.
+    /// The formulas, for up to a handful of locators.
     #[inline(always)]
-    pub fn finish(&self, quotient: &Quotient, errors: &mut [SymbolError]) -> bool {
-        let found = errors.len() - usize::from(quotient.degree);
-        quotient.roots.is_some_and(|positions| {
-            // One that lies in the swept part is a double root.
-            errors[found..].iter_mut().zip(positions).all(|(error, position)| {
-                error.position = position as u16;
-                (quotient.swept..self.length as u32).contains(&position)
-            })
-        })
-    }
-}
-
-/// Divides a series by 1 − x/root for each of the `known` roots, which is a recurrence.
-#[inline(always)]
-fn divide(field: &Field, known: &[SymbolError], terms: &mut [u16]) {
-    let constant = field.log(terms[0]);
-    for error in known {
-        let (inverse, mut lower) = (field.order() - u32::from(error.position), constant);
-        for term in &mut terms[1..] {
-            *term ^= field.exp(lower + inverse);
-            lower = field.log(*term);
+    pub fn solve(&self, cpu: Cpu, field: &Field, quotients: &mut [Quotient]) {
+        let (mut left, mut high) = (0u64, 0u64);
+        for (i, quotient) in quotients.iter().enumerate() {
+            left |= u64::from(quotient.terms[0] != 0) << i;
+            high |= u64::from(matches!(quotient.missing, 3 | 4)) << i;
         }
+        if quotients.len() >= FEWEST_WORDS && high.count_ones() as usize >= FEWEST_WORDS {
+            left &= !self.solve_together(cpu, field, quotients, high);
+        }
+        for i in ones(left) {
+            let Quotient { terms, missing, roots, .. } = &mut quotients[i];
+            *roots = self.low_degree.roots(field, (*missing).into(), terms);
+        }
+    }
+
+    /// Solves most of a `set` of cubics and quartics, and returns which. A cubic is given the root 0.
+    #[inline(never)]
+    fn solve_together(&self, cpu: Cpu, field: &Field, quotients: &mut [Quotient], set: u64) -> u64 {
+        let (mut terms, mut cubic) = ([Block::default(); MAX_DEGREE + 1], Block::default());
+        for (lane, i) in (0..SHORTS).zip(ones(set)) {
+            let rows = terms.iter_mut().zip(quotients[i].terms);
+            rows.for_each(|(row, term)| shorts_mut(row)[lane] = term);
+            shorts_mut(&mut cubic)[lane] = (quotients[i].missing % 2).wrapping_neg();
+        }
+        let (terms, cubic) = (&terms, &cubic);
+        let (roots, kept) = bitwise_kernel!(cpu, |simd| {
+            let (mut raised, mut lower) = ([simd.zero(); MAX_DEGREE + 1], simd.zero());
+            for (raised, term) in raised.iter_mut().zip(terms) {
+                (*raised, lower) =
+                    (simd.select(simd.get(cubic), lower, simd.get(term)), simd.get(term));
+            }
+            let lanes = &mut Lanes::new(simd, field, set.count_ones() as usize);
+            let (all, mut roots) =
+                (quartics::roots(lanes, &self.low_degree, raised), [Block::default(); MAX_DEGREE]);
+            for (root, log) in roots.iter_mut().zip(all) {
+                let is_zero = lanes.equal(log, lanes.splat(NO_LOG.into()));
+                *root = simd.block(simd.select(is_zero, all[MAX_DEGREE - 1], log));
+            }
+            (roots, simd.block(lanes.kept))
+        });
+        let mut solved = 0;
+        for (lane, i) in (0..SHORTS).zip(ones(set)).filter(|&(lane, _)| shorts(&kept)[lane] != 0) {
+            quotients[i].roots = Some(std::array::from_fn(|k| shorts(&roots[k])[lane].into()));
+            solved |= 1 << i;
+        }
+        solved
+    }
+
+    /// The last step: sets the errors that follow those of the sweep, and anything after them.
+    #[inline(always)]
+    pub fn finish(&self, quotient: &Quotient, errors: &mut [SymbolError; MAX_DEGREE]) -> bool {
+        let Some(positions) = quotient.roots else { return false };
+        // One that lies in the swept part is a double root. A loop of fixed length takes no guessing.
+        let mut all = true;
+        for (k, (error, position)) in (0..).zip(errors.iter_mut().zip(positions)) {
+            *error = SymbolError::new(position as u16, 1);
+            all &=
+                (k >= quotient.missing) | (quotient.swept..self.length as u32).contains(&position);
+        }
+        all
     }
 }
 
@@ -152,7 +192,7 @@ fn divide(field: &Field, known: &[SymbolError], terms: &mut [u16]) {
 mod tests {
     use super::*;
     use crate::bch::{Geometry, Zeros};
-    use crate::cpu::{Backend, Cpu, with_base};
+    use crate::cpu::Backend;
 
     #[test]
     fn roots_are_those_of_a_full_search() {
@@ -193,13 +233,7 @@ mod tests {
                 for cpu in Backend::available().filter_map(Cpu::new) {
                     finder.sweep.prepare(cpu, field).unwrap();
                     let mut errors = vec![SymbolError::default(); count];
-                    let splits = with_base!(cpu, |simd| finder.find(
-                        simd,
-                        field,
-                        &locator,
-                        &mut scratch,
-                        &mut errors
-                    ));
+                    let splits = finder.find(cpu, field, &locator, &mut scratch, &mut errors);
                     let mut found: Vec<u16> = errors.iter().map(|error| error.position).collect();
                     found.sort_unstable();
                     assert_eq!(

@@ -52,7 +52,7 @@ impl Values {
         let previous = |i: usize| previous.get(i).copied().unwrap_or(0);
         let terms = (0..found.length.div_ceil(2))
             .map(|i| [previous(2 * i), locator[2 * i + 1], previous(2 * i + 1)]);
-        if const { S::TUNING.has_shuffles } && field.degree() > SMALL_DEGREE {
+        if const { S::TUNING.has_multiplier } && field.degree() > SMALL_DEGREE {
             let values = &mut *self;
             kernel!(simd, values.evaluate_by_shuffles(simd, (field, factors), terms, roots));
         } else {
@@ -109,14 +109,16 @@ impl Values {
         let Some((highest, lower)) = blocks.split_last() else { return };
         for (root, at_root) in roots.iter().zip(&mut self.at_roots) {
             let x = field.exp(root.position.into());
-            let (square, mut sum) = (factors.of(simd, field.square(x)), simd.get(highest));
+            let (square, mut sum) = (
+                factors.of(simd, field.exp(field.wrap(2 * u32::from(root.position)))),
+                simd.get(highest),
+            );
             for block in lower.iter().rev() {
                 sum = simd.xor(square.times(simd, sum), simd.get(block));
             }
             let odd = factors.of(simd, x).times(simd, simd.align::<2>(sum, simd.zero()));
             let sum = [simd.block(simd.xor(sum, odd))];
             *at_root = [element(&sum, 0), element(&sum, 1)];
-            at_root.iter().for_each(|&value| field.prefetch_log(value));
         }
     }
 }

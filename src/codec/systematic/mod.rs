@@ -18,7 +18,7 @@ use foreign::ForeignKernels;
 use planar::{PlanarKernels, PlanarScratch};
 use serial::{SerialKernels, SerialScratch};
 
-use crate::bch::remainder::Pass;
+use crate::bch::remainder::{Dims, Pass};
 use crate::bch::{Code, Queue, SymbolError};
 use crate::cpu::{Block, Cpu};
 use crate::error::Result;
@@ -75,6 +75,13 @@ impl Dirty {
     pub fn from_tag(tag: usize) -> Self {
         Self { word: tag / 2, zero_filler: tag % 2 == 1 }
     }
+}
+
+/// Whether a read writes a clean word into the queue too, to be overwritten. Among words of middling size,
+/// clean and dirty ones mix, and a branch that is guessed wrong would cost more than those stores.
+#[inline(always)]
+fn always_enters(dims: impl Dims) -> bool {
+    dims.is_fixed() && dims.limbs() > 1
 }
 
 #[expect(

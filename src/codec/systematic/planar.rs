@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use super::loose::{Loose, LooseView};
-use super::{Dirty, Read, Reading, SystematicScratch, Write, Writing};
+use super::{Dirty, Read, Reading, SystematicScratch, Write, Writing, always_enters};
 use crate::bch::remainder::{
     Dims, Fixed, Kernel, KernelDims, Modulus, Segment, Shape, SpanClass, Streams, WholeWord,
 };
@@ -18,6 +18,9 @@ use crate::format::Planar;
 use crate::mask::{Mask, Readback, ReadbackScratch, Space};
 use crate::memory::zeroed;
 use crate::words::Words;
+
+/// The most limbs in the remainder of a [`Fixed`].
+const FIXED_LIMBS: usize = 6;
 
 pub struct PlanarKernels {
     cells: Cells,
@@ -373,8 +376,8 @@ impl PlanarKernels {
                 }
             }
             // A long remainder goes straight into the queue, where a clean one is overwritten.
-            let mut short = [0; MAX_BITS];
-            let remainder = if dims.in_registers() {
+            let mut short = [0; FIXED_LIMBS];
+            let remainder = if dims.is_fixed() {
                 &mut short[..len]
             } else {
                 &mut remainders[queued * len..][..len]
@@ -385,12 +388,13 @@ impl PlanarKernels {
                 let share = share.map(|share| &share[range.clone()][..limbs]);
                 read_checks(&mut remainder[range][..limbs], share, stored, &check_bits[..limbs]);
             });
-            if !kernel.finish(simd, work, remainder) || !zero_filler {
-                if dims.in_registers() {
+            let is_dirty = !kernel.finish(simd, work, remainder) | !zero_filler;
+            if is_dirty || always_enters(dims) {
+                if dims.is_fixed() {
                     remainders[queued * len..][..len].copy_from_slice(&short[..len]);
                 }
                 tags[queued] = Dirty { word: reading.first + i, zero_filler }.tag();
-                queued += 1;
+                queued += usize::from(is_dirty);
             }
         }
         queue.len = queued;

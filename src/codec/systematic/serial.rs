@@ -12,7 +12,7 @@
 
 use super::layers::{LayerScratch, Layers};
 use super::tail::{Long, Short, Tail, TailShape};
-use super::{Dirty, Read, Reading, SystematicScratch, Write, Writing};
+use super::{Dirty, Read, Reading, SystematicScratch, Write, Writing, always_enters};
 use crate::bch::remainder::{
     Dims, Fixed, Kernel, KernelDims, Modulus, Segment, Shape, Span, SpanClass, Streams,
 };
@@ -351,12 +351,13 @@ impl SerialKernels {
                 if spilled.is_none() {
                     self.subtract_rows(simd.base(), payload, layers);
                 }
-                if !is_zero || !zero_filler {
+                let is_dirty = !is_zero | !zero_filler;
+                if is_dirty || always_enters(dims) {
                     if dims.is_fixed() {
                         remainders[queued * len..][..len].copy_from_slice(&short[..len]);
                     }
                     tags[queued] = Dirty { word: reading.first + i, zero_filler }.tag();
-                    queued += 1;
+                    queued += usize::from(is_dirty);
                 }
             }
             queue.len = queued;

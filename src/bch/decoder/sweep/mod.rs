@@ -12,7 +12,10 @@
 //! gives that bit at 64 positions. The roots are where all M bits are zero.
 
 mod multiples;
+mod narrow;
+mod numerators;
 
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use bytemuck::cast;
@@ -20,11 +23,13 @@ use bytemuck::cast;
 use super::SymbolError;
 use super::low_degree;
 use crate::bch::Code;
-use crate::cpu::{Block, Cpu, Simd, Tuning, clmul, kernel, with_const};
+use crate::cpu::{Block, Cpu, Simd, Tuning, clmul, kernel, with_base, with_const};
 use crate::error::Result;
-use crate::field::{Field, tabulate};
+use crate::field::{Field, ones};
 use crate::memory::{boxed, zeroed};
 use multiples::Multiples;
+use narrow::Narrow;
+use numerators::{Cofactor, Groups, Parts, cofactor, combine, groups_in_set};
 
 /// The most blocks of positions in a tile. Their sums stay in registers.
 const WIDEST_TILE: usize = 6;
@@ -39,12 +44,15 @@ pub struct Sweep {
     width: usize,
     tiles: usize,
     sets: usize,
-    /// By degree from 1, nibble of the term, and its value: its share of the [`Numerators`].
-    shares: Box<[[[[Block; 8]; 16]; 4]]>,
+    radius: usize,
+    groups: Groups,
+    /// By group.
+    cofactors: Box<[Cofactor]>,
     /// By tile and set, for each limb k of a half tile and the one before it: (hₖ₋₁, hₖ).
     keys: Box<[Block]>,
     /// By tile and set: the terms hₖ₋₁hₖ of that set and those before it.
     biases: Box<[Block]>,
+    narrow: Narrow,
     /// Built only for a backend that needs it.
     multiples: OnceLock<Box<[Multiples; 1]>>,
 }
@@ -52,6 +60,8 @@ pub struct Sweep {
 pub struct SweepScratch {
     /// By set.
     numerators: Box<[[Block; 8]]>,
+    /// By group.
+    parts: Box<[Parts]>,
 }
 
 /// The odd degrees in a set.
@@ -59,16 +69,15 @@ fn set_size(field_degree: usize) -> usize {
     128 / field_degree
 }
 
+/// The k of a set's odd degrees 2k + 1.
+fn members(field_degree: usize, set: usize) -> Range<usize> {
+    set * set_size(field_degree)..(set + 1) * set_size(field_degree)
+}
+
 /// The sets that a locator of this degree has terms in.
 #[inline(always)]
 fn sets_for(field_degree: usize, degree: usize) -> usize {
     degree.div_ceil(2).div_ceil(set_size(field_degree))
-}
-
-/// The set that a degree belongs to.
-#[inline(always)]
-fn set_of(field_degree: usize, degree: usize) -> usize {
-    (degree >> degree.trailing_zeros()) / 2 / set_size(field_degree)
 }
 
 impl Sweep {
@@ -85,32 +94,19 @@ impl Sweep {
             width,
             tiles,
             sets,
-            shares: zeroed(radius)?,
+            radius,
+            groups: Groups::new(field, radius)?,
+            cofactors: zeroed(sets * groups_in_set(degree))?,
             keys: zeroed(tiles * sets * (2 * width + 1))?,
             biases: zeroed(tiles * sets * width)?,
+            narrow: Narrow::new(field, code.geometry.length)?,
             multiples: OnceLock::new(),
         };
         for set in 0..sets {
-            let denominator = denominator(field, set)?;
-            sweep.tabulate_series(set, denominator)?;
-            for d in (1..=radius).filter(|&d| set_of(degree, d) == set) {
-                for (nibble, shares) in
-                    sweep.shares[d - 1].iter_mut().enumerate().take(degree.div_ceil(4))
-                {
-                    let mut images = [[0; 16]; 4];
-                    for (bit, image) in (4 * nibble..degree).zip(&mut images) {
-                        *image = numerators(field, 1 << bit, d, denominator);
-                    }
-                    #[expect(clippy::needless_range_loop, reason = "a transposition")]
-                    for b in 0..16 {
-                        let mut column = [0; 16];
-                        tabulate(&mut column, |bit| images[bit][b]);
-                        for (share, numerator) in shares.iter_mut().zip(column) {
-                            bytemuck::cast_mut::<_, Numerators>(share)[b] = numerator;
-                        }
-                    }
-                }
-            }
+            sweep.tabulate_series(set, denominator(field, members(degree, set))?)?;
+        }
+        for (group, slot) in sweep.cofactors.iter_mut().enumerate() {
+            *slot = cofactor(field, members(degree, group / groups_in_set(degree)), group)?;
         }
         Ok(sweep)
     }
@@ -118,8 +114,7 @@ impl Sweep {
     /// Builds the tables that this backend alone would use.
     pub fn prepare(&self, cpu: Cpu, field: &Field) -> Result<()> {
         if !cpu.tuning().has_multiplier && self.multiples.get().is_none() {
-            let series = |set| self.series(denominator(field, set)?);
-            let multiples = boxed(Multiples::new(self.sets, self.series_limbs(), series)?)?;
+            let multiples = boxed(Multiples::new(field, self.radius, self.series_limbs())?)?;
             self.multiples.get_or_init(|| multiples);
         }
         Ok(())
@@ -129,19 +124,9 @@ impl Sweep {
         2 + 4 * self.tiles * self.width
     }
 
-    /// Two limbs of zeros, then h. `denominator` is g without its constant 1, divided by x.
-    fn series(&self, denominator: u128) -> Result<Box<[u64]>> {
-        let (mut h, mut rest) = (zeroed::<u64>(self.series_limbs())?, 1u128);
-        for i in 128..64 * h.len() {
-            h[i / 64] |= (rest as u64 & 1) << (i % 64);
-            rest = rest >> 1 ^ (denominator & (rest & 1).wrapping_neg());
-        }
-        Ok(h)
-    }
-
     /// Fills one set's keys and biases.
     fn tabulate_series(&mut self, set: usize, denominator: u128) -> Result<()> {
-        let h = self.series(denominator)?;
+        let h = series(denominator, self.series_limbs())?;
         for tile in 0..self.tiles {
             let (row, half) = (tile * self.sets + set, 2 * self.width);
             let keys = &mut self.keys[row * (half + 1)..][..half + 1];
@@ -172,21 +157,34 @@ impl Sweep {
     }
 
     pub fn scratch(&self) -> Result<SweepScratch> {
-        Ok(SweepScratch { numerators: zeroed(self.sets)? })
+        Ok(SweepScratch { numerators: zeroed(self.sets)?, parts: zeroed(self.cofactors.len())? })
     }
 
     /// Sets the positions of the first errors, until at most four roots of `locator` are missing or the
     /// word ends. Returns their number, and how many positions were swept.
-    #[inline]
-    pub fn run<S: Simd>(
+    pub fn run(
+        &self,
+        cpu: Cpu,
+        locator: &[u16],
+        scratch: &mut SweepScratch,
+        errors: &mut [SymbolError],
+    ) -> (usize, usize) {
+        with_base!(cpu, |simd| self.run_on(simd, locator, scratch, errors))
+    }
+
+    #[inline(always)]
+    fn run_on<S: Simd>(
         &self,
         simd: S,
         locator: &[u16],
         scratch: &mut SweepScratch,
         errors: &mut [SymbolError],
     ) -> (usize, usize) {
+        if const { S::TUNING.has_multiplier } && errors.len() <= self.narrow.most {
+            return kernel!(simd, self.narrow.sweep(simd, &self.groups, locator, errors));
+        }
         with_const!(self.width, [1, 2, 3, 4, 5, 6], |T| kernel!(simd, {
-            self.sweep::<S, T>(simd, locator, &mut scratch.numerators, errors)
+            self.sweep::<S, T>(simd, locator, scratch, errors)
         }))
     }
 
@@ -195,27 +193,22 @@ impl Sweep {
         &self,
         simd: S,
         locator: &[u16],
-        numerators: &mut [[Block; 8]],
+        SweepScratch { numerators, parts }: &mut SweepScratch,
         errors: &mut [SymbolError],
     ) -> (usize, usize) {
         let numerators = &mut numerators[..sets_for(self.degree, errors.len())];
-        for (set, numerators) in numerators.iter_mut().enumerate() {
-            let (size, mut sums) = (2 * set_size(self.degree), [simd.zero(); 8]);
-            for mut d in (set * size + 1..locator.len().min((set + 1) * size)).step_by(2) {
-                while let Some(&term) = locator.get(d) {
-                    for (nibble, shares) in
-                        self.shares[d - 1].iter().enumerate().take(self.degree.div_ceil(4))
-                    {
-                        for (sum, share) in
-                            sums.iter_mut().zip(&shares[usize::from(term) >> (4 * nibble) & 15])
-                        {
-                            *sum = simd.xor(*sum, simd.get(share));
-                        }
-                    }
-                    d *= 2;
-                }
+        let multiples = || &self.multiples.get().expect("a prepared sweep")[0];
+        if const { S::TUNING.has_multiplier } {
+            let (mut parts, in_set) =
+                (&mut parts[..self.groups.used(errors.len())], self.cofactors.len() / self.sets);
+            parts.iter_mut().for_each(|parts| *parts = Parts::default());
+            self.groups.add_shares(simd, locator, parts);
+            for (set, numerators) in numerators.iter_mut().enumerate() {
+                let own = parts.split_off_mut(..in_set.min(parts.len())).unwrap_or_default();
+                *numerators = combine::<S, true>(simd, own, &self.cofactors[set * in_set..]);
             }
-            *numerators = cast(sums);
+        } else {
+            multiples().set_numerators(locator, numerators);
         }
         // For each bit, what is the same in every limb: the terms c₀c₁, and that bit of Λ₀.
         let mut constants = [0; 16];
@@ -235,30 +228,9 @@ impl Sweep {
             let nonzero = if const { S::TUNING.has_multiplier } {
                 self.evaluate::<S, T>(simd, tile, numerators, &constants[..self.degree])
             } else {
-                let [multiples] = &**self.multiples.get().expect("a prepared sweep");
-                multiples.evaluate::<T>(tile, numerators, locator[0], self.degree)
+                multiples().evaluate::<T>(tile, numerators, locator[0], self.degree)
             };
-            let mut occupied = 0;
-            for (i, block) in nonzero.iter().enumerate() {
-                occupied |=
-                    simd.nonzero_limbs(simd.xor(simd.get(block), simd.splat(!0))) << (4 * i);
-            }
-            let mut limbs = nonzero.map(|block| block.0);
-            while occupied != 0 {
-                let i = occupied.trailing_zeros() as usize;
-                let limb = &mut limbs[i / 4][i % 4];
-                let position = 256 * T * tile
-                    + 128 * (i / 4 + i % 4 / 2 * T)
-                    + 64 * (i % 2)
-                    + limb.trailing_ones() as usize;
-                // The last tile runs on past the word, and in a small field even past the order of α.
-                if position < self.length {
-                    errors[found].position = position as u16;
-                    found += 1;
-                }
-                *limb |= limb.wrapping_add(1);
-                occupied &= occupied - u32::from(*limb == !0);
-            }
+            found = add_roots(simd, nonzero, 256 * T * tile..self.length, errors, found);
             if found + low_degree::MAX_DEGREE >= errors.len() {
                 return (found, 256 * T * (tile + 1));
             }
@@ -299,16 +271,73 @@ impl Sweep {
     }
 }
 
-/// A set's g without its constant 1, divided by x.
-fn denominator(field: &Field, set: usize) -> Result<u128> {
-    let (degree, size, mut zeros) = (field.degree(), set_size(field.degree()), [0; 128]);
-    for (i, zero) in zeros[..size * degree].iter_mut().enumerate() {
-        *zero =
-            (((2 * (set * size + i / degree) + 1) << (i % degree)) % field.order() as usize) as u16;
+/// Sets an error, from number `found` on, for each zero of the tile that starts these positions. Returns
+/// the new number.
+#[inline(always)]
+fn add_roots<S: Simd, const T: usize>(
+    simd: S,
+    nonzero: [Block; T],
+    positions: Range<usize>,
+    errors: &mut [SymbolError],
+    mut found: usize,
+) -> usize {
+    let mut occupied = 0;
+    for (i, block) in nonzero.iter().enumerate() {
+        occupied |= simd.nonzero_limbs(simd.xor(simd.get(block), simd.splat(!0))) << (4 * i);
     }
+    let mut limbs = nonzero.map(|block| block.0);
+    while occupied != 0 {
+        let i = occupied.trailing_zeros() as usize;
+        let limb = &mut limbs[i / 4][i % 4];
+        let position = positions.start
+            + 128 * (i / 4 + i % 4 / 2 * T)
+            + 64 * (i % 2)
+            + limb.trailing_ones() as usize;
+        // The last tile runs on past the word, and in a small field even past the order of α.
+        if position < positions.end {
+            errors[found] = SymbolError::new(position as u16, 1);
+            found += 1;
+        }
+        *limb |= limb.wrapping_add(1);
+        occupied &= occupied - u32::from(*limb == !0);
+    }
+    found
+}
+
+/// Two limbs of zeros, then h. `denominator` is g without its constant 1, divided by x.
+fn series(denominator: u128, limbs: usize) -> Result<Box<[u64]>> {
+    let (mut h, mut rest) = (zeroed::<u64>(limbs)?, 1u128);
+    for i in 128..64 * h.len() {
+        h[i / 64] |= (rest as u64 & 1) << (i % 64);
+        rest = rest >> 1 ^ (denominator & (rest & 1).wrapping_neg());
+    }
+    Ok(h)
+}
+
+/// The g of the odd degrees 2k + 1 for these k, without its constant 1, divided by x.
+fn denominator(field: &Field, members: impl Iterator<Item = usize> + Clone) -> Result<u128> {
     // Read from its top, the polynomial with the zeros α^e is the product of 1 − α^e·x.
-    let terms = field.polynomial_with_zeros(&zeros[..size * degree])?;
-    Ok(terms[..size * degree].iter().fold(0, |bits, &term| bits << 1 | u128::from(term)))
+    let terms = field.with_conjugates(members.map(|k| 2 * k + 1))?;
+    Ok(terms[..terms.len() - 1].iter().fold(0, |bits, &term| bits << 1 | u128::from(term)))
+}
+
+/// Calls `take` with each nibble of the term of degree `d`, each value of it, and its share.
+fn for_each_share(
+    field: &Field,
+    d: usize,
+    denominator: u128,
+    mut take: impl FnMut(usize, usize, Numerators),
+) {
+    for nibble in 0..field.degree().div_ceil(4) {
+        let mut images = [[0; 16]; 4];
+        for (bit, image) in (4 * nibble..field.degree()).zip(&mut images) {
+            *image = numerators(field, 1 << bit, d, denominator);
+        }
+        for value in 0..16 {
+            let share = |b: usize| ones(value as u64).fold(0, |sum, bit| sum ^ images[bit][b]);
+            take(nibble, value, std::array::from_fn(share));
+        }
+    }
 }
 
 /// The numerators of the series term·α^(di): g times its first 128 bits.

@@ -7,9 +7,10 @@
 //! so a table of the multiples of h gives it by loads at whole bytes. Where 256 multiples would not stay
 //! in the cache, a byte is taken as two nibbles.
 
-use super::Numerators;
+use super::{Numerators, denominator, for_each_share, members, series, set_size, sets_for};
 use crate::cpu::{Block, Pair};
 use crate::error::Result;
+use crate::field::Field;
 use crate::memory::zeroed;
 
 /// The zeros before each multiple, which are as long as a numerator.
@@ -19,6 +20,8 @@ const BEFORE: usize = size_of::<u128>();
 const MOST_BYTES: usize = 320 << 10;
 
 pub struct Multiples {
+    /// By degree from 1: its set, and by nibble of the term and its value, its share of the numerators.
+    shares: Box<[(usize, [[[Block; 8]; 16]; 4])]>,
     whole_bytes: bool,
     row_bytes: usize,
     /// By set, and the value of a byte, or of a low nibble and then of a high one.
@@ -26,17 +29,22 @@ pub struct Multiples {
 }
 
 impl Multiples {
-    /// `series(set)` gives so many limbs of that set's h, with the zeros before it.
-    pub fn new(
-        sets: usize,
-        limbs: usize,
-        series: impl Fn(usize) -> Result<Box<[u64]>>,
-    ) -> Result<Self> {
+    /// For locators up to the degree `radius`, and so many limbs of each h with the zeros before it.
+    pub fn new(field: &Field, radius: usize, limbs: usize) -> Result<Self> {
+        let denominator = |set| denominator(field, members(field.degree(), set));
+        let mut shares = zeroed::<(usize, [[[Block; 8]; 16]; 4])>(radius)?;
+        for (d, (set, shares)) in (1usize..).zip(&mut shares) {
+            *set = (d >> d.trailing_zeros()) / 2 / set_size(field.degree());
+            for_each_share(field, d, denominator(*set)?, |nibble, value, numerators| {
+                shares[nibble][value] = bytemuck::cast(numerators);
+            });
+        }
+        let sets = sets_for(field.degree(), radius);
         let whole_bytes = sets * 256 * 8 * limbs <= MOST_BYTES;
         let count = if whole_bytes { 256 } else { 32 };
         let mut rows = zeroed::<u64>(sets * count * limbs)?;
         for (set, rows) in rows.chunks_exact_mut(count * limbs).enumerate() {
-            let h = series(set)?;
+            let h = series(denominator(set)?, limbs)?;
             for (i, row) in rows.chunks_exact_mut(limbs).enumerate() {
                 let factor = if whole_bytes { i } else { (i % 16) << (i / 16 * 4) };
                 for bit in (0..8).filter(|bit| factor >> bit & 1 == 1) {
@@ -46,7 +54,19 @@ impl Multiples {
                 }
             }
         }
-        Ok(Self { whole_bytes, row_bytes: 8 * limbs, rows })
+        Ok(Self { shares, whole_bytes, row_bytes: 8 * limbs, rows })
+    }
+
+    /// Writes the numerators of each set.
+    pub fn set_numerators(&self, locator: &[u16], numerators: &mut [[Block; 8]]) {
+        numerators.fill(Default::default());
+        for (&term, (set, shares)) in locator[1..].iter().zip(&self.shares) {
+            for (i, sum) in numerators[*set].iter_mut().enumerate() {
+                let share =
+                    |nibble: usize| shares[nibble][usize::from(term) >> (4 * nibble) & 15][i];
+                *sum = *sum ^ share(0) ^ share(1) ^ share(2) ^ share(3);
+            }
+        }
     }
 
     /// As [`super::Sweep::evaluate`]. `constant` is Λ₀, in a field of this degree.

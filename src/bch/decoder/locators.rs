@@ -1,0 +1,244 @@
+//! From the syndromes of a handful of words to their locators, by whichever recurrence suits the code
+//! and the CPU. A short step mostly waits for its own discrepancy, so the words take such steps in turn.
+
+use super::HANDFUL;
+use super::berlekamp::{Berlekamp, Recurrence};
+use super::massey::Massey;
+use super::packed::Packed;
+use super::stieltjes::Stieltjes;
+use super::syndromes::Syndromes;
+use crate::bch::{Code, Geometry};
+use crate::cpu::{Block, Cpu, Simd, kernel, with_bitwise};
+use crate::error::Result;
+use crate::field::ones;
+use crate::field::split::{Factors, SPLIT, element, unsplit};
+use crate::memory::{reserved, zeroed};
+
+/// From so many words on, their divisions overlap enough for [`Stieltjes`] to pay.
+const FEWEST_DIVIDING: usize = 3;
+
+/// One word's result.
+pub struct Locator {
+    /// `None` once any step has failed.
+    pub found: Option<Recurrence>,
+    terms: Box<[[u16; SPLIT]]>,
+    /// Λ before it last grew, from the term `first` on. A binary code has no use for it.
+    previous: Box<[[u16; SPLIT]]>,
+    first: usize,
+}
+
+impl Locator {
+    pub fn new(radius: usize) -> Result<Self> {
+        let polynomial = || zeroed((radius + 1) / SPLIT + 1);
+        Ok(Self { found: None, terms: polynomial()?, previous: polynomial()?, first: 0 })
+    }
+
+    /// It is 0 after a failure.
+    #[inline(always)]
+    pub fn degree(&self) -> usize {
+        self.found.map_or(0, |found| found.length)
+    }
+
+    /// Λ, or no terms after a failure.
+    #[inline(always)]
+    pub fn terms(&self) -> &[u16] {
+        &self.terms.as_flattened()[..self.found.map_or(0, |found| found.length + 1)]
+    }
+
+    #[inline(always)]
+    pub fn previous(&self) -> &[u16] {
+        &self.previous.as_flattened()[self.first..]
+            [..self.found.map_or(0, |found| found.previous_length + 1)]
+    }
+
+    /// Berlekamp–Massey on `count` syndromes, which are every `spacing`-th one.
+    #[inline(never)]
+    fn find_by_logs(
+        &mut self,
+        code: &Code,
+        massey: &mut Massey,
+        syndromes: &[Block],
+        (count, spacing): (usize, usize),
+    ) {
+        let (field, step) = (&code.field, if code.geometry.symbol_bits == 1 { 2 } else { 1 });
+        for i in 0..spacing * count {
+            massey.sequence[i] = if i % spacing == 0 {
+                field.log(element(syndromes, i / spacing))
+            } else {
+                field.log(field.exp(2 * massey.sequence[i / 2]))
+            };
+        }
+        let found = massey.run(field, (spacing * count, step), spacing * count / 2);
+        (self.found, self.first) = (found, 0);
+        let Some(Recurrence { length, previous_length, .. }) = self.found else { return };
+        self.terms.as_flattened_mut()[..=length].copy_from_slice(&massey.locator[..=length]);
+        let previous = self.previous.as_flattened_mut().iter_mut();
+        previous
+            .zip(&massey.previous[..=previous_length])
+            .for_each(|(term, &log)| *term = field.exp(log));
+    }
+}
+
+/// Room for a handful of words.
+pub struct Locators {
+    packed: Box<[Packed]>,
+    stieltjes: Vec<Stieltjes>,
+    berlekamp: Berlekamp,
+    radius: usize,
+}
+
+impl Locators {
+    pub fn new(code: &Code) -> Result<Self> {
+        let Geometry { symbol_bits, radius, .. } = code.geometry;
+        let mut stieltjes = reserved(HANDFUL)?;
+        for _ in (0..HANDFUL).filter(|_| symbol_bits > 1) {
+            stieltjes.push(Stieltjes::new(radius)?);
+        }
+        Ok(Self {
+            packed: zeroed(HANDFUL)?,
+            stieltjes,
+            berlekamp: Berlekamp::new(&code.field, radius)?,
+            radius,
+        })
+    }
+
+    /// Each word has `count` syndromes in `blocks`. Unless those are all, its locator must foretell one.
+    #[inline(always)]
+    pub fn find(
+        &mut self,
+        cpu: Cpu,
+        tables: (&Code, &Syndromes),
+        (blocks, count): (&[Block], usize),
+        massey: &mut Massey,
+        words: &mut [Locator],
+    ) {
+        with_bitwise!(cpu, |simd| self.find_on(simd, tables, (blocks, count), massey, words));
+        for word in words {
+            let is_whole = count == tables.1.count;
+            word.found =
+                word.found.filter(|found| found.length > 0 && (is_whole || found.is_confirmed));
+        }
+    }
+
+    #[inline(always)]
+    fn find_on<S: Simd>(
+        &mut self,
+        simd: S,
+        (code, Syndromes { factors, count: all, .. }): (&Code, &Syndromes),
+        syndromes @ (blocks, count): (&[Block], usize),
+        massey: &mut Massey,
+        words: &mut [Locator],
+    ) {
+        let (every, tables, only_odd) =
+            ((1 << words.len()) - 1, (code, factors), *all == code.geometry.radius);
+        if const { !S::TUNING.has_multiplier } {
+            for (word, blocks) in words.iter_mut().zip(blocks.chunks(count.div_ceil(SPLIT))) {
+                word.find_by_logs(code, massey, blocks, (count, if only_odd { 2 } else { 1 }));
+            }
+        } else if only_odd {
+            kernel!(simd, self.run_berlekamp::<S, true>(simd, factors, syndromes, (words, every)));
+        } else if code.geometry.symbol_bits == 1 {
+            kernel!(simd, self.run_packed(simd, tables, blocks, words));
+        } else {
+            kernel!(simd, {
+                let is_many = words.len() >= FEWEST_DIVIDING;
+                let left = if is_many {
+                    self.run_stieltjes(simd, tables, syndromes, words)
+                } else {
+                    every
+                };
+                self.run_berlekamp::<S, false>(simd, factors, syndromes, (words, left));
+            });
+        }
+    }
+
+    /// Takes a `set` of the words, one after another.
+    #[inline(always)]
+    fn run_berlekamp<S: Simd, const BINARY: bool>(
+        &mut self,
+        simd: S,
+        factors: &Factors,
+        (blocks, count): (&[Block], usize),
+        (words, set): (&mut [Locator], u64),
+    ) {
+        let (state, len, radius) = (&mut self.berlekamp, count.div_ceil(SPLIT), self.radius);
+        // With fewer syndromes than all, a longer locator could foretell none.
+        let limit = if count < radius { count - 1 } else { radius };
+        for i in ones(set) {
+            let found = state.run::<S, BINARY>(simd, factors, &blocks[i * len..], (count, limit));
+            let word = &mut words[i];
+            (word.found, word.first) = (found, 0);
+            for block in 0..word.degree() / SPLIT + 1 {
+                word.terms[block] = unsplit(simd, &state.locator[block]);
+                if !BINARY {
+                    word.previous[block] = unsplit(simd, &state.previous[block]);
+                }
+            }
+        }
+    }
+
+    /// Returns the set of the words that it cannot finish.
+    #[inline(always)]
+    fn run_stieltjes<S: Simd>(
+        &mut self,
+        simd: S,
+        (Code { field, .. }, factors): (&Code, &Factors),
+        (blocks, count): (&[Block], usize),
+        words: &mut [Locator],
+    ) -> u64 {
+        let (states, len, mut going) =
+            (&mut self.stieltjes[..words.len()], count.div_ceil(SPLIT), 0);
+        for (i, state) in states.iter_mut().enumerate() {
+            state.start(&blocks[i * len..][..len]);
+            going |= u64::from(state.discrepancy() != 0) << i;
+        }
+        let (mut k, mut left) = (0, count);
+        while going != 0 && left > 0 {
+            for i in ones(going) {
+                states[i].divide(field);
+            }
+            for i in ones(std::mem::take(&mut going)) {
+                states[i].grow(simd, factors, k, left);
+                going |= u64::from(states[i].discrepancy() != 0) << i;
+            }
+            (k, left) = (k + 1, left - 2);
+        }
+        let mut unfinished = 0;
+        for (i, (word, state)) in words.iter_mut().zip(states).enumerate() {
+            (word.found, word.first) = (state.end(simd, field, count), 2);
+            unfinished |= u64::from(word.found.is_none()) << i;
+            for (block, [terms, previous]) in
+                state.terms[..=(word.degree() + 1) / SPLIT].iter().enumerate()
+            {
+                (word.terms[block], word.previous[block]) =
+                    (unsplit(simd, terms), unsplit(simd, previous));
+            }
+        }
+        unfinished
+    }
+
+    #[inline(always)]
+    fn run_packed<S: Simd>(
+        &mut self,
+        simd: S,
+        (code, factors): (&Code, &Factors),
+        blocks: &[Block],
+        words: &mut [Locator],
+    ) {
+        let (states, radius) = (&mut self.packed[..words.len()], code.geometry.radius);
+        for (state, syndromes) in states.iter_mut().zip(blocks) {
+            state.start(simd, factors, syndromes);
+        }
+        let (mut going, mut round) = ((1 << states.len()) - 1, 0);
+        while going != 0 {
+            for i in ones(std::mem::take(&mut going)) {
+                going |= u64::from(states[i].step(simd, factors, round, radius)) << i;
+            }
+            round += 1;
+        }
+        for (word, state) in words.iter_mut().zip(states) {
+            let (locator, found) = state.locator(simd, radius);
+            (word.terms[0], word.found) = (unsplit(simd, &locator), found);
+        }
+    }
+}
