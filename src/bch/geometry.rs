@@ -1,6 +1,7 @@
 //! The sizes of a shortened BCH code, by arithmetic alone.
 
 use crate::error::Result;
+use crate::field::ones_in;
 use crate::memory::{reserved, zeroed};
 
 /// The largest radius. Table sizes and decoding time grow with its square.
@@ -84,11 +85,7 @@ impl Zeros {
     /// The members in rising order, each with the run of `width` exponents that it starts, cut
     /// short where the next member starts its own. Runs may pass the order, and then wrap.
     fn runs(&self, width: usize) -> impl Iterator<Item = std::ops::Range<usize>> {
-        let members = self.members.iter().enumerate().flat_map(|(i, &limb)| {
-            let rest = std::iter::successors(Some(limb), |limb| Some(limb & limb.wrapping_sub(1)));
-            rest.take_while(|&limb| limb != 0)
-                .map(move |limb| 64 * i + limb.trailing_zeros() as usize)
-        });
+        let members = ones_in(&self.members);
         let wrapped = members.clone().next().map(|first| first + self.order);
         let next = members.clone().skip(1).chain(wrapped);
         members.zip(next).map(move |(member, next)| member..next.min(member + width))

@@ -9,6 +9,7 @@ use super::{Old, Scratch, Tables};
 use crate::cell::{Cells, Worn};
 use crate::cpu::bytes::xor_into;
 use crate::cpu::{Cpu, kernel, with_bitwise, with_const};
+use crate::field::ones;
 use crate::words::WordsMut;
 
 impl Tables {
@@ -36,21 +37,26 @@ impl Tables {
 
             let (defects, maps) = (run.defects, run.maps);
             let map = |i: usize| maps.get(first + i).copied().flatten();
-            let mut hard = if has_old {
+            let hard = if has_old {
                 1
             } else if !maps.is_empty() {
                 let hard = self.mask_easy_words(cpu, words.range(0, count), |i| {
                     map(i).map_or(&[], |map| &map.worn)
                 });
                 let prepared = |i| map(i).map(|map| &map.prepared);
-                scratch.stripe.mask(cpu, &self.space, (words.range(0, count), hard), prepared)
+                let (named, hard) =
+                    scratch.stripe.mask(cpu, &self.space, (words.range(0, count), hard), prepared);
+                for i in ones(named) {
+                    scratch.stripe.named(&self.space, i, &mut scratch.search.best);
+                    self.add_mask(&scratch.search.best, words.get(i), &mut scratch.systematic);
+                }
+                hard
             } else if defects.offsets.is_some() {
                 self.mask_easy_words(cpu, words.range(0, count), |i| defects.of(first + i))
             } else {
                 0
             };
-            while hard != 0 {
-                let i = hard.trailing_zeros() as usize;
+            for i in ones(hard) {
                 let forced = match map(i) {
                     map if has_old => self.mask_over(words.get(i), map, old, scratch),
                     Some(map) => self.mask_for_map(words.get(i), map, scratch),
@@ -59,13 +65,19 @@ impl Tables {
                 if forced > 0 {
                     run.report(first + i, self.status_of_forced(forced), forced);
                 }
-                hard &= hard - 1;
             }
             if !self.converter.is_planes() {
                 (0..count).for_each(|i| self.converter.store(cpu, staged.get(i), stored.get(i)));
             }
             first += count;
         }
+    }
+
+    /// Past this many defects a frame word seldom suits them all, and rows are the quicker way.
+    #[inline(always)]
+    pub(super) fn most_for_the_frame(&self) -> usize {
+        let bits = self.plan.cells.bits;
+        if self.space.rows.is_some() { (bits << bits).max(6) } else { usize::MAX }
     }
 
     /// Masks the words of a stripe that one frame word suits. Returns the others, as a bit set.
@@ -80,8 +92,7 @@ impl Tables {
             {
                 let (cells, mut hard) = (Cells { bits: MU, ..self.plan.cells }, 0);
                 let mut words = words.exactly(words.count(), cells.word_bytes());
-                // Past this many defects a frame word seldom suits them all, and rows are the quicker way.
-                let most = if self.space.rows.is_some() { (MU << MU).max(6) } else { usize::MAX };
+                let most = self.most_for_the_frame();
                 let first_fit = self.space.frame.as_ref().map(|frame| frame.first_fit(cells));
                 for i in 0..words.count() {
                     let (word, defects) = (words.get(i), defects(i));

@@ -8,12 +8,7 @@ use crate::mask::{Mask, Preparation, Search, Source};
 use crate::words::{Words, WordsMut};
 
 use super::systematic::{Reading, SystematicScratch};
-use crate::cpu::{Block, Cpu, bitwise_kernel};
-
-/// Up to this many lookups, the table of sums is faster than multiplying and encoding again. In a
-/// word of a few blocks it always is.
-const FEW_LOOKUPS: usize = 20;
-const FEW_BYTES: usize = 160;
+use crate::cpu::Cpu;
 
 impl Tables {
     /// Masks a word for a plain list of defects. Returns the errors that forcing makes.
@@ -24,17 +19,24 @@ impl Tables {
         defects: &[Defect],
         scratch: &mut WordScratch,
     ) -> usize {
-        let WordScratch { systematic, worn, search, sum, .. } = scratch;
+        let WordScratch { systematic, worn, search, .. } = scratch;
         let (cpu, mut forced) = (systematic.cpu, &[][..]);
-        // The cheap ways take each defect by itself, and no byte may depend on how a list is spelled.
-        let found = if worn.needs_no_merging(defects) {
-            search.try_quickly(cpu, &self.space, word, defects, false)
+        // No byte may depend on how a list is spelled. One whose merging could send it to the frame alone
+        // must be merged first.
+        let is_long = self.space.suits_in_place(defects.len())
+            && worn.surely_more_than(defects, self.most_for_the_frame());
+        let found = if is_long && search.try_in_place(cpu, &self.space, word, defects) {
+            true
+        } else if worn.needs_no_merging(defects) {
+            (!is_long && search.try_in_place(cpu, &self.space, word, defects))
+                || search.try_quickly(cpu, &self.space, word, defects, || worn.merge(defects))
         } else {
             let worn = worn.merge(defects);
             if self.mask_easy_words(cpu, WordsMut::one(word), |_| worn) == 0 {
                 return 0;
             }
-            search.try_quickly(cpu, &self.space, word, worn, false)
+            search.try_in_place(cpu, &self.space, word, worn)
+                || search.try_quickly(cpu, &self.space, word, worn, || worn)
         };
         if !found {
             let worn = WornCells::merge(worn, defects);
@@ -47,7 +49,7 @@ impl Tables {
                 forced = worn;
             }
         }
-        self.add_mask(&search.best, word, sum, systematic);
+        self.add_mask(&search.best, word, systematic);
         self.plan.cells.force(word, forced)
     }
 
@@ -59,9 +61,9 @@ impl Tables {
         map: &DefectMap,
         scratch: &mut WordScratch,
     ) -> usize {
-        let WordScratch { systematic, search, sum, .. } = scratch;
-        let cost = self.search_with(systematic.cpu, search, word, map, false);
-        self.add_mask(&search.best, word, sum, systematic);
+        let WordScratch { systematic, search, .. } = scratch;
+        let cost = self.search_with(systematic.cpu, search, word, map);
+        self.add_mask(&search.best, word, systematic);
         if cost == 0 { 0 } else { self.plan.cells.force(word, &map.worn) }
     }
 
@@ -81,7 +83,7 @@ impl Tables {
         let Some(rows) = &self.space.rows else {
             scratch.search.best.z =
                 scratch.descent.nearest_frame_word(&self.space, (word, old), worn);
-            self.add_mask(&scratch.search.best, word, &mut scratch.sum, &mut scratch.systematic);
+            self.add_mask(&scratch.search.best, word, &mut scratch.systematic);
             return self.plan.cells.force(word, worn);
         };
         // Forced cells can hide the mask of the old word, and this may be its payload once more.
@@ -101,21 +103,21 @@ impl Tables {
             }
         }
 
-        let WordScratch { systematic, search, descent, shown, sum, .. } = scratch;
+        let WordScratch { systematic, search, descent, shown, .. } = scratch;
         self.systematic.shown_mask(&self.space, old, shown, systematic);
-        self.add_mask(shown, word, sum, systematic);
+        self.add_mask(shown, word, systematic);
         search.best.clear();
         let fits =
             worn.iter().all(|worn| worn.holds(self.plan.cells.level(word, worn.cell.into())));
         if let Some(map) = map.filter(|_| !fits)
-            && self.search_with(cpu, search, word, map, true) > 0
+            && self.search_with(cpu, search, word, map) > 0
         {
-            self.add_mask(shown, word, sum, systematic);
+            self.add_mask(shown, word, systematic);
             return self.mask_for_map(word, map, scratch);
         }
         let prepared = map.map(|map| &map.prepared);
         descent.run(cpu, (&self.space, rows), (word, old), (worn, prepared), &mut search.best);
-        self.add_mask(&search.best, word, sum, systematic);
+        self.add_mask(&search.best, word, systematic);
         0
     }
 
@@ -134,16 +136,10 @@ impl Tables {
     }
 
     #[inline(always)]
-    fn search_with(
-        &self,
-        cpu: Cpu,
-        search: &mut Search,
-        word: &[u8],
-        map: &DefectMap,
-        stay: bool,
-    ) -> usize {
+    fn search_with(&self, cpu: Cpu, search: &mut Search, word: &[u8], map: &DefectMap) -> usize {
         if matches!(map.prepared, Preparation::None)
-            && search.try_quickly(cpu, &self.space, word, &map.worn, stay)
+            && (search.try_in_place(cpu, &self.space, word, &map.worn)
+                || search.try_quickly(cpu, &self.space, word, &map.worn, || &map.worn))
         {
             return 0;
         }
@@ -164,26 +160,9 @@ impl Tables {
     }
 
     #[inline(always)]
-    pub(super) fn add_mask(
-        &self,
-        mask: &Mask,
-        word: &mut [u8],
-        sum: &mut [Block],
-        scratch: &mut SystematicScratch,
-    ) {
-        let by_table = self.space.rows.as_ref().is_none_or(|rows| {
-            let is_quicker = || {
-                word.len() <= FEW_BYTES
-                    || bitwise_kernel!(scratch.cpu, |_simd| rows.lookups(&mask.coefficients))
-                        <= FEW_LOOKUPS
-            };
-            !rows.is_layered() || (rows.has_sums() && is_quicker())
-        });
-        if by_table {
-            self.space.add(scratch.cpu, mask, sum, word);
-        } else {
-            let (cpu, sum) = (scratch.cpu, self.systematic.sum_rows(&mask.coefficients, scratch));
-            self.space.add_with_sum(cpu, mask.z, sum, word);
+    pub(super) fn add_mask(&self, mask: &Mask, word: &mut [u8], scratch: &mut SystematicScratch) {
+        if !self.space.add(scratch.cpu, mask, word) {
+            self.systematic.add_rows(&mask.coefficients, word, scratch);
         }
     }
 }

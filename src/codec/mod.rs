@@ -158,7 +158,7 @@ impl Codec {
     /// If memory runs out.
     pub fn mask_generators(&self) -> Result<Vec<Vec<u8>>, Error> {
         let (tables, cpu) = (&*self.0, Cpu::fastest());
-        let WordScratch { mut systematic, mut planes, mut shown, mut sum, .. } =
+        let WordScratch { mut systematic, mut planes, mut shown, .. } =
             tables.scratch(cpu, Probe::default(), false)?.word;
         let count = tables.space.dimension();
         let (mut words, mut name) = (reserved(count)?, zeroed::<u64>(count / 64 + 1)?);
@@ -167,7 +167,7 @@ impl Codec {
             name[i / 64] = 1 << (i % 64);
             tables.space.mask_named(&name, &mut shown);
             planes.fill(0);
-            tables.add_mask(&shown, &mut planes, &mut sum, &mut systematic);
+            tables.add_mask(&shown, &mut planes, &mut systematic);
             let mut stored = zeroed(self.stored_bytes())?;
             tables.converter.store(cpu, &planes, &mut stored);
             words.push(stored.into_vec());

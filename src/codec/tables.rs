@@ -4,7 +4,7 @@ use super::systematic::{Systematic, SystematicScratch};
 use super::{Probe, Tally};
 use crate::bch::{Code, Decoder, DecoderScratch, Queue};
 use crate::cell::{Converter, WornCells};
-use crate::cpu::{BLOCK_BYTES, Block, Cpu};
+use crate::cpu::{BLOCK_BYTES, Cpu};
 use crate::error::Result;
 use crate::format::Plan;
 use crate::mask::{Descent, Mask, Search, Space, Stripe};
@@ -55,7 +55,6 @@ pub struct WordScratch {
     pub descent: Descent,
     /// The mask of the old word.
     pub shown: Mask,
-    pub sum: Box<[Block]>,
 }
 
 impl Tables {
@@ -115,7 +114,6 @@ impl Tables {
                 stripe: Stripe::new(space, stripe)?,
                 descent: Descent::new(space)?,
                 shown: space.zero()?,
-                sum: space.sum_room()?,
             },
             probe,
             is_worker,

@@ -2,7 +2,7 @@
 
 use std::arch::asm;
 use std::arch::x86_64::{
-    __m128i, __m256i, _mm_clmulepi64_si128, _mm256_clmulepi64_epi128, _pext_u64,
+    __m128i, __m256i, _mm_clmulepi64_si128, _mm256_clmulepi64_epi128, _pdep_u64, _pext_u64,
 };
 
 use bytemuck::cast;
@@ -402,6 +402,12 @@ impl<C: Avx2Token> Simd for C {
     fn extract_bits(self, limb: u64, places: u64) -> u64 {
         // SAFETY: `self` exists only on a CPU with BMI2.
         unsafe { _pext_u64(limb, places) }
+    }
+
+    #[inline(always)]
+    fn deposit_bits(self, bits: u64, places: u64) -> u64 {
+        // SAFETY: `self` exists only on a CPU with BMI2.
+        unsafe { _pdep_u64(bits, places) }
     }
 
     #[inline(always)]

@@ -96,6 +96,13 @@ pub fn store_short<S: Simd>(simd: S, bytes: &mut [u8], vector: S::V) {
     }
 }
 
+/// The 256 bits from bit `shift` on, which is below 32, of a little-endian number.
+#[inline(always)]
+pub fn load_shifted<S: Simd>(simd: S, bytes: &[u8; BLOCK_BYTES + 4], shift: u32) -> S::V {
+    let (low, high) = (simd.load(&bytes.as_chunks().0[0]), simd.load(&bytes[4..].as_chunks().0[0]));
+    simd.or(simd.shr(low, shift), simd.shl(high, 32 - shift))
+}
+
 /// Adds the first bytes of `from` to `to`.
 #[inline(always)]
 pub fn xor_into<S: Simd>(simd: S, to: &mut [u8], from: &[u8]) {
@@ -123,17 +130,4 @@ pub fn xor_two_into<S: Simd>(simd: S, to: &mut [u8], a: &[u8], b: &[u8]) {
         *to = simd.bytes(simd.xor(simd.load(to), simd.xor(simd.load(a), simd.load(b))));
     }
     store_end(simd, to, end);
-}
-
-/// Sets `to` to the sum of the first bytes of `a` and `b`.
-#[inline(always)]
-pub fn write_sum<S: Simd>(simd: S, to: &mut [u8], a: &[u8], b: &[u8]) {
-    let (a, b) = (&a[..to.len()], &b[..to.len()]);
-    if to.len() < HALF {
-        return to.iter_mut().zip(a).zip(b).for_each(|((to, a), b)| *to = a ^ b);
-    }
-    store_end(simd, to, simd.xor(load_end(simd, a), load_end(simd, b)));
-    for ((to, a), b) in to.as_chunks_mut().0.iter_mut().zip(a.as_chunks().0).zip(b.as_chunks().0) {
-        *to = simd.bytes(simd.xor(simd.load(a), simd.load(b)));
-    }
 }

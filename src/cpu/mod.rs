@@ -24,7 +24,7 @@ pub(crate) use pair::Pair;
 pub(crate) use portable::Portable;
 pub(crate) use portable::clmul;
 pub(crate) use register::{BlockWide, Register, STEP_BYTES, Step};
-pub(crate) use simd::{BLOCK_BYTES, Block, Simd};
+pub(crate) use simd::{BLOCK_BYTES, Block, NOWHERE, Simd};
 pub(crate) use tuning::Tuning;
 
 /// The instruction set that a [`Context`](crate::Context) runs on. All give the same bytes.

@@ -13,9 +13,9 @@ use bytemuck::{Pod, Zeroable, cast};
 pub struct Pair(pub [u64; 2]);
 
 impl Pair {
-    /// The sum of `first` and all `others`.
+    /// The sum of `first` and of `other(k)` for each k below `N`.
     #[inline(always)]
-    pub fn sum<const N: usize>(first: [u64; 2], others: [Self; N]) -> [u64; 2] {
+    pub fn sum<const N: usize>(first: [u64; 2], other: impl Fn(usize) -> Self) -> [u64; 2] {
         #[cfg(any(
             all(target_arch = "aarch64", target_feature = "neon"),
             all(target_arch = "x86_64", target_feature = "sse2")
@@ -27,6 +27,10 @@ impl Pair {
             all(target_arch = "x86_64", target_feature = "sse2")
         )))]
         let add = |a: u128, b: Self| a ^ cast::<_, u128>(b);
-        cast(others.into_iter().fold(cast(first), add))
+        let mut sum = cast(first);
+        for k in 0..N {
+            sum = add(sum, other(k));
+        }
+        cast(sum)
     }
 }

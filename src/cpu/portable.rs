@@ -1,6 +1,6 @@
 //! The backend for any CPU: four plain 64-bit limbs.
 
-use super::{Block, Register, Simd, Tuning};
+use super::{Block, NOWHERE, Register, Simd, Tuning};
 
 /// Its multiplier's register has so many halves. Tests take other widths, to run the kernels of wider
 /// and narrower CPUs on any machine.
@@ -69,9 +69,11 @@ pub fn clmul(a: u64, b: u64) -> u128 {
 
 #[inline(never)]
 fn lookup(tables: &[[u8; 16]; 2], indices: &[u8; 32]) -> Limbs {
-    bytemuck::cast::<[u8; 32], _>(std::array::from_fn(|i| {
-        tables[i / 16][usize::from(indices[i]) % 16]
-    }))
+    let mut padded = [[0; NOWHERE as usize + 1]; 2];
+    for (padded, table) in padded.iter_mut().zip(tables) {
+        padded[..16].copy_from_slice(table);
+    }
+    bytemuck::cast::<[u8; 32], _>(std::array::from_fn(|i| padded[i / 16][usize::from(indices[i])]))
 }
 
 /// Moves byte `i` of a 32-bit value to byte `2 i`.

@@ -7,6 +7,9 @@ use super::{Register, Tuning};
 /// Bytes in a [`Block`].
 pub const BLOCK_BYTES: usize = 32;
 
+/// The index of no byte, for [`Simd::lookup`].
+pub const NOWHERE: u8 = 0x80;
+
 /// The unit that tables are made of, whatever the width of the registers that read them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
 #[repr(C, align(32))]
@@ -76,7 +79,8 @@ pub trait Simd: Copy {
     fn swap_halves(self, a: Self::V) -> Self::V;
     /// In each half, the bytes of `low` from number `BYTES` on, then those of `high`. `BYTES` is 1 to 15.
     fn align<const BYTES: i32>(self, low: Self::V, high: Self::V) -> Self::V;
-    /// In each half, the bytes of `table` that `indices` name. Each index is below 16.
+    /// In each half, the bytes of `table` that `indices` name. Each index is below 16, or is
+    /// [`NOWHERE`] for zero.
     fn lookup(self, table: Self::V, indices: Self::V) -> Self::V;
 
     /// `a − b` in each *short* of 16 bits, modulo 2^16.
@@ -121,6 +125,17 @@ pub trait Simd: Copy {
             (places, count) = (places & (places - 1), count + 1);
         }
         bits
+    }
+
+    /// The low bits of `bits`, moved apart to the ones of `places`.
+    #[inline(always)]
+    fn deposit_bits(self, mut bits: u64, mut places: u64) -> u64 {
+        let mut limb = 0;
+        while places != 0 {
+            limb |= (bits & 1) << places.trailing_zeros();
+            (places, bits) = (places & (places - 1), bits >> 1);
+        }
+        limb
     }
 
     /// Returns `a`, but hides its origin from the compiler, which otherwise reorders long sums

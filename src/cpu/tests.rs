@@ -4,7 +4,7 @@ use std::array::from_fn;
 
 use bytemuck::cast;
 
-use super::{Backend, Block, Cpu, Simd, bytes, with_widest};
+use super::{Backend, Block, Cpu, NOWHERE, Simd, bytes, with_widest};
 
 fn slow_clmul(a: u64, b: u64) -> u128 {
     (0..64).filter(|i| a >> i & 1 == 1).fold(0, |sum, i| sum ^ u128::from(b) << i)
@@ -26,6 +26,7 @@ fn check<S: Simd>(simd: S, a: [u64; 4], b: [u64; 4], shift: u32) {
     assert_eq!(limbs(simd.swap_bytes(x)), a.map(u64::swap_bytes));
     let chosen = (0..64).rev().filter(|i| b[0] >> i & 1 == 1);
     assert_eq!(simd.extract_bits(a[0], b[0]), chosen.fold(0, |bits, i| bits << 1 | a[0] >> i & 1));
+    assert_eq!(simd.deposit_bits(simd.extract_bits(a[0], b[0]), b[0]), a[0] & b[0]);
     let products: [u128; 2] = cast(limbs(simd.clmul(x)));
     assert_eq!(products, [slow_clmul(a[0], a[1]), slow_clmul(a[2], a[3])]);
     let products: [u128; 2] = cast(limbs(simd.clmul_even(x, y)));
@@ -47,9 +48,9 @@ fn check<S: Simd>(simd: S, a: [u64; 4], b: [u64; 4], shift: u32) {
     let aligned = |by: usize| from_fn(|i| sources[(i % 16 + by) / 16][i / 16 * 16 + (i + by) % 16]);
     assert_eq!(simd.bytes(simd.align::<1>(x, y)), aligned(1));
     assert_eq!(simd.bytes(simd.align::<14>(x, y)), aligned(14));
-    let indices = sources[1].map(|byte| byte % 16);
+    let indices = sources[1].map(|byte| if byte % 5 == 0 { NOWHERE } else { byte % 16 });
     let found = simd.bytes(simd.lookup(x, simd.load(&indices)));
-    assert_eq!(found, from_fn(|i| sources[0][i / 16 * 16 + usize::from(indices[i])]));
+    assert_eq!(found, from_fn(|i| *halves[i / 16].get(usize::from(indices[i])).unwrap_or(&0)));
     let mut square = [x, y, simd.swap_bytes(x), simd.swap_bytes(y)];
     let before: [[u32; 8]; 4] = cast(square);
     simd.transpose_quarters(&mut square);

@@ -1,5 +1,7 @@
 //! A fixed GF(2)-linear map with a long output, applied by the method of four Russians.
 
+use super::ones;
+use crate::cpu::bytes::{load_short, store_short};
 use crate::cpu::{BLOCK_BYTES, Block, Cpu, Simd, Tiling, kernel, with_bitwise, with_tile};
 use crate::error::Result;
 use crate::memory::{reserved, zeroed};
@@ -70,49 +72,67 @@ impl LinearMap {
         })));
     }
 
-    /// A bit at the start of each group of `limb` that is not zero.
-    #[inline(always)]
-    fn occupied(&self, limb: u64) -> u64 {
-        let pairs = limb | limb >> 1;
-        if self.group_bits == 4 {
-            (pairs | pairs >> 2) & (u64::MAX / 15)
-        } else {
-            pairs & (u64::MAX / 3)
-        }
-    }
-
-    /// The lookups that [`LinearMap::apply_sparse`] makes for each vector.
-    #[inline(always)]
-    pub fn lookups(&self, input: &[u64]) -> usize {
-        input.iter().map(|&limb| self.occupied(limb).count_ones() as usize).sum()
-    }
-
-    /// [`LinearMap::apply`] for one input that is zero in many of its groups, which it skips.
-    pub fn apply_sparse(&self, cpu: Cpu, input: &[u64], output: &mut [Block]) {
+    /// Adds the image of one input to the first bytes of `output`, and skips the groups that are zero. If
+    /// more than `most` of some 64 are not, it adds nothing and returns false. Only the last limb may be narrow.
+    pub fn add_sparse(&self, cpu: Cpu, input: &[u64], most: u32, output: &mut [u8]) -> bool {
+        debug_assert!(
+            self.groups
+                .iter()
+                .rev()
+                .skip(1)
+                .all(|&groups| usize::from(groups) * self.group_bits == 64)
+        );
         with_bitwise!(cpu, |simd| with_tile!(self.tiling, |T| kernel!(simd, {
-            let (mut table, bits) = (self.table.as_chunks::<T>().0, self.group_bits);
-            for tile in &mut output.as_chunks_mut::<T>().0[..self.tiling.count] {
-                let mut sums = [simd.zero(); T];
-                for (&limb, &groups) in input.iter().zip(&self.groups) {
-                    let (entries, mut occupied);
-                    ((entries, table), occupied) =
-                        (table.split_at(usize::from(groups) << bits), self.occupied(limb));
-                    while occupied != 0 {
-                        // A group of 4 bits has 16 entries, and one of 2 has 4.
-                        let at = occupied.trailing_zeros() as usize;
-                        let entry =
-                            &entries[at * bits + ((limb >> at) as usize & ((1 << bits) - 1))];
-                        for (sum, block) in sums.iter_mut().zip(entry) {
+            let (bits, table) = (self.group_bits, self.table.as_chunks::<T>().0);
+            if most < 64
+                && input.chunks(bits).any(|limbs| self.occupied(simd, limbs).count_ones() > most)
+            {
+                return false;
+            }
+            let (mut rest, entries) = (output, table.len() / self.tiling.count_of::<T>());
+            for tile in 0..self.tiling.count_of::<T>() {
+                let (mut sums, mut first) = ([simd.zero(); T], tile * entries);
+                for limbs in input.chunks(bits) {
+                    for group in ones(self.occupied(simd, limbs)) {
+                        let value =
+                            limbs[group * bits / 64] >> (group * bits % 64) & ((1 << bits) - 1);
+                        for (sum, block) in
+                            sums.iter_mut().zip(&table[first + (group << bits) + value as usize])
+                        {
                             *sum = simd.xor(*sum, simd.get(block));
                         }
-                        occupied &= occupied - 1;
+                    }
+                    first += 64 << bits;
+                }
+                let own = rest.split_off_mut(..rest.len().min(T * BLOCK_BYTES)).unwrap_or_default();
+                let ((whole, end), mut last) = (own.as_chunks_mut(), simd.zero());
+                for (i, sum) in sums.into_iter().enumerate().rev() {
+                    match whole.get_mut(i) {
+                        Some(bytes) => *bytes = simd.bytes(simd.xor(simd.load(bytes), sum)),
+                        None => last = sum,
                     }
                 }
-                for (block, sum) in tile.iter_mut().zip(sums) {
-                    *block = simd.block(sum);
+                if !end.is_empty() {
+                    store_short(simd, end, simd.xor(load_short(simd, end), last));
                 }
             }
-        })));
+            true
+        })))
+    }
+
+    /// A bit for each group of these limbs, which have up to 64, that is not zero.
+    #[inline(always)]
+    fn occupied<S: Simd>(&self, simd: S, limbs: &[u64]) -> u64 {
+        let mut all = 0;
+        for &limb in limbs.iter().rev() {
+            let pairs = limb | limb >> 1;
+            all = if self.group_bits == 4 {
+                all << 16 | simd.extract_bits(pairs | pairs >> 2, u64::MAX / 15)
+            } else {
+                all << 32 | simd.extract_bits(pairs, u64::MAX / 3)
+            };
+        }
+        all
     }
 
     #[inline(always)]
@@ -163,7 +183,7 @@ mod tests {
         let map = LinearMap::new(widths.iter().copied(), bytes, copy).unwrap();
 
         // A dense input, a sparse one, and zero.
-        let (mut inputs, mut expected) = (Vec::new(), Vec::new());
+        let (mut inputs, mut expected, mut lookups) = (Vec::new(), Vec::new(), Vec::new());
         for ones_in_16 in [8, 1, 0] {
             let (mut sum, mut groups) = (vec![0; map.vectors() * BLOCK_BYTES], Vec::new());
             for (limb, &width) in widths.iter().enumerate() {
@@ -175,17 +195,23 @@ mod tests {
                 inputs.push(ones.iter().map(|bit| 1 << bit).sum());
             }
             groups.dedup();
-            assert_eq!(map.lookups(&inputs[inputs.len() - widths.len()..]), groups.len());
+            let by_64 = groups.chunk_by(|a, b| a.0 / map.group_bits == b.0 / map.group_bits);
+            lookups.push(by_64.map(|groups| groups.len() as u32).max().unwrap_or(0));
             expected.extend(sum);
         }
         for cpu in Backend::available().filter_map(Cpu::new) {
-            let [mut dense, mut sparse] = [0; 2].map(|_| vec![Block([!0; 4]); 3 * map.vectors()]);
+            let mut dense = vec![Block([!0; 4]); 3 * map.vectors()];
             map.apply(cpu, &inputs, &mut dense);
-            for (input, out) in inputs.chunks(widths.len()).zip(sparse.chunks_mut(map.vectors())) {
-                map.apply_sparse(cpu, input, out);
+            assert!(bytemuck::cast_slice::<_, u8>(&dense) == expected, "{widths:?}, {bytes}");
+            if widths.iter().rev().skip(1).any(|&width| width < 64) {
+                continue;
             }
-            for output in [dense, sparse] {
-                assert!(bytemuck::cast_slice::<_, u8>(&output) == expected, "{widths:?}, {bytes}");
+            let sums = expected.chunks(map.vectors() * BLOCK_BYTES).map(|sum| &sum[..bytes]);
+            for ((input, sum), &lookups) in inputs.chunks(widths.len()).zip(sums).zip(&lookups) {
+                let mut output = sum.to_vec();
+                assert!(lookups == 0 || !map.add_sparse(cpu, input, lookups - 1, &mut output));
+                assert!(map.add_sparse(cpu, input, lookups, &mut output));
+                assert!(output.iter().all(|&byte| byte == 0), "{widths:?}, {bytes}");
             }
         }
         map.group_bits
@@ -194,7 +220,7 @@ mod tests {
     #[test]
     fn the_image_is_the_sum_of_the_images_of_the_bits() {
         for bytes in [1, 32, 33, 70, 128, 150, 190, 224, 250, 290, 700] {
-            for widths in [&[1][..], &[64], &[64, 7], &[30, 0, 61]] {
+            for widths in [&[1][..], &[64], &[64, 7], &[64, 64, 64, 64, 9], &[30, 0, 61]] {
                 assert_eq!(check(widths, bytes), 4);
             }
         }

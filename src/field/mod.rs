@@ -1,5 +1,6 @@
 //! Arithmetic in the locator field GF(2^M), in a code's alphabet GF(q), and over GF(2).
 
+mod bits;
 mod echelon;
 pub mod lanes;
 mod linear;
@@ -10,6 +11,7 @@ pub mod split;
 mod symbols;
 mod transpose;
 
+pub use bits::{add_bits_at, bits_at, low_bits, ones, ones_in};
 pub use echelon::Echelon;
 pub use linear::LinearMap;
 pub use series::Series;
@@ -56,16 +58,6 @@ where
             *new = known ^ image;
         }
     }
-}
-
-/// The numbers of the set bits, rising.
-#[inline(always)]
-pub fn ones(mut limb: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lowest = std::num::NonZero::new(limb)?.trailing_zeros();
-        limb &= limb - 1;
-        Some(lowest as usize)
-    })
 }
 
 /// What [`Field::log_or_none`] gives for zero.

@@ -29,7 +29,7 @@ impl Series {
     /// Gives the first `bits` bits of products with factors of `short` bits. `term(i)` is the
     /// coefficient of X^i in the long factor, which is asked for from i = 1 − `short` on.
     pub fn new(short: usize, bits: usize, term: impl Fn(isize) -> bool) -> Result<Self> {
-        let (pairs, blocks) = (short.div_ceil(128), bits.div_ceil(256));
+        let (pairs, blocks) = (short.div_ceil(128).max(1), bits.div_ceil(256));
         let before = 4 * (pairs / 2) + 4;
         let mut copies =
             [zeroed::<Block>(before / 4 + blocks + 1)?, zeroed(before / 4 + blocks + 1)?];
@@ -40,25 +40,29 @@ impl Series {
             }
         }
         let mut series = Self { pairs, copies, bias: zeroed(blocks)? };
-        let mut bias = zeroed(blocks)?;
+        let (mut bias, zero) = (zeroed(blocks)?, zeroed(pairs)?);
         with_base!(Cpu::fastest(), |simd| kernel!(simd, {
-            series.multiply(simd, |_| 0, &mut bias);
+            series.multiply(simd, &zero, &mut bias);
             series.bias = bias;
             Ok(series)
         }))
+    }
+
+    pub fn pairs(&self) -> usize {
+        self.pairs
     }
 
     pub fn blocks(&self) -> usize {
         self.bias.len()
     }
 
-    /// Writes the product with the factor whose limbs are `short(0)`, `short(1)`, and so on. Bits past those that [`Series::new`] was asked for mean nothing. A factor
-    /// of no bits leaves `product` alone.
+    /// Writes the product with the factor of so many [pairs](Series::pairs) of limbs. Bits past those that
+    /// [`Series::new`] was asked for mean nothing.
     #[inline(always)]
-    pub fn multiply<S: Simd>(&self, simd: S, short: impl Fn(usize) -> u64, product: &mut [Block]) {
+    pub fn multiply<S: Simd>(&self, simd: S, short: &[[u64; 2]], product: &mut [Block]) {
         let product = &mut product[..self.bias.len()];
-        for pair in 0..self.pairs {
-            let (c0, c1) = (short(2 * pair), short(2 * pair + 1));
+        debug_assert_eq!(short.len(), self.pairs);
+        for (pair, &[c0, c1]) in short.iter().enumerate() {
             let factor = simd.get(&Block([c0, c1, c0, c1]));
             let square = simd.clmul(factor);
             let constant = simd.xor(square, simd.align::<8>(square, square));
@@ -104,10 +108,9 @@ mod tests {
                 };
                 let expected: Vec<bool> = (0..bits).map(sum).collect();
                 for cpu in Backend::available().filter_map(Cpu::new) {
-                    let mut product =
-                        vec![Block([if short == 0 { 0 } else { !0 }; 4]); series.blocks()];
+                    let mut product = vec![Block([!0; 4]); series.blocks()];
                     let (series, factor, out) = (&series, &factor, &mut product);
-                    bitwise_kernel!(cpu, |simd| series.multiply(simd, |i| factor[i], out));
+                    bitwise_kernel!(cpu, |simd| series.multiply(simd, factor.as_chunks().0, out));
                     let bit = |k: usize| product[k / 256].0[k / 64 % 4] >> (k % 64) & 1 == 1;
                     assert!((0..bits).map(bit).eq(expected.iter().copied()), "{short} by {bits}");
                 }

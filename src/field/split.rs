@@ -41,28 +41,18 @@ pub fn unsplit<S: Simd>(simd: S, block: &Block) -> [u16; SPLIT] {
 }
 
 /// For each element of a split block, the one that it takes, or [`X`] for zero.
-pub struct Moves {
-    from: [[u8; SPLIT]; 2],
-    kept: [[u8; SPLIT]; 2],
-}
+pub struct Moves([[u8; SPLIT]; 2]);
 
-pub const X: u8 = u8::MAX;
+pub const X: u8 = crate::cpu::NOWHERE;
 
 impl Moves {
-    pub const fn new(mut from: [u8; SPLIT]) -> Self {
-        let (mut kept, mut i) = ([u8::MAX; SPLIT], 0);
-        while i < SPLIT {
-            if from[i] == X {
-                (from[i], kept[i]) = (0, 0);
-            }
-            i += 1;
-        }
-        Self { from: [from; 2], kept: [kept; 2] }
+    pub const fn new(from: [u8; SPLIT]) -> Self {
+        Self([from; 2])
     }
 
     #[inline(always)]
     pub fn apply<S: Simd>(&self, simd: S, block: S::V) -> S::V {
-        simd.and(simd.lookup(block, bytemuck::cast(self.from)), bytemuck::cast(self.kept))
+        simd.lookup(block, bytemuck::cast(self.0))
     }
 }
 

@@ -15,6 +15,7 @@ use super::prepared::{Prepared, Set};
 use super::system::System;
 use crate::cpu::Simd;
 use crate::error::Result;
+use crate::field::ones;
 use crate::memory::zeroed;
 
 /// The steps that one write may take. A candidate is one.
@@ -161,31 +162,58 @@ impl Explorer {
         let (span, top) = (map.pivots.len(), (MU - 1) * map.width);
         let (at, wanted) =
             (&self.candidate[map.name_limbs + top..], &map.set(Set::Wanted, MU)[top..]);
-        let mut left_out = 0;
-        system.start(span);
-        for (limb, &endangered) in self.endangered[..map.width].iter().enumerate() {
-            let (mut set, wrong) =
-                (endangered & !map.pivots.get(limb).unwrap_or(&0), at[limb] ^ wanted[limb]);
-            while set != 0 && !system.is_full() {
-                let bit = set.trailing_zeros() as usize;
-                let pivots = &map.reflected_by[(64 * limb + bit) * span..][..span];
-                system.push(|i| pivots[i] & !self.endangered[i], wrong >> bit & 1 == 1);
-                set &= set - 1;
+        let cells = |limb: usize| self.endangered[limb] & !map.pivots.get(limb).unwrap_or(&0);
+        let unknowns =
+            |limb: usize| map.pivots.get(limb).map_or(0, |pivots| pivots & !self.endangered[limb]);
+        let (low, high) = (unknowns(0), unknowns(1));
+        let equations: u32 = (0..map.width).map(|limb| cells(limb).count_ones()).sum();
+        let (mut unmet, mut count) = (0, 0);
+        if span <= 2 && low.count_ones() + high.count_ones() < 64 && equations <= 64 {
+            // The unknowns fit in one limb if they are moved together, which keeps their order.
+            system.fill(|equations| {
+                let (equations, mut count) = (&mut equations[..64], 0);
+                for limb in 0..map.width {
+                    let wrong = at[limb] ^ wanted[limb];
+                    for bit in ones(cells(limb)) {
+                        let first = (64 * limb + bit) * span;
+                        let left = simd.extract_bits(map.reflected_by[first], low)
+                            | simd.extract_bits(map.reflected_by[first + span - 1], high)
+                                << low.count_ones();
+                        (equations[count % 64], count) = (left | wrong >> bit << 63, count + 1);
+                    }
+                }
+                count
+            });
+            unmet = system.solve(simd, &mut self.solution);
+            let both = self.solution[0];
+            self.solution[span - 1] = simd.deposit_bits(both >> low.count_ones(), high);
+            self.solution[0] = simd.deposit_bits(both, low);
+        } else {
+            system.start(span);
+            for limb in 0..map.width {
+                for bit in ones(cells(limb)) {
+                    let pivots = &map.reflected_by[(64 * limb + bit) * span..][..span];
+                    if system.is_full() {
+                        unmet += 1;
+                    } else {
+                        system.push(
+                            |i| pivots[i] & !self.endangered[i],
+                            (at[limb] ^ wanted[limb]) >> bit & 1 == 1,
+                        );
+                    }
+                }
             }
-            left_out += set.count_ones() as usize;
+            unmet += system.solve(simd, &mut self.solution);
         }
-        let (unmet, mut count) = (system.solve(simd, &mut self.solution), 0);
-        for (limb, &(mut set)) in self.solution[..span].iter().enumerate() {
-            while set != 0 {
-                self.wrong[count] =
-                    map.row_of(MU, 64 * limb + set.trailing_zeros() as usize, MU - 1);
-                (count, set) = (count + 1, set & (set - 1));
+        for (limb, &set) in self.solution[..span].iter().enumerate() {
+            for bit in ones(set) {
+                (self.wrong[count], count) = (map.row_of(MU, 64 * limb + bit, MU - 1), count + 1);
             }
         }
         for (block, name) in self.candidate[..map.name_limbs].chunks_mut(4).enumerate() {
             add(name, &map.sum_rows::<S, 1>(simd, &self.wrong[..count], block)[0]);
         }
-        unmet + left_out
+        unmet
     }
 }
 

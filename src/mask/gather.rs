@@ -1,63 +1,96 @@
 //! The [coordinates](super::pins) of a fixed list of cells, as sets with a bit for each cell.
 //!
-//! Cells that follow one another both in the list and within 8 bytes of a plane are a *run*, whose bits
-//! are extracted at once.
+//! Byte shuffles bring the bytes of 32 cells into one vector, 16 to each half. A *step* serves the cells of
+//! each half that follow one another both in the list and within 16 bytes of a plane.
 
 use crate::cell::Cells;
-use crate::cpu::Simd;
-use crate::cpu::bytes::read_be;
+use crate::cpu::bytes::HALF;
+use crate::cpu::{BLOCK_BYTES, NOWHERE, Simd};
 use crate::error::Result;
 use crate::memory::{copied, reserved};
 
 #[derive(Clone, Copy)]
-struct Run {
-    /// Its cells, in the big-endian limb that starts at the byte `at` of a plane.
-    places: u64,
-    at: u16,
-    /// Where they go in a set whose first cell is its highest bit.
-    shift: u8,
+struct Step {
+    /// For each half, the first of its bytes in a plane.
+    at: [u16; 2],
+    indices: [u8; BLOCK_BYTES],
+}
+
+/// 32 cells of the list.
+#[derive(Clone, Copy)]
+struct Group {
+    steps: [u16; 2],
+    /// The lanes in use. The halves share the cells evenly, which makes the fewest steps.
+    lanes: u32,
+    /// Each cell's bit in its byte.
+    bits: [u8; BLOCK_BYTES],
 }
 
 #[derive(Default)]
 pub struct Gather {
-    runs: Vec<Run>,
-    /// For each limb of a set, its first run. Then the number of runs.
-    starts: Vec<u16>,
+    steps: Vec<Step>,
+    groups: Vec<Group>,
+    /// A CPU without shuffles takes the cells one by one.
+    list: Vec<u16>,
 }
 
 impl Gather {
     pub fn with_capacity(cells: usize) -> Result<Self> {
-        Ok(Self { runs: reserved(cells)?, starts: reserved(cells / 64 + 2)? })
+        let groups = cells.div_ceil(BLOCK_BYTES);
+        Ok(Self {
+            steps: reserved(HALF * groups)?,
+            groups: reserved(groups)?,
+            list: reserved(cells)?,
+        })
     }
 
     /// A copy without spare capacity.
     pub fn compacted(&self) -> Result<Self> {
-        Ok(Self { runs: copied(&self.runs)?, starts: copied(&self.starts)? })
+        Ok(Self {
+            steps: copied(&self.steps)?,
+            groups: copied(&self.groups)?,
+            list: copied(&self.list)?,
+        })
     }
 
     /// Takes a new list, which must be within the capacity. Its sets have `len / 64 + 1` limbs.
     #[inline(always)]
     pub fn set(&mut self, cells: Cells, list: impl Iterator<Item = u16>) {
-        self.runs.clear();
-        self.starts.clear();
-        self.starts.push(0);
-        // The cells that could join the last run.
-        let mut open = 0..0;
-        for (i, cell) in list.map(usize::from).enumerate() {
-            if !open.contains(&cell) {
-                let at = (cell / 8).min(cells.plane_bytes().saturating_sub(8));
-                self.runs.push(Run { places: 0, at: at as u16, shift: 0 });
-                open.end = 8 * at + 64;
+        self.steps.clear();
+        self.groups.clear();
+        self.list.clear();
+        self.list.extend(list);
+        // The steps that this half has taken, and the bytes of the last one.
+        let (mut taken, mut open, len) = (0, 0..0, self.list.len());
+        for (i, cell) in self.list.iter().map(|&cell| usize::from(cell)).enumerate() {
+            let (first, i) = (i / BLOCK_BYTES * BLOCK_BYTES, i % BLOCK_BYTES);
+            if i == 0 {
+                self.groups.push(Group {
+                    steps: [self.steps.len() as u16; 2],
+                    lanes: 0,
+                    bits: [0; BLOCK_BYTES],
+                });
             }
-            let run = self.runs.last_mut().expect("an open run");
-            (run.places, run.shift) = (run.places | 1 << (open.end - 1 - cell), 63 - i as u8 % 64);
-            open.start = cell + 1;
-            if run.shift == 0 {
-                self.starts.push(self.runs.len() as u16);
-                open = 0..0;
+            let (group, in_low) =
+                (&mut self.groups[first / BLOCK_BYTES], (len - first).div_ceil(2).min(HALF));
+            let lane = if i < in_low { i } else { HALF + i - in_low };
+            if lane % HALF == 0 {
+                (taken, open) = (usize::from(group.steps[0]), 0..0);
             }
+            if !open.contains(&(cell / 8)) {
+                if taken == self.steps.len() {
+                    self.steps.push(Step { at: [0; 2], indices: [NOWHERE; BLOCK_BYTES] });
+                    group.steps[1] += 1;
+                }
+                let at = (cell / 8).min(cells.plane_bytes().saturating_sub(HALF));
+                self.steps[taken].at[lane / HALF] = at as u16;
+                (taken, open) = (taken + 1, at..at + HALF);
+            }
+            // A byte of the set starts with its highest bit.
+            self.steps[taken - 1].indices[(lane ^ 7) % BLOCK_BYTES] = (cell / 8 - open.start) as u8;
+            group.bits[(lane ^ 7) % BLOCK_BYTES] = 0x80 >> (cell % 8);
+            group.lanes |= 1 << lane;
         }
-        self.starts.push(self.runs.len() as u16);
     }
 
     /// One limb of the set of each coordinate. `MU` is μ.
@@ -68,29 +101,51 @@ impl Gather {
         word: &[u8],
         limb: usize,
     ) -> [u64; MU] {
-        let len = word.len() / MU;
+        let (len, padded, mut sets) = (word.len() / MU, &mut None, [0; MU]);
+        if const { !S::TUNING.has_multiplier } {
+            for (i, &cell) in self.list[64 * limb..].iter().take(64).enumerate() {
+                let byte = |p: usize| word[p * len + usize::from(cell) / 8];
+                for (p, set) in sets.iter_mut().enumerate() {
+                    let coordinate = if p + 1 < MU { byte(p) ^ byte(MU - 1) } else { byte(p) };
+                    *set |= u64::from(coordinate >> (!cell % 8) & 1) << i;
+                }
+            }
+            return sets;
+        }
+        let (word, len) = if len < HALF { (pad::<MU>(word, padded), HALF) } else { (word, len) };
         let planes: [&[u8]; MU] = std::array::from_fn(|p| &word[p * len..][..len]);
-        let mut sets = [0; MU];
-        for run in &self.runs[self.starts[limb].into()..self.starts[limb + 1].into()] {
-            let at = usize::from(run.at);
-            for (set, plane) in sets.iter_mut().zip(planes) {
-                let bits = match plane.get(at..at + 8) {
-                    Some(bytes) => u64::from_be_bytes(bytes.as_chunks().0[0]),
-                    None => short_plane(plane),
-                };
-                *set |= simd.extract_bits(bits, run.places) << run.shift;
+        for (i, group) in self.groups.iter().skip(2 * limb).take(2).enumerate() {
+            let mut bytes = [simd.zero(); MU];
+            for step in &self.steps[group.steps[0].into()..group.steps[1].into()] {
+                let [low, high] = [usize::from(step.at[0]), usize::from(step.at[1])];
+                for (bytes, plane) in bytes.iter_mut().zip(planes) {
+                    let (low, high) = (&plane[low..low + HALF], &plane[high..high + HALF]);
+                    let both = simd.join(&low.as_chunks().0[0], &high.as_chunks().0[0]);
+                    *bytes = simd.or(*bytes, simd.lookup(both, simd.load(&step.indices)));
+                }
+            }
+            for (p, set) in sets.iter_mut().enumerate() {
+                let coordinate =
+                    if p + 1 < MU { simd.xor(bytes[p], bytes[MU - 1]) } else { bytes[p] };
+                // Adding 127 takes a byte's one bit to its top.
+                let bits = simd.and(coordinate, simd.load(&group.bits));
+                let tops = simd.subtract_shorts(bits, simd.splat(0x8081_8081_8081_8081));
+                let lanes = u32::from_le_bytes(simd.bytes_to_bits(tops, 7));
+                *set |= simd.extract_bits(lanes.into(), group.lanes.into()) << (32 * i);
             }
         }
-        let top = sets[MU - 1];
-        sets[..MU - 1].iter_mut().for_each(|set| *set ^= top);
-        sets.map(u64::reverse_bits)
+        sets
     }
 }
 
-/// A plane of fewer than 8 bytes, padded with zeros.
+/// Pads each plane with zeros to 16 bytes.
 #[cold]
-fn short_plane(plane: &[u8]) -> u64 {
-    read_be(plane) << (64 - 8 * plane.len())
+fn pad<'a, const MU: usize>(word: &[u8], room: &'a mut Option<[[u8; HALF]; MU]>) -> &'a [u8] {
+    let padded = room.insert([[0; HALF]; MU]);
+    for (to, from) in padded.iter_mut().zip(word.chunks(word.len() / MU)) {
+        to[..from.len()].copy_from_slice(from);
+    }
+    padded.as_flattened()
 }
 
 #[cfg(test)]

@@ -21,6 +21,7 @@ mod quick;
 mod readback;
 mod rows;
 mod search;
+mod shelter;
 mod stripe;
 mod system;
 mod tableau;
@@ -33,11 +34,12 @@ pub use search::{Preparation, Search, Source};
 pub use stripe::Stripe;
 
 use crate::cell::{Cells, Worn};
-use crate::cpu::bytes::{xor_into, xor_two_into};
-use crate::cpu::{Block, Cpu, bitwise_kernel};
+use crate::cpu::bytes::xor_into;
+use crate::cpu::{Cpu, bitwise_kernel};
 use crate::error::Result;
 use crate::memory::zeroed;
 use pins::NeedsTable;
+use shelter::DeepColumns;
 
 /// What a space of masks is made of.
 #[derive(Default)]
@@ -52,6 +54,7 @@ pub struct Space {
     pub frame: Option<Frame>,
     pub rows: Option<Rows>,
     needs: NeedsTable,
+    deep: Option<DeepColumns>,
 }
 
 /// The name of one mask.
@@ -79,12 +82,14 @@ impl Mask {
 
 impl Space {
     pub fn new(cells: Cells, generators: Generators) -> Result<Self> {
-        Ok(Self {
+        let space = Self {
             cells,
             frame: generators.frame.as_ref().map(|basis| Frame::new(cells, basis)).transpose()?,
             rows: generators.rows.map(|list| Rows::new(cells, list)).transpose()?,
             needs: NeedsTable::new(cells.bits)?,
-        })
+            deep: None,
+        };
+        Ok(Self { deep: DeepColumns::new(&space)?, ..space })
     }
 
     #[inline(always)]
@@ -153,28 +158,13 @@ impl Space {
         Ok(Mask { z: 0, coefficients: zeroed(self.rows.as_ref().map_or(0, Rows::limbs))? })
     }
 
-    /// The room that [`Space::add`] needs.
-    pub fn sum_room(&self) -> Result<Box<[Block]>> {
-        zeroed(self.rows.as_ref().map_or(0, Rows::sum_blocks))
-    }
-
-    /// Adds a mask to `word`. Its rows must have a table of sums: see [`Rows::has_sums`].
-    pub fn add(&self, cpu: Cpu, mask: &Mask, room: &mut [Block], word: &mut [u8]) {
-        let rows = self.rows.as_ref().filter(|_| mask.coefficients.iter().any(|&limb| limb != 0));
-        let sum = rows.map_or(&[][..], |rows| rows.sum(cpu, &mask.coefficients, room));
-        self.add_with_sum(cpu, mask.z, sum, word);
-    }
-
-    /// Adds a frame word to `word`, and a sum of rows to its first bytes.
-    #[inline]
-    pub fn add_with_sum(&self, cpu: Cpu, z: u8, sum: &[u8], word: &mut [u8]) {
-        let (reached, rest) = word.split_at_mut(sum.len());
-        bitwise_kernel!(cpu, |simd| match &self.frame {
-            Some(frame) => {
-                xor_two_into(simd, reached, frame.word(z), sum);
-                xor_into(simd, rest, &frame.word(z)[sum.len()..]);
-            }
-            None => xor_into(simd, reached, sum),
-        });
+    /// Adds a mask to `word`. Returns false if it has left out [layered](RowKind::Layered) rows.
+    #[inline(always)]
+    pub fn add(&self, cpu: Cpu, mask: &Mask, word: &mut [u8]) -> bool {
+        if let Some(frame) = self.frame.as_ref().filter(|_| mask.z != 0) {
+            let word = &mut *word;
+            bitwise_kernel!(cpu, |simd| xor_into(simd, word, frame.word(mask.z)));
+        }
+        self.rows.as_ref().is_none_or(|rows| rows.add(cpu, &mask.coefficients, word))
     }
 }

@@ -1,6 +1,7 @@
-//! Two cheap ways to a mask that forces nothing, for a list of defects that serves only one write.
+//! Cheap ways to a mask that forces nothing, for a list of defects that serves only one write.
 //!
-//! Both take one defect for each worn cell, and find the same mask in whatever order those come.
+//! Each finds the same mask in whatever order the defects come. All but the first take one defect for each
+//! worn cell.
 
 use super::frame::{EachMask, bounds_of, each, outside};
 use super::pins::coordinates;
@@ -19,14 +20,72 @@ pub const VERDICT_LIMBS: usize = 3 * MOST_DEFECTS * MAX_LEVELS / 8;
 /// A system with this many more unknowns than equations almost always has a solution.
 const SPARE_UNKNOWNS: usize = 16;
 
+/// The most equations that [`flip_in_place`] takes.
+#[inline(always)]
+pub fn most_in_place(shallow: &Shallow) -> usize {
+    shallow.unknowns.saturating_sub(SPARE_UNKNOWNS / 2)
+}
+
+/// [`flip_endangered`] under z = 0, in one pass. It gives up unless unknowns are to spare.
+///
+/// If it succeeds on a list that names cells twice, it finds the same mask as on the merged list.
+#[inline(always)]
+pub fn flip_in_place<S: Simd, const MU: usize>(
+    simd: S,
+    (cells, shallow): (Cells, &Shallow),
+    (word, defects): (&[u8], &[impl Copy + Into<Worn>]),
+    system: &mut System,
+    mask: &mut Mask,
+) -> bool {
+    let (columns, len) = (&*shallow.columns, cells.plane_bytes());
+    let planes: [&[u8]; MU] = std::array::from_fn(|p| &word[p * len..][..len]);
+    let (mut count, mut hopeless) = (0, false);
+    system.fill(|equations| {
+        let equations = &mut equations[..64];
+        for &defect in defects {
+            let Worn { cell, min, max } = defect.into();
+            let (byte, shift) = (usize::from(cell) / 8, !cell % 8);
+            let level = planes
+                .iter()
+                .rev()
+                .fold(0, |level, plane| 2 * level + (u32::from(plane[byte]) >> shift & 1));
+            let unfit = |level: u32| level.wrapping_sub(min.into()) > u32::from(max - min);
+            let (as_is, flipped) = (unfit(level), unfit(level ^ u32::from(shallow.flip)));
+            // Which cells are endangered is a coin toss, so they are picked without a branch.
+            equations[count % 64] = columns[usize::from(cell)] | u64::from(as_is) << 63;
+            count += usize::from(as_is | flipped);
+            if as_is & flipped {
+                hopeless = true;
+                break;
+            }
+        }
+        count
+    });
+    !hopeless && count <= most_in_place(shallow) && solve_shallow(simd, shallow, system, (0, mask))
+}
+
+#[inline(always)]
+fn solve_shallow<S: Simd>(
+    simd: S,
+    shallow: &Shallow,
+    system: &mut System,
+    (z, mask): (u8, &mut Mask),
+) -> bool {
+    let solution = &mut [0];
+    let solved = system.solve(simd, solution) == 0;
+    mask.clear();
+    mask.z = z;
+    shallow.add_rows(solution[0], &mut mask.coefficients);
+    solved
+}
+
 /// Takes the frame word that leaves the fewest cells *endangered*, which is unfit either as they are
-/// or as a shallow row would leave them, and solves for one bit of each. With `stay`, it takes z = 0
-/// if that can serve. `verdicts` is scratch.
+/// or as a shallow row would leave them, and solves for one bit of each. `verdicts` is scratch.
 #[inline(always)]
 pub fn flip_endangered<S: Simd, const MU: usize>(
     simd: S,
     (cells, frame, shallow): (Cells, Option<&Frame>, &Shallow),
-    (word, defects, stay): (&[u8], &[impl Copy + Into<Worn>], bool),
+    (word, defects): (&[u8], &[impl Copy + Into<Worn>]),
     (system, verdicts): (&mut System, &mut [u64]),
     mask: &mut Mask,
 ) -> bool {
@@ -59,16 +118,14 @@ pub fn flip_endangered<S: Simd, const MU: usize>(
         }
     }
     let load = |z: usize| usize::from(endangered.get(z)) | usize::from(hopeless.get(z)) << 8;
-    let stays = frame.is_none() || (stay && load(0) + SPARE_UNKNOWNS / 2 <= shallow.unknowns);
     let least = (0..levels).map(|z| load(z) * MAX_LEVELS + z).min().unwrap_or(0);
-    let z = if stays { 0 } else { least % MAX_LEVELS };
+    let z = if frame.is_none() { 0 } else { least % MAX_LEVELS };
     if load(z) > shallow.unknowns {
         return false;
     }
 
     let verdicts: &[u8] = bytemuck::cast_slice(verdicts);
     system.fill(|equations| {
-        // Which cells are endangered is a coin toss, so they are picked without a branch.
         let (equations, mut count) = (&mut equations[..64], 0);
         for (&defect, verdict) in defects.iter().zip(verdicts[z..].iter().step_by(8 * limbs)) {
             equations[count % 64] =
@@ -77,11 +134,7 @@ pub fn flip_endangered<S: Simd, const MU: usize>(
         }
         count
     });
-    let solution = &mut [0];
-    let solved = system.solve(simd, solution) == 0;
-    mask.z = z as u8;
-    shallow.spread(solution[0], &mut mask.coefficients);
-    solved
+    solve_shallow(simd, shallow, system, (z as u8, mask))
 }
 
 /// Pins enough coordinates of every cell to make it safe, under the frame word z = 0.

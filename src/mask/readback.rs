@@ -67,7 +67,6 @@ pub struct ReadbackScratch {
     windows: Box<[u64]>,
     name: Box<[Block]>,
     mask: Mask,
-    sum: Box<[Block]>,
     masks: Box<[Block]>,
 }
 
@@ -77,7 +76,7 @@ impl Readback {
         let windows = Window::all(shown)?;
         let widths = || windows.iter().map(|window| window.width);
         let mut echelon = Echelon::new(widths().sum())?;
-        let (mut mask, mut sum, mut word) = (space.zero()?, space.sum_room()?, zeroed(word_bytes)?);
+        let (mut mask, mut word) = (space.zero()?, zeroed(word_bytes)?);
         for i in 0..widths().sum::<usize>() {
             mask.clear();
             match i.checked_sub(rows.count) {
@@ -85,7 +84,7 @@ impl Readback {
                 Some(p) => mask.z = 1 << p,
             }
             word.fill(0);
-            space.add(cpu, &mask, &mut sum, &mut word);
+            space.add(cpu, &mask, &mut word);
             let runs = windows.iter().map(|window| (window.read(&word), window.width));
             echelon
                 .insert(runs.flat_map(|(bits, width)| (0..width).map(move |i| bits >> i & 1 == 1)));
@@ -110,7 +109,7 @@ impl Readback {
                 scratch.windows.fill(0);
                 scratch.windows[window] = 1 << bit;
                 readback.name(cpu, &scratch.windows, &mut scratch.name, &mut mask);
-                space.add(cpu, &mask, &mut sum, out);
+                space.add(cpu, &mask, out);
             })?);
         }
         Ok(readback)
@@ -122,7 +121,6 @@ impl Readback {
             windows: zeroed(count * self.windows.len())?,
             name: zeroed(self.inverse.vectors())?,
             mask: space.zero()?,
-            sum: space.sum_room()?,
             masks: zeroed(count * self.mask_blocks)?,
         })
     }
@@ -169,7 +167,7 @@ impl Readback {
                 self.name(cpu, windows, &mut scratch.name, &mut scratch.mask);
                 out.fill(Block::default());
                 let out = &mut bytemuck::cast_slice_mut(out)[..words.word_bytes()];
-                space.add(cpu, &scratch.mask, &mut scratch.sum, out);
+                space.add(cpu, &scratch.mask, out);
             }
         }
         let masks = bytemuck::cast_slice(&scratch.masks);

@@ -5,8 +5,14 @@ use crate::cell::Cells;
 use crate::cpu::bytes::read_be;
 use crate::cpu::{Block, Cpu};
 use crate::error::Result;
-use crate::field::{LinearMap, transpose};
+use crate::field::{LinearMap, low_bits, ones_in, transpose};
 use crate::memory::{collected, zeroed};
+
+/// In a word of up to so many bytes, the steps of a mask take less time than the calls that start them.
+pub const SHORT_WORD_BYTES: usize = 160;
+
+/// In a longer word, the caller adds layered rows up faster than more lookups than this would.
+const FEW_LOOKUPS: u32 = 14;
 
 /// Rows that take more than this as whole words get no table that they can do without.
 const SMALL_BYTES: usize = 256 << 10;
@@ -61,13 +67,13 @@ pub struct Shallow {
 impl Shallow {
     const UNKNOWNS: usize = 63;
 
+    /// Adds the rows that a solution stands for.
     #[inline(always)]
-    pub fn spread(&self, solution: u64, coefficients: &mut [u64]) {
+    pub fn add_rows(&self, solution: u64, coefficients: &mut [u64]) {
         for (limb, out) in coefficients.iter_mut().enumerate() {
             // Limb i starts at the unknown i mod 63, and its last bit is its first again.
             let turned = (solution >> limb | solution << (Self::UNKNOWNS - limb)) & (u64::MAX >> 1);
-            let width = self.rows.saturating_sub(64 * limb).min(64) as u32;
-            *out = (turned | turned << 63) & !u64::MAX.unbounded_shl(width);
+            *out ^= (turned | turned << 63) & low_bits(self.rows.saturating_sub(64 * limb));
         }
     }
 }
@@ -116,7 +122,7 @@ impl Rows {
         };
         let shallow = shallow.map(|(flip, rows)| -> Result<_> {
             let wrapped = |column: &[u64]| {
-                ones(column)
+                ones_in(column)
                     .take_while(|&row| row < rows)
                     .fold(0, |sum, row| sum ^ 1 << (row % Shallow::UNKNOWNS))
             };
@@ -179,7 +185,7 @@ impl Rows {
     /// Adds the images of the rows with these coefficients to `sum`.
     #[inline(always)]
     pub fn add_images(&self, coefficients: &[u64], sum: &mut [u64]) {
-        for row in ones(coefficients) {
+        for row in ones_in(coefficients) {
             let image = &self.images[row * sum.len()..];
             sum.iter_mut().zip(image).for_each(|(sum, limb)| *sum ^= limb);
         }
@@ -189,36 +195,17 @@ impl Rows {
         self.sums.as_ref().map_or(0, LinearMap::vectors)
     }
 
-    /// Whether [`Rows::sum`] can serve.
+    /// Adds the rows with these coefficients to `word`, unless they are better left to the caller.
     #[inline(always)]
-    pub fn has_sums(&self) -> bool {
-        self.sums.is_some()
+    pub fn add(&self, cpu: Cpu, coefficients: &[u64], word: &mut [u8]) -> bool {
+        let most =
+            if self.is_layered() && word.len() > SHORT_WORD_BYTES { FEW_LOOKUPS } else { u32::MAX };
+        let reached = &mut word[..self.row_bytes];
+        self.sums.as_ref().is_some_and(|sums| sums.add_sparse(cpu, coefficients, most, reached))
     }
 
-    /// The lookups that it takes.
-    #[inline(always)]
-    pub fn lookups(&self, coefficients: &[u64]) -> usize {
-        self.sums.as_ref().map_or(0, |sums| sums.lookups(coefficients))
-    }
-
-    /// The planes that the rows reach, of the sum with these coefficients.
-    #[inline]
-    pub fn sum<'a>(&self, cpu: Cpu, coefficients: &[u64], room: &'a mut [Block]) -> &'a [u8] {
-        self.sums.as_ref().expect("a table of sums").apply_sparse(cpu, coefficients, room);
-        &bytemuck::cast_slice(room)[..self.row_bytes]
-    }
-
-    /// [`Rows::sum`] for one set of coefficients after another. Each takes [`Rows::sum_blocks`].
+    /// The sums of the rows for one set of coefficients after another. Each takes [`Rows::sum_blocks`].
     pub fn sum_each(&self, cpu: Cpu, coefficients: &[u64], room: &mut [Block]) {
         self.sums.as_ref().expect("a table of sums").apply(cpu, coefficients, room);
     }
-}
-
-/// The numbers of the set bits, rising.
-#[inline(always)]
-fn ones(limbs: &[u64]) -> impl Iterator<Item = usize> {
-    (0..)
-        .step_by(64)
-        .zip(limbs)
-        .flat_map(|(at, &limb)| crate::field::ones(limb).map(move |i| at + i))
 }

@@ -1,6 +1,6 @@
 //! The choice of a mask that forces few errors: the order in which the ways to one are tried.
 //!
-//! 1. A plain list of defects first gets the cheap tries of [`super::quick`].
+//! 1. A plain list of defects first gets the cheap tries of [`super::quick`] and [`super::shelter`].
 //! 2. The defects are [prepared](super::prepared), unless a map has that done. A certified map gives
 //!    its mask at once, and any other is [explored](super::explore).
 //! 3. If that mask forces anything, the [proven encoder](super::proven) has its turn, so that every
@@ -11,9 +11,11 @@ use super::explore::Explorer;
 use super::prepared::{Prepared, Workshop};
 use super::proven::Proven;
 use super::quick::{self, MOST_DEFECTS, VERDICT_LIMBS};
+use super::rows::Shallow;
+use super::shelter::Shelter;
 use super::system::System;
 use super::{Mask, RowKind, Rows, Space};
-use crate::cell::Worn;
+use crate::cell::{MAX_LEVELS, Worn};
 use crate::cpu::{Cpu, bitwise_kernel, with_const};
 use crate::error::Result;
 use crate::memory::{boxed, zeroed};
@@ -24,6 +26,9 @@ const MOST_MAP_BYTES: usize = 8 << 20;
 /// The block encoder runs if the search has done worse than its guarantee. With so few rows it is
 /// quick enough to also try whenever the search has cost margin.
 const FEW_ROWS: usize = 256;
+
+/// So few defects are quicker to pin all at once than to [shelter](super::shelter).
+const FEW_TO_PIN: usize = 32;
 
 /// One thread's room for the choice.
 pub struct Search {
@@ -37,6 +42,7 @@ pub struct Search {
     candidate: Mask,
     system: System,
     verdicts: Box<[u64]>,
+    shelter: Box<[Shelter; 1]>,
     workshop: Workshop,
     explorer: Explorer,
     proven: Proven,
@@ -57,6 +63,15 @@ impl Space {
         }
     }
 
+    /// Whether so many defects leave [`Search::try_in_place`] a fair chance.
+    #[inline(always)]
+    pub fn suits_in_place(&self, defects: usize) -> bool {
+        let shallow = self.rows.as_ref().and_then(|rows| rows.shallow.as_ref());
+        shallow.is_some_and(|shallow| {
+            2 * defects <= quick::most_in_place(shallow) * self.cells.levels()
+        })
+    }
+
     /// Whether a count of bits shows that no mask can be expected to save a word with this radius.
     ///
     /// A cell that keeps a share 2^−b of its levels asks for b bits. A mask gives one for each
@@ -70,8 +85,10 @@ impl Space {
         let asked = |kept: u128| {
             (16 * self.cells.bits).saturating_sub((kept.pow(16) * 2 - 1).ilog2() as usize)
         };
-        worn.iter().map(|worn| asked(u128::from(worn.max - worn.min) + 1)).sum::<usize>()
-            > 16 * given
+        let mut counts = [0; MAX_LEVELS];
+        worn.iter().for_each(|worn| counts[usize::from(worn.max - worn.min)] += 1);
+        let used = (1..).zip(counts).filter(|&(_, count)| count > 0);
+        used.map(|(kept, count)| count * asked(kept)).sum::<usize>() > 16 * given
     }
 
     /// The part of the search that [`Search::run`] does for any word with these worn cells.
@@ -106,37 +123,67 @@ impl Search {
             candidate: space.zero()?,
             system: System::new(count + 64, count / 64 + 1)?,
             verdicts: zeroed(VERDICT_LIMBS)?,
+            shelter: boxed(Shelter::default())?,
             workshop: Workshop::new(space, most_cells)?,
             explorer: Explorer::new(space, most_cells)?,
             proven: Proven::new(space, radius)?,
         })
     }
 
-    /// Looks for a mask that forces nothing, by the cheap ways alone. With `stay`, it would rather
-    /// leave z at 0.
-    pub fn try_quickly(
+    /// The cheapest way to a mask that forces nothing: see [`quick::flip_in_place`].
+    #[inline]
+    pub fn try_in_place(
         &mut self,
         cpu: Cpu,
         space: &Space,
         word: &[u8],
         defects: &[impl Copy + Into<Worn>],
-        stay: bool,
+    ) -> bool {
+        let shallow = space.rows.as_ref().and_then(|rows| rows.shallow.as_ref());
+        let Some(shallow) = shallow.filter(|_| space.suits_in_place(defects.len())) else {
+            return false;
+        };
+        let (tables, system, mask) = ((space.cells, shallow), &mut self.system, &mut self.best);
+        with_const!(space.cells.bits, [2, 3, 4, 5], |MU| bitwise_kernel!(cpu, |simd| {
+            quick::flip_in_place::<_, MU>(simd, tables, (word, defects), system, mask)
+        }))
+    }
+
+    /// Looks for a mask that forces nothing, by the other cheap ways. `sorted` gives the same cells in
+    /// rising order.
+    pub fn try_quickly<'a>(
+        &mut self,
+        cpu: Cpu,
+        space: &Space,
+        word: &[u8],
+        defects: &[impl Copy + Into<Worn>],
+        sorted: impl FnOnce() -> &'a [Worn],
     ) -> bool {
         let (cells, Some(rows)) = (space.cells, &space.rows) else { return false };
-        let (system, verdicts, mask) = (&mut self.system, &mut *self.verdicts, &mut self.best);
-        if let Some(shallow) = rows.shallow.as_ref().filter(|_| defects.len() <= MOST_DEFECTS) {
-            let (tables, system, mask) =
-                ((cells, space.frame.as_ref(), shallow), &mut *system, &mut *mask);
-            let solved = with_const!(cells.bits, [2, 3, 4, 5], |MU| bitwise_kernel!(cpu, |simd| {
-                quick::flip_endangered::<_, MU>(
-                    simd,
-                    tables,
-                    (word, defects, stay),
-                    (system, verdicts),
-                    mask,
-                )
-            }));
-            if solved {
+        let Self { system, verdicts, shelter, best: mask, .. } = self;
+        // At least 2/q of the cells are endangered on average, and the best frame word spares few.
+        let has_a_chance = |shallow: &&Shallow| {
+            defects.len() <= MOST_DEFECTS.min(shallow.unknowns * cells.levels() * 3 / 4)
+        };
+        if let Some(shallow) = rows.shallow.as_ref().filter(has_a_chance) {
+            let (tables, room, mask) = (
+                (cells, space.frame.as_ref(), shallow),
+                (&mut *system, &mut **verdicts),
+                &mut *mask,
+            );
+            if with_const!(cells.bits, [2, 3, 4, 5], |MU| bitwise_kernel!(cpu, |simd| {
+                quick::flip_endangered::<_, MU>(simd, tables, (word, defects), room, mask)
+            })) {
+                return true;
+            }
+        }
+        if let Some((shallow, deep)) = rows.shallow.as_ref().zip(space.deep.as_ref())
+            && defects.len() > FEW_TO_PIN
+        {
+            let (worn, system, mask) = (sorted(), &mut *system, &mut *mask);
+            if with_const!(deep.limbs, [1, 2], |LIMBS| bitwise_kernel!(cpu, |simd| {
+                shelter[0].run::<_, LIMBS>(simd, (space, deep, shallow), (word, worn), system, mask)
+            })) {
                 return true;
             }
         }

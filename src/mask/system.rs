@@ -99,16 +99,34 @@ impl System {
             }
         }
 
-        let (mut solution, mut contradictions) = ([0; LIMBS], 0);
+        let mut solution = [0; LIMBS];
         solution[LIMBS - 1] = Self::RIGHT_SIDE;
-        for pivot in reduced[..self.len].iter().rev() {
-            let (lead, unmet) =
-                (lead(*pivot), u64::from(common(pivot, &solution).count_ones() & 1));
+        let contradictions = self.substitute(&mut solution);
+        solution[LIMBS - 1] ^= Self::RIGHT_SIDE;
+        out[..LIMBS].copy_from_slice(&solution);
+        contradictions
+    }
+
+    /// After [`System::solve`] on `LIMBS` limbs: the unknowns that some equation is solved for.
+    #[inline(always)]
+    pub fn bound<const LIMBS: usize>(&self) -> [u64; LIMBS] {
+        let mut all = [0; LIMBS];
+        for &pivot in &self.reduced.as_chunks::<LIMBS>().0[..self.len] {
+            all.iter_mut().zip(lead(pivot)).for_each(|(all, lead)| *all |= lead);
+        }
+        all
+    }
+
+    /// Sets those, given the others and whether the right sides count. Returns the equations that this
+    /// cannot meet.
+    #[inline(always)]
+    pub fn substitute<const LIMBS: usize>(&self, solution: &mut [u64; LIMBS]) -> usize {
+        let mut contradictions = 0;
+        for pivot in self.reduced.as_chunks::<LIMBS>().0[..self.len].iter().rev() {
+            let (lead, unmet) = (lead(*pivot), u64::from(common(pivot, solution).count_ones() & 1));
             (0..LIMBS).for_each(|limb| solution[limb] |= lead[limb] & unmet.wrapping_neg());
             contradictions += unmet as usize & usize::from(lead == [0; LIMBS]);
         }
-        solution[LIMBS - 1] ^= Self::RIGHT_SIDE;
-        out[..LIMBS].copy_from_slice(&solution);
         contradictions
     }
 
@@ -153,7 +171,7 @@ impl System {
 
 /// The bits that both have, summed over the limbs.
 #[inline(always)]
-fn common(a: &[u64], b: &[u64]) -> u64 {
+pub fn common(a: &[u64], b: &[u64]) -> u64 {
     a.iter().zip(b).fold(0, |terms, (a, b)| terms ^ (a & b))
 }
 

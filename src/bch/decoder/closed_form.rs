@@ -90,26 +90,22 @@ impl ClosedForm {
     pub fn guess<const MU: usize>(
         &self,
         cpu: Cpu,
-        tables @ (code, low_degree): (&Code, &LowDegree),
+        tables @ (code, _): (&Code, &LowDegree),
         remainders: &[u64],
         guesses: &mut [Guess],
     ) {
-        let syndromes =
-            |i: usize| self.syndromes::<MU>(code, &remainders[i * MU * code.shape.limbs()..]);
-        let by_itself = |syndromes| {
-            let located = if MU == 1 {
-                self.locate_bits(code, syndromes)
-            } else {
-                locate(code, low_degree, syndromes)
-            };
-            Guess::new(code, located.unwrap_or_default())
-        };
+        let len = MU * code.shape.limbs();
         if guesses.len() < FEWEST_WORDS || code.geometry.radius == 1 {
-            return (0..).zip(guesses).for_each(|(i, guess)| *guess = by_itself(syndromes(i)));
+            for (i, guess) in guesses.iter_mut().enumerate() {
+                *guess = self
+                    .guess_one::<MU>(tables, self.syndromes::<MU>(code, &remainders[i * len..]));
+            }
+            return;
         }
         let (mut rows, count) = ([Block::default(); 4], guesses.len().min(SHORTS));
         for i in 0..count {
-            let used = rows.iter_mut().zip(syndromes(i)).step_by(if MU == 1 { 2 } else { 1 });
+            let syndromes = self.syndromes::<MU>(code, &remainders[i * len..]);
+            let used = rows.iter_mut().zip(syndromes).step_by(if MU == 1 { 2 } else { 1 });
             used.for_each(|(row, syndrome)| shorts_mut(row)[i] = syndrome);
         }
         let Located { counts, positions, logs, kept } =
@@ -124,11 +120,25 @@ impl ClosedForm {
                 SymbolError::new(shorts(&positions[k])[i], value)
             };
             *guess = if shorts(&kept)[i] == 0 {
-                by_itself(rows.each_ref().map(|row| shorts(row)[i]))
+                self.guess_one::<MU>(tables, rows.each_ref().map(|row| shorts(row)[i]))
             } else {
                 Guess::new(code, (shorts(&counts)[i].into(), [error(0), error(1)]))
             };
         }
+    }
+
+    #[inline(always)]
+    fn guess_one<const MU: usize>(
+        &self,
+        (code, low_degree): (&Code, &LowDegree),
+        syndromes: [u16; 4],
+    ) -> Guess {
+        let located = if MU == 1 {
+            self.locate_bits(code, syndromes)
+        } else {
+            locate(code, low_degree, syndromes)
+        };
+        Guess::new(code, located.unwrap_or_default())
     }
 
     /// S₁ to S₄.

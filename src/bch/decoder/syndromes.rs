@@ -120,11 +120,14 @@ impl Syndromes {
             cpu,
             |simd| {
                 let omega = self.factors.of(simd, code.symbols.element(2));
-                for (part, tables) in tables.chunks(BYTES_IN_TURN).enumerate() {
+                // Without shuffles, joining the planes costs more than the cache misses.
+                let in_turn =
+                    if cpu.tuning().has_multiplier { BYTES_IN_TURN } else { tables.len() };
+                for (part, tables) in tables.chunks(in_turn).enumerate() {
                     let (mut rest, mut at) = (words, 0);
                     while let Some(planes) = rest.split_off(..MU * limbs) {
                         let planes: [&[u8]; MU] = std::array::from_fn(|p| {
-                            &bytemuck::cast_slice(&planes[p * limbs..])[part * BYTES_IN_TURN..]
+                            &bytemuck::cast_slice(&planes[p * limbs..])[part * in_turn..]
                                 [..tables.len()]
                         });
                         let mut sums = [simd.zero(); MU];

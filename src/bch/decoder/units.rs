@@ -13,6 +13,7 @@
 use super::{HANDFUL, SymbolError};
 use crate::bch::Code;
 use crate::bch::remainder::Dims;
+use crate::cpu::bytes::load_shifted;
 use crate::cpu::{Block, Cpu, Simd, bitwise_kernel, unroll};
 use crate::error::Result;
 use crate::field::{MAX_PLANES, ones};
@@ -20,7 +21,11 @@ use crate::memory::{zeroed, zeroed_box};
 
 /// The positions in a run. Clearing a term costs more where symbols have several bits.
 const fn run(symbol_bits: usize) -> usize {
-    if symbol_bits == 1 { 32 } else { 16 }
+    match symbol_bits {
+        1 => 32,
+        2 => 16,
+        _ => 8,
+    }
 }
 
 /// A code is short if its remainders have up to two limbs a plane, and its units at most this size.
@@ -172,15 +177,13 @@ impl Units {
                 let (entry, shift) = (&firsts[position / run], (position % run) as u32);
                 let value = &self.planes[usize::from(error.value) % (1 << MAX_PLANES)];
                 for (p, limbs) in entry.iter().enumerate() {
-                    let bytes: &[u8] = bytemuck::bytes_of(limbs);
-                    let (low, high) = (&bytes.as_chunks().0[0], &bytes[4..].as_chunks().0[0]);
-                    let (low, high) = (simd.load(low), simd.load(high));
-                    let unit = simd.or(simd.shr(low, shift), simd.shl(high, 32 - shift));
+                    let unit =
+                        load_shifted(simd, &bytemuck::bytes_of(limbs).as_chunks().0[0], shift);
                     sum.add_times(simd, p, value, unit);
                 }
             }
-            sum.reduce(simd, overflow);
             if pass == 0 {
+                sum.reduce(simd, overflow);
                 for (below, plane) in below.iter_mut().zip(sum.0[0]) {
                     let lowest = bytemuck::cast::<_, [u128; 2]>(plane)[0];
                     *below = (lowest >> (64 - run)) as usize >> (code.geometry.padding % 8);

@@ -125,7 +125,10 @@ impl LongReduction {
             }
         }
         if PLANES % 2 == 1 {
-            let sum = |i: usize, limb: usize| s[pairs * limbs + i % half].0[i / half * 2 + limb];
+            let lone = &s[pairs * limbs..][..half];
+            let sum = |i: usize, limb: usize| {
+                if i < half { lone[i].0[limb] } else { lone[i - half].0[2 + limb] }
+            };
             let mut previous = 0;
             for (i, out) in remainder[2 * pairs * limbs..].iter_mut().enumerate() {
                 let limb = sum(i, 1) ^ if i + 1 < limbs { sum(i + 1, 0) } else { 0 };

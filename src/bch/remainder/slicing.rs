@@ -15,7 +15,7 @@
 
 use super::{Dims, Pass, Segment, Span, Streams};
 use crate::bch::Code;
-use crate::cpu::{Block, Pair, Tiling, with_tile};
+use crate::cpu::{Block, Pair, Tiling, with_const, with_tile};
 use crate::error::Result;
 use crate::field::tabulate;
 use crate::memory::{reserved, zeroed};
@@ -156,6 +156,10 @@ impl Slicing {
     pub fn finish(&self, work: &mut [Block], remainder: &mut [u64]) -> bool {
         let (numbers, room) =
             bytemuck::cast_slice_mut(work).split_at_mut(self.planes * self.stride);
+        if self.kept == 1 && self.limbs == 1 && self.degree < 64 {
+            return with_const!(self.planes, [1, 2, 3, 4, 5], |MU| self
+                .finish_short::<MU, { MU.div_ceil(2) }>(numbers, remainder));
+        }
         with_tile!(self.tiling, |T| {
             numbers.chunks_exact_mut(self.stride).for_each(|number| self.divide::<T>(number, room));
         });
@@ -185,6 +189,42 @@ impl Slicing {
         any == 0
     }
 
+    /// The same where a residue is one limb, which then stays in a register. `MU` is the planes, and `T`
+    /// their pairs.
+    #[inline(always)]
+    fn finish_short<const MU: usize, const T: usize>(
+        &self,
+        numbers: &[u64],
+        remainder: &mut [u64],
+    ) -> bool {
+        let binary = &self.binary.as_chunks::<256>().0[..8];
+        let mixing = &self.mixing.as_chunks::<T>().0.as_chunks::<16>().0.as_chunks::<16>().0[..MU];
+        let (mut sums, mut lows) = ([[0; 2]; T], [0; MU]);
+        for (p, tables) in mixing.iter().enumerate() {
+            let number = &numbers[p * self.stride..][..=self.steps];
+            let mut residue = number[0];
+            for &limb in &number[1..] {
+                let bytes = residue.to_le_bytes().into_iter().zip(binary);
+                residue =
+                    bytes.fold(limb, |sum, (byte, table)| sum ^ table[usize::from(byte)].0[0]);
+            }
+            let mut terms = u64::from_be(residue) >> self.degree;
+            lows[p] = u64::from_be(residue) ^ terms << self.degree;
+            for tables in tables.as_chunks::<4>().0.iter().take((64 - self.degree).div_ceil(16)) {
+                for (i, sum) in sums.iter_mut().enumerate() {
+                    *sum = Pair::sum::<4>(*sum, |k| tables[k][(terms >> (4 * k)) as usize % 16][i]);
+                }
+                terms >>= 16;
+            }
+        }
+        let mut any = 0;
+        for (p, out) in remainder[..MU].iter_mut().enumerate() {
+            *out ^= (lows[p] ^ sums[p / 2][p % 2]) >> self.scale << self.padding;
+            any |= *out;
+        }
+        any == 0
+    }
+
     /// Even steps add to `other` and odd ones to `number`, so no load of a pair straddles two stores.
     #[inline(never)]
     fn divide<const T: usize>(&self, number: &mut [u64], other: &mut [u64]) {
@@ -198,7 +238,7 @@ impl Slicing {
             let to = next[step + ahead..][..2 * T * tables.len()].as_chunks_mut().0;
             for (to, table) in to.as_chunks_mut::<T>().0.iter_mut().zip(tables) {
                 let rows: [_; 8] = std::array::from_fn(|k| &table[k][usize::from(bytes[k])]);
-                *to = std::array::from_fn(|i| Pair::sum(to[i], rows.map(|row| row[i])));
+                *to = std::array::from_fn(|i| Pair::sum::<8>(to[i], |k| rows[k][i]));
             }
             (next, last) = (last, next);
         }
@@ -224,8 +264,7 @@ impl Slicing {
                     for table in &tables[4 * (tile * self.planes + plane)..][..4] {
                         let rows: [_; 4] =
                             std::array::from_fn(|k| &table[k][(terms >> (4 * k)) as usize % 16]);
-                        total =
-                            std::array::from_fn(|i| Pair::sum(total[i], rows.map(|row| row[i])));
+                        total = std::array::from_fn(|i| Pair::sum::<4>(total[i], |k| rows[k][i]));
                         terms >>= 16;
                     }
                 }

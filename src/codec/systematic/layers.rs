@@ -4,17 +4,19 @@
 //! c(X) times the pattern. The deep layer's product lies over the payload and the filler. The top
 //! layer's lies over every plane of the body alike, which reflects those cells.
 
-use super::tail::{add_bits_at, bits_at, low_bits};
-use crate::cpu::bytes::{write_le, write_sum, xor_two_into};
+use crate::cpu::bytes::{write_le, xor_into, xor_two_into};
 use crate::cpu::{Block, Simd};
 use crate::error::Result;
-use crate::field::Series;
+use crate::field::{Series, add_bits_at, bits_at, low_bits};
 use crate::format::{Layer, Serial};
-use crate::memory::zeroed;
+use crate::memory::{collected, zeroed};
 
 pub struct Layers {
-    /// The top layer and the deep one, each with its number of rows.
-    series: [(Series, usize); 2],
+    /// The top layer and the deep one.
+    series: [Series; 2],
+    /// For each limb of their factors: where its coefficients start, and which of its bits are ones.
+    limbs: [Box<[(usize, u64)]>; 2],
+    rows: usize,
     planes: usize,
     body_bytes: usize,
     /// The bytes of the payload that lie in the bodies.
@@ -25,22 +27,32 @@ pub struct Layers {
 
 #[derive(Default)]
 pub struct LayerScratch {
+    factor: Box<[[u64; 2]]>,
     products: [Box<[Block]>; 2],
+    /// Which of them count. The others stand for zero.
+    used: [bool; 2],
 }
 
 impl Layers {
     pub fn new(placement: &Serial) -> Result<Self> {
         let (zones, free_bits) = (placement.zones, placement.free_bits);
-        let series = |layer: &Layer, bits| -> Result<_> {
+        let series = |layer: &Layer, bits| -> Result<Series> {
             let term = |i: isize| layer.bit((i + layer.rows as isize - 1) as usize);
-            Ok((Series::new(layer.rows, bits, term)?, layer.rows))
+            Series::new(layer.rows, bits, term)
         };
         let placed = zones.cells.bits * zones.body_bytes;
+        let (top, deep) = (&placement.top, &placement.deep);
+        let series = [series(top, zones.body_cells())?, series(deep, free_bits)?];
+        let limbs = |series: &Series, first: usize, rows: usize| {
+            collected((0..2 * series.pairs()).map(|i| match rows.saturating_sub(64 * i) {
+                0 => (0, 0),
+                left => (first + 64 * i, low_bits(left)),
+            }))
+        };
         Ok(Self {
-            series: [
-                series(&placement.top, zones.body_cells())?,
-                series(&placement.deep, free_bits)?,
-            ],
+            limbs: [limbs(&series[0], 0, top.rows)?, limbs(&series[1], top.rows, deep.rows)?],
+            series,
+            rows: top.rows + deep.rows,
             planes: zones.cells.bits,
             body_bytes: zones.body_bytes,
             placed,
@@ -50,32 +62,43 @@ impl Layers {
 
     #[inline(always)]
     pub fn rows(&self) -> usize {
-        self.series[0].1 + self.series[1].1
+        self.rows
     }
 
     pub fn scratch(&self) -> Result<LayerScratch> {
-        let [(top, _), (deep, _)] = &self.series;
-        Ok(LayerScratch { products: [zeroed(top.blocks())?, zeroed(deep.blocks())?] })
+        let [top, deep] = &self.series;
+        let factor = zeroed(top.pairs().max(deep.pairs()))?;
+        Ok(LayerScratch {
+            factor,
+            products: [zeroed(top.blocks())?, zeroed(deep.blocks())?],
+            used: [false; 2],
+        })
     }
 
-    /// Multiplies each layer's pattern by its coefficients, which start `high`. Returns the deep product.
+    /// Multiplies each layer's pattern by its coefficients, which start `high`.
     #[inline(always)]
-    fn multiply<'a, S: Simd>(
-        &self,
-        simd: S,
-        high: &[u64],
-        scratch: &'a mut LayerScratch,
-    ) -> &'a [u64] {
-        let mut first = 0;
-        for ((series, rows), product) in self.series.iter().zip(&mut scratch.products) {
-            let coefficients = |at: usize| match rows.checked_sub(at) {
-                Some(left @ 1..) => bits_at(high, first + at) & low_bits(left),
-                _ => 0,
-            };
-            series.multiply(simd, |limb| coefficients(64 * limb), product);
-            first += rows;
+    fn multiply<S: Simd>(&self, simd: S, high: &[u64], scratch: &mut LayerScratch) {
+        for (layer, (series, limbs)) in self.series.iter().zip(&self.limbs).enumerate() {
+            let (factor, mut any) = (&mut scratch.factor[..limbs.len() / 2], 0);
+            for (pair, limbs) in factor.iter_mut().zip(limbs.as_chunks::<2>().0) {
+                *pair = [
+                    bits_at(high, limbs[0].0) & limbs[0].1,
+                    bits_at(high, limbs[1].0) & limbs[1].1,
+                ];
+                any |= pair[0] | pair[1];
+            }
+            scratch.used[layer] = any != 0;
+            if any != 0 {
+                series.multiply(simd, factor, &mut scratch.products[layer]);
+            }
         }
-        bytemuck::cast_slice(&scratch.products[1])
+    }
+
+    /// The deep product's 64 bits from bit `at` of the spill on.
+    #[inline(always)]
+    fn over_loose_bits(&self, at: usize, scratch: &LayerScratch) -> u64 {
+        let deep = bytemuck::cast_slice(&scratch.products[1]);
+        if scratch.used[1] { bits_at(deep, 8 * self.placed + at) } else { 0 }
     }
 
     /// The first step of taking off the rows that a word's high part names: reads the spill, and returns
@@ -88,10 +111,10 @@ impl Layers {
         spill: &mut [u8],
         scratch: &mut LayerScratch,
     ) -> bool {
-        let deep = self.multiply(simd, high, scratch);
+        self.multiply(simd, high, scratch);
         let (mut spill, mut filler) = (spill.chunks_mut(8), 0);
         for at in (0..self.loose_bits).step_by(64) {
-            let bits = (bits_at(high, self.rows() + at) ^ bits_at(deep, 8 * self.placed + at))
+            let bits = (bits_at(high, self.rows() + at) ^ self.over_loose_bits(at, scratch))
                 & low_bits(self.loose_bits - at);
             let bytes = spill.next().unwrap_or_default();
             write_le(bytes, bits);
@@ -100,13 +123,38 @@ impl Layers {
         filler == 0
     }
 
-    /// The second step.
+    /// The second step: adds the products to bodies that lie `stride` bytes apart.
     #[inline(always)]
-    pub fn unmask_bodies<S: Simd>(&self, simd: S, payload: &mut [u8], scratch: &LayerScratch) {
-        let ([top, deep], len) = (scratch.bytes(), self.body_bytes);
-        for start in (0..self.planes).map(|p| p * len) {
-            xor_two_into(simd, &mut payload[start..start + len], &deep[start..], top);
+    pub fn add_products<S: Simd>(
+        &self,
+        simd: S,
+        (bodies, stride): (&mut [u8], usize),
+        scratch: &LayerScratch,
+    ) {
+        let [top, deep]: [&[u8]; 2] =
+            scratch.products.each_ref().map(|product| bytemuck::cast_slice(product));
+        for p in 0..self.planes {
+            let body = &mut bodies[p * stride..][..self.body_bytes];
+            match scratch.used {
+                [true, true] => xor_two_into(simd, body, &deep[p * self.body_bytes..], top),
+                [true, false] => xor_into(simd, body, top),
+                [false, true] => xor_into(simd, body, &deep[p * self.body_bytes..]),
+                [false, false] => {}
+            }
         }
+    }
+
+    /// Adds the rows with these coefficients to such bodies.
+    #[inline(always)]
+    pub fn add_to_bodies<S: Simd>(
+        &self,
+        simd: S,
+        coefficients: &[u64],
+        bodies: (&mut [u8], usize),
+        scratch: &mut LayerScratch,
+    ) {
+        self.multiply(simd, coefficients, scratch);
+        self.add_products(simd, bodies, scratch);
     }
 
     /// Makes the bodies of `payload`, and `high`, those of a sum of rows. `high` comes with the
@@ -119,24 +167,15 @@ impl Layers {
         payload: &mut [u8],
         scratch: &mut LayerScratch,
     ) {
-        let deep = self.multiply(simd, high, scratch);
+        self.multiply(simd, high, scratch);
         for at in (0..self.loose_bits).step_by(64) {
             add_bits_at(
                 high,
                 self.rows() + at,
-                bits_at(deep, 8 * self.placed + at) & low_bits(self.loose_bits - at),
+                self.over_loose_bits(at, scratch) & low_bits(self.loose_bits - at),
             );
         }
-        let ([top, deep], len) = (scratch.bytes(), self.body_bytes);
-        for start in (0..self.planes).map(|p| p * len) {
-            write_sum(simd, &mut payload[start..start + len], &deep[start..], top);
-        }
-    }
-}
-
-impl LayerScratch {
-    #[inline(always)]
-    fn bytes(&self) -> [&[u8]; 2] {
-        self.products.each_ref().map(|product| bytemuck::cast_slice(product))
+        payload.fill(0);
+        self.add_products(simd, (payload, self.body_bytes), scratch);
     }
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use crate::bch::Code;
 use crate::bch::remainder::{Span, WholeWord};
 use crate::cell::Cells;
-use crate::cpu::bytes::{read_be, write_be};
+use crate::cpu::bytes::{read_be, write_be, write_le};
 use crate::cpu::{Cpu, prefetch};
 use crate::error::Result;
 use crate::format::Planar;
@@ -206,7 +206,13 @@ impl<'a> LooseView<'a> {
     /// Zeroes the bytes that no body covers. Those with check symbols must be written after this.
     #[inline(always)]
     pub fn clear(self, word: &mut [u8]) {
-        self.gaps.iter().for_each(|gap| word[gap.clone()].fill(0));
+        for gap in self.gaps {
+            // A short gap takes less time than a call.
+            match &mut word[gap.clone()] {
+                gap if gap.len() > 16 => gap.fill(0),
+                gap => gap.chunks_mut(8).for_each(|bytes| write_le(bytes, 0)),
+            }
+        }
         self.edges.iter().for_each(|edge| word[edge.byte] = 0);
     }
 

@@ -9,6 +9,7 @@
 
 mod foreign;
 mod layers;
+mod long_tail;
 mod loose;
 mod planar;
 mod serial;
@@ -127,14 +128,7 @@ impl Systematic {
             Placement::Serial(placement) => {
                 let kernels = SerialKernels::new(code, &placement)?;
                 let (top, count) = (placement.top.rows, placement.top.rows + placement.deep.rows);
-                let mut scratch = SystematicScratch::new(Cpu::fastest(), code)?;
-                let mut unit = zeroed::<u64>(count / 64 + 1)?;
-                scratch.serial = kernels.scratch()?;
-                let write = Box::new(|row: usize, word: &mut [u8]| {
-                    unit.fill(0);
-                    unit[row / 64] = 1 << (row % 64);
-                    word.copy_from_slice(kernels.sum_rows(&unit, &mut scratch));
-                });
+                let write = Box::new(kernels.row_writer(code)?);
                 let rows =
                     (count > 0).then_some(RowList { count, kind: RowKind::Layered { top }, write });
                 let space = Space::new(plan.cells, Generators { rows, frame: generators.frame })?;
@@ -217,15 +211,12 @@ impl Systematic {
         }
     }
 
-    /// The sum of the [`RowKind::Layered`] rows with these coefficients, without a table.
-    pub fn sum_rows<'a>(
-        &self,
-        coefficients: &[u64],
-        scratch: &'a mut SystematicScratch,
-    ) -> &'a [u8] {
+    /// Adds the [`RowKind::Layered`] rows with these coefficients to `word`.
+    #[inline(always)]
+    pub fn add_rows(&self, coefficients: &[u64], word: &mut [u8], scratch: &mut SystematicScratch) {
         match self {
             Self::Planar(_) => unreachable!("its rows are listed, and have a table"),
-            Self::Serial(kernels) => kernels.sum_rows(coefficients, scratch),
+            Self::Serial(kernels) => kernels.add_rows(coefficients, word, scratch),
             Self::Foreign(_) => unreachable!("it has no rows"),
         }
     }

@@ -464,6 +464,6 @@ fn read_checks(
 
 /// Limb `index` of the big-endian number that `bytes` spell.
 #[cold]
-pub fn limb_from_end(bytes: &[u8], index: usize) -> u64 {
+fn limb_from_end(bytes: &[u8], index: usize) -> u64 {
     bytes.rchunks(8).nth(index).map_or(0, read_be)
 }

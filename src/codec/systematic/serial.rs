@@ -11,20 +11,27 @@
 //! [tail](super::tail) is.
 
 use super::layers::{LayerScratch, Layers};
-use super::tail::{Long, Short, Tail, TailShape};
+use super::long_tail::{Long, Windows};
+use super::tail::{Short, Tail, TailShape};
 use super::{Dirty, Read, Reading, SystematicScratch, Write, Writing, always_enters};
 use crate::bch::remainder::{
     Dims, Fixed, Kernel, KernelDims, Modulus, Segment, Shape, Span, SpanClass, Streams,
 };
 use crate::bch::{Code, Queue, SymbolError};
 use crate::cell::Cells;
-use crate::cpu::bytes::HALF;
-use crate::cpu::{Block, Simd, kernel, prefetch, with_base, with_const, with_widest};
+use crate::cpu::bytes::{HALF, xor_into};
+use crate::cpu::{
+    Block, Cpu, Simd, bitwise_kernel, kernel, prefetch, with_base, with_const, with_widest,
+};
 use crate::error::Result;
+use crate::field::{LinearMap, low_bits};
 use crate::format::{Serial, Zones};
 use crate::mask::{Frame, Mask};
 use crate::memory::{reserved, zeroed};
 use crate::words::{Words, WordsMut};
+
+/// With longer tails in all, the rows have no table of them, which is four times that size.
+const MOST_ROW_TAIL_BYTES: usize = 128 << 10;
 
 pub struct SerialKernels {
     zones: Zones,
@@ -34,14 +41,17 @@ pub struct SerialKernels {
     /// The class of the bodies, or `None` if they are too short to be one span each.
     class: Option<SpanClass>,
     modulus: Modulus,
+    windows: Windows,
     layers: Layers,
+    /// From the rows' coefficients to the tails of their sum, unless that table would be large.
+    row_tails: Option<LinearMap>,
     zero: Box<[u8]>,
 }
 
 #[derive(Default)]
 pub struct SerialScratch {
-    number: Box<[u64]>,
-    high: Box<[Block]>,
+    tail: Box<[Block]>,
+    row_tails: Box<[Block]>,
     layers: LayerScratch,
     /// The payload, the high part and the word of a sum of rows.
     sum_payload: Box<[u8]>,
@@ -137,15 +147,48 @@ impl SerialKernels {
         };
         let modulus =
             Modulus::new(code, spans.iter().map(|(span, segments)| (*span, &segments[..])))?;
-        Ok(Self {
+        let mut kernels = Self {
             zones,
             shape: code.shape,
             tail,
             payload_bytes: placement.payload_bytes,
             class: is_one_span.then(|| SpanClass::of([len].into_iter())),
             modulus: modulus.with_high_part(code, tail.high_blocks().max(1))?,
+            windows: Windows::new(tail, code.shape.limbs())?,
             layers: Layers::new(placement)?,
+            row_tails: None,
             zero: zeroed(cells.word_bytes())?,
+        };
+        kernels.row_tails = kernels.tabulate_row_tails(code)?;
+        Ok(kernels)
+    }
+
+    fn tabulate_row_tails(&self, code: &Code) -> Result<Option<LinearMap>> {
+        let (rows, TailShape { planes, plane_bytes, bytes, .. }) = (self.layers.rows(), self.tail);
+        if !(1..=MOST_ROW_TAIL_BYTES).contains(&(rows * planes * bytes)) {
+            return Ok(None);
+        }
+        let mut row = self.row_writer(code)?;
+        let mut word = zeroed::<u8>(self.zero.len())?;
+        let widths = (0..rows / 64 + 1).map(|limb| (rows - 64 * limb).min(64));
+        let map = LinearMap::new(widths, planes * bytes, |limb, bit, out| {
+            row(64 * limb + bit, &mut word);
+            for (out, plane) in out.chunks_mut(bytes).zip(word.chunks(plane_bytes)) {
+                out.copy_from_slice(&plane[plane_bytes - bytes..]);
+            }
+        });
+        map.map(Some)
+    }
+
+    /// A function that writes the row with a given number.
+    pub fn row_writer(&self, code: &Code) -> Result<impl FnMut(usize, &mut [u8]) + use<'_>> {
+        let mut scratch = SystematicScratch::new(Cpu::fastest(), code)?;
+        let mut unit = zeroed::<u64>(self.layers.rows() / 64 + 1)?;
+        scratch.serial = self.scratch()?;
+        Ok(move |row: usize, word: &mut [u8]| {
+            unit.fill(0);
+            unit[row / 64] = 1 << (row % 64);
+            word.copy_from_slice(self.sum_rows(&unit, &mut scratch));
         })
     }
 
@@ -156,8 +199,8 @@ impl SerialKernels {
     pub fn scratch(&self) -> Result<SerialScratch> {
         let blocks = self.tail.high_blocks() + 1;
         Ok(SerialScratch {
-            number: zeroed(Long::number_limbs(self.tail))?,
-            high: zeroed(blocks)?,
+            tail: self.windows.scratch(self.tail)?,
+            row_tails: zeroed(self.row_tails.as_ref().map_or(0, LinearMap::vectors))?,
             layers: self.layers.scratch()?,
             sum_payload: zeroed(self.payload_bytes)?,
             sum_high: zeroed(blocks)?,
@@ -172,26 +215,35 @@ impl SerialKernels {
     }
 
     pub fn write(&self, writing: &mut Writing, scratch: &mut SystematicScratch) {
-        let SystematicScratch {
-            cpu,
-            work,
-            remainder,
-            serial: SerialScratch { number, high, .. },
-            ..
-        } = scratch;
-        let (long, room) = (&mut Long { number, high }, &mut (&mut **work, &mut **remainder));
+        let SystematicScratch { cpu, work, remainder, serial, .. } = scratch;
+        let (long, room) = (&mut *serial.tail, &mut (&mut **work, &mut **remainder));
         with_widest!(cpu.for_kernels(self.shape.fixed().is_some()), |simd| self
             .write_on(simd, writing, None, long, room));
     }
 
-    /// The sum of the rows with these coefficients.
-    pub fn sum_rows<'a>(
-        &self,
-        coefficients: &[u64],
-        scratch: &'a mut SystematicScratch,
-    ) -> &'a [u8] {
+    /// Adds the rows with these coefficients to `word`.
+    pub fn add_rows(&self, coefficients: &[u64], word: &mut [u8], scratch: &mut SystematicScratch) {
+        let cpu = scratch.cpu;
+        let Some(table) = &self.row_tails else {
+            let sum = self.sum_rows(coefficients, scratch);
+            return bitwise_kernel!(cpu, |simd| xor_into(simd, word, sum));
+        };
+        let SerialScratch { row_tails, layers, .. } = &mut scratch.serial;
+        table.apply(cpu, coefficients, row_tails);
+        let TailShape { planes, plane_bytes, bytes, .. } = self.tail;
+        with_base!(cpu, |simd| kernel!(simd, {
+            self.layers.add_to_bodies(simd, coefficients, (word, plane_bytes), layers);
+            for p in 0..planes {
+                let tail = &mut word[(p + 1) * plane_bytes - bytes..][..bytes];
+                xor_into(simd, tail, &bytemuck::cast_slice(row_tails)[p * bytes..]);
+            }
+        }));
+    }
+
+    /// Their sum, whose check bits are found as those of any other word.
+    fn sum_rows<'a>(&self, coefficients: &[u64], scratch: &'a mut SystematicScratch) -> &'a [u8] {
         let SystematicScratch { cpu, work, remainder, serial, .. } = scratch;
-        let SerialScratch { number, high, layers, sum_payload, sum_high, sum_word } = serial;
+        let SerialScratch { tail, layers, sum_payload, sum_high, sum_word, .. } = serial;
         let (payload, sum) = (&mut **sum_payload, &mut **sum_high);
         with_base!(*cpu, |simd| kernel!(simd, {
             let high: &mut [u64] = bytemuck::cast_slice_mut(sum);
@@ -202,7 +254,7 @@ impl SerialKernels {
         }));
         let writing =
             &mut Writing { payloads: Words::one(sum_payload), words: WordsMut::one(sum_word) };
-        let (long, room) = (&mut Long { number, high }, &mut (&mut **work, &mut **remainder));
+        let (long, room) = (&mut **tail, &mut (&mut **work, &mut **remainder));
         with_widest!(cpu.for_kernels(self.shape.fixed().is_some()), |simd| self.write_on(
             simd,
             writing,
@@ -221,14 +273,14 @@ impl SerialKernels {
         simd: S,
         writing: &mut Writing,
         high: Option<&[Block]>,
-        long: &mut Long,
+        long: &mut [Block],
         (work, remainder): &mut (&mut [Block], &mut [u64]),
     ) {
         let lens = (self.payload_bytes, self.zero.len());
         with_kernel!(
             simd,
             self,
-            Long { number: long.number, high: long.high },
+            Long { windows: &self.windows, scratch: long },
             Write,
             lens,
             |dims, kernel, tail, shape| {
@@ -248,18 +300,18 @@ impl SerialKernels {
                 }
                 for i in 0..count {
                     let (payload, word) = (payloads.get(i), words.get(i));
+                    kernel.start(simd, Streams { from: payload, subtract: &[], to: word }, work);
                     match high {
                         _ if !has_high => {}
                         Some(high) => tail.set_high(high),
                         None => tail.set_spill(self.layers.rows(), &payload[placed..]),
                     }
-                    kernel.start(simd, Streams { from: payload, subtract: &[], to: word }, work);
                     if has_high {
-                        kernel.add_high_part(simd, tail.high(), work);
+                        kernel.add_high_part(simd, tail.high().as_ref(), work);
                     }
                     remainder.iter_mut().for_each(|limb| *limb = 0);
                     kernel.finish(simd, work, remainder);
-                    tail.write(shape, remainder, word);
+                    tail.write(simd, shape, remainder, word);
                 }
             }
         );
@@ -288,80 +340,95 @@ impl SerialKernels {
         scratch: &mut SystematicScratch,
     ) {
         let lens = (self.zero.len(), self.payload_bytes);
-        let SerialScratch { number, high, layers, .. } = &mut scratch.serial;
+        let SerialScratch { tail: long, layers, .. } = &mut scratch.serial;
         let work = &mut scratch.work;
-        with_kernel!(simd, self, Long { number, high }, Read, lens, |dims, kernel, tail, shape| {
-            let (mut kernel, mut tail) = (kernel, tail);
-            let (cells, count, len) = (
-                Cells { bits: shape.planes, ..self.zones.cells },
-                reading.words.count(),
-                dims.limbs(),
-            );
-            let (words, mut payloads) =
-                (reading.words.exactly(count, lens.0), reading.payloads.exactly(count, lens.1));
-            let masks = frame.map_or(Words::one(&self.zero), Frame::words);
-            let masks = masks.exactly(masks.count(), lens.0);
-            let mask_cell = cells.place(frame.map_or(0, |frame| frame.cell)).within(lens.0);
-            let (placed, has_high) =
-                (shape.planes * self.zones.body_bytes, shape.bits() > shape.checks);
-            let (tags, remainders, mut queued) =
-                (&mut *queue.tags, &mut *queue.remainders, queue.len);
-            let mut z = if frame.is_some() { mask_cell.level(words.get(0)) } else { 0 };
-            for i in 0..count {
-                let (word, payload, mask) = (words.get(i), payloads.get(i), masks.get(z.into()));
-                // A long remainder goes straight into the queue, where a clean one is overwritten.
-                let mut short = [0; 3];
-                let remainder = if dims.is_fixed() {
-                    &mut short[..len]
-                } else {
-                    &mut remainders[queued * len..][..len]
-                };
-                tail.read(shape, word, mask, remainder);
-                // The rows' products come first and are added last, so that no load waits for a store.
-                let spilled = if has_high {
-                    tail.spill(self.layers.rows(), &mut payload[placed..])
-                } else {
-                    Some(true)
-                };
-                let zero_filler = spilled.unwrap_or_else(
-                    #[inline(always)]
-                    || self.multiply_rows(simd.base(), tail.high(), &mut payload[placed..], layers),
+        with_kernel!(
+            simd,
+            self,
+            Long { windows: &self.windows, scratch: long },
+            Read,
+            lens,
+            |dims, kernel, tail, shape| {
+                let (mut kernel, mut tail) = (kernel, tail);
+                let (cells, count, len) = (
+                    Cells { bits: shape.planes, ..self.zones.cells },
+                    reading.words.count(),
+                    dims.limbs(),
                 );
-                kernel.start(simd, Streams { from: word, subtract: mask, to: payload }, work);
-                // Looked up a word ahead, the frame word is at hand when its turn comes.
-                if i + 1 < count && frame.is_some() {
-                    z = mask_cell.level(words.get(i + 1));
-                }
-                // In a long word the tails lie far ahead of what the CPU fetches by itself.
-                if dims.class() == SpanClass::Any {
-                    for p in 0..shape.planes {
-                        prefetch(
-                            word,
-                            words
-                                .stride()
-                                .wrapping_mul(3)
-                                .wrapping_add(p * shape.plane_bytes + self.zones.body_bytes),
-                        );
+                let (words, mut payloads) =
+                    (reading.words.exactly(count, lens.0), reading.payloads.exactly(count, lens.1));
+                let masks = frame.map_or(Words::one(&self.zero), Frame::words);
+                let masks = masks.exactly(masks.count(), lens.0);
+                let mask_cell = cells.place(frame.map_or(0, |frame| frame.cell)).within(lens.0);
+                let (placed, has_high) =
+                    (shape.planes * self.zones.body_bytes, shape.bits() > shape.checks);
+                let (tags, remainders, mut queued) =
+                    (&mut *queue.tags, &mut *queue.remainders, queue.len);
+                let mut z = if frame.is_some() { mask_cell.level(words.get(0)) } else { 0 };
+                for i in 0..count {
+                    let (word, payload, mask) =
+                        (words.get(i), payloads.get(i), masks.get(z.into()));
+                    // A long remainder goes straight into the queue, where a clean one is overwritten.
+                    let mut short = [0; 3];
+                    let remainder = if dims.is_fixed() {
+                        &mut short[..len]
+                    } else {
+                        &mut remainders[queued * len..][..len]
+                    };
+                    tail.read(simd, shape, word, mask, remainder);
+                    kernel.start(simd, Streams { from: word, subtract: mask, to: payload }, work);
+                    // Looked up a word ahead, the frame word is at hand when its turn comes.
+                    if i + 1 < count && frame.is_some() {
+                        z = mask_cell.level(words.get(i + 1));
+                    }
+                    // In a long word the tails lie far ahead of what the CPU fetches by itself.
+                    if dims.class() == SpanClass::Any {
+                        for p in 0..shape.planes {
+                            prefetch(
+                                word,
+                                words
+                                    .stride()
+                                    .wrapping_mul(3)
+                                    .wrapping_add(p * shape.plane_bytes + self.zones.body_bytes),
+                            );
+                        }
+                    }
+                    if has_high {
+                        kernel.add_high_part(simd, tail.high().as_ref(), work);
+                    }
+                    // By now the high part is at hand. The products are added last, so that no load waits for a store.
+                    let spilled = if has_high {
+                        tail.spill(self.layers.rows(), &mut payload[placed..])
+                    } else {
+                        Some(true)
+                    };
+                    let zero_filler = spilled.unwrap_or_else(
+                        #[inline(always)]
+                        || {
+                            self.multiply_rows(
+                                simd.base(),
+                                tail.high().as_ref(),
+                                &mut payload[placed..],
+                                layers,
+                            )
+                        },
+                    );
+                    let is_zero = kernel.finish(simd, work, remainder);
+                    if spilled.is_none() {
+                        self.subtract_rows(simd.base(), payload, layers);
+                    }
+                    let is_dirty = !is_zero | !zero_filler;
+                    if is_dirty || always_enters(dims) {
+                        if dims.is_fixed() {
+                            remainders[queued * len..][..len].copy_from_slice(&short[..len]);
+                        }
+                        tags[queued] = Dirty { word: reading.first + i, zero_filler }.tag();
+                        queued += usize::from(is_dirty);
                     }
                 }
-                if has_high {
-                    kernel.add_high_part(simd, tail.high(), work);
-                }
-                let is_zero = kernel.finish(simd, work, remainder);
-                if spilled.is_none() {
-                    self.subtract_rows(simd.base(), payload, layers);
-                }
-                let is_dirty = !is_zero | !zero_filler;
-                if is_dirty || always_enters(dims) {
-                    if dims.is_fixed() {
-                        remainders[queued * len..][..len].copy_from_slice(&short[..len]);
-                    }
-                    tags[queued] = Dirty { word: reading.first + i, zero_filler }.tag();
-                    queued += usize::from(is_dirty);
-                }
+                queue.len = queued;
             }
-            queue.len = queued;
-        });
+        );
     }
 
     /// Sums the rows that a high part names, and reads the spill under them. Returns whether the filler
@@ -380,7 +447,7 @@ impl SerialKernels {
     /// Takes that sum off the bodies.
     #[inline(never)]
     fn subtract_rows<S: Simd>(&self, simd: S, payload: &mut [u8], scratch: &LayerScratch) {
-        kernel!(simd, self.layers.unmask_bodies(simd, payload, scratch));
+        kernel!(simd, self.layers.add_products(simd, (payload, self.zones.body_bytes), scratch));
     }
 
     /// Names the mask that a word shows.
@@ -392,16 +459,13 @@ impl SerialKernels {
         scratch: &mut SystematicScratch,
     ) {
         mask.z = frame.map_or(0, |frame| self.zones.cells.level(word, frame.cell));
-        let SerialScratch { number, high, .. } = &mut scratch.serial;
-        Long { number, high }.read(
-            self.tail,
-            word,
-            frame.map_or(&self.zero, |frame| frame.word(mask.z)),
-            &mut [],
-        );
-        let high: &[u64] = bytemuck::cast_slice(high);
+        let long = &mut Long { windows: &self.windows, scratch: &mut scratch.serial.tail };
+        let (tail, subtract) = (&mut *long, frame.map_or(&*self.zero, |frame| frame.word(mask.z)));
+        bitwise_kernel!(scratch.cpu, |simd| tail.read(simd, self.tail, word, subtract, &mut []));
+        let high = long.high();
+        let high: &[u64] = bytemuck::cast_slice(high.as_ref());
         for (i, limb) in mask.coefficients.iter_mut().enumerate() {
-            *limb = high[i] & super::tail::low_bits(self.layers.rows() - 64 * i);
+            *limb = high.get(i).unwrap_or(&0) & low_bits(self.layers.rows() - 64 * i);
         }
     }
 

@@ -18,6 +18,7 @@ use super::{Rows, Space};
 use crate::cell::Worn;
 use crate::cpu::{Block, Cpu, Simd, bitwise_kernel};
 use crate::error::Result;
+use crate::field::ones;
 use crate::memory::{copied, reserved, zeroed};
 
 /// The most limbs that one round of [`Prepared::shorten`] may go through.
@@ -28,7 +29,8 @@ const MOST_SHORTENING: usize = 1 << 17;
 pub enum Set {
     Pinned,
     Wanted,
-    /// It follows `Wanted`. The bits of each cell's threshold. In place of the top one: whether it has a threshold.
+    /// The bits of each cell's threshold, and in place of the top one whether it has a threshold. It must
+    /// follow `Wanted`.
     Threshold,
 }
 
@@ -174,11 +176,8 @@ impl Prepared {
             {
                 let at = coordinate * self.width + limb;
                 gathered[at] = set;
-                let mut set = (set ^ wanted[at]) & pinned[at];
-                while set != 0 {
-                    wrong[count] = row_of[set.trailing_zeros() as usize][coordinate];
-                    count += 1;
-                    set &= set - 1;
+                for bit in ones((set ^ wanted[at]) & pinned[at]) {
+                    (wrong[count], count) = (row_of[bit][coordinate], count + 1);
                 }
             }
         }

@@ -105,7 +105,7 @@ impl Multiples {
         let (rows, at): (&[u8], _) = (bytemuck::cast_slice(&self.rows), row * self.row_bytes + at);
         let row = rows[at..at + 16 * sums.len()].as_chunks::<16>().0;
         for i in 0..sums.len() {
-            sums[i] = Pair::sum(sums[i], [bytemuck::cast(row[i])]);
+            sums[i] = Pair::sum::<1>(sums[i], |_| bytemuck::cast(row[i]));
         }
     }
 }
