@@ -97,7 +97,7 @@ fn check_largest_codes() {
             let config = drift(levels, bytes, errors).cells(65_535 / levels.ilog2());
             let [codec, context] = peak_bytes(config);
             println!("{config:?}: {codec} bytes to build, and {context} for a context");
-            assert!(codec <= 32 << 20 && context <= 24 << 20);
+            assert!(codec <= 32 << 20 && context <= 24 << 20 && codec + context <= 50 << 20);
         }
     }
 }

@@ -103,6 +103,9 @@ impl Cells {
 
     /// Adds cycles to every cell. No level changes.
     pub fn age(&mut self, model: Model, cycles: u64) {
+        if cycles == 0 {
+            return;
+        }
         let (age, (_, mut ledger)) = (self.age.saturating_add(cycles), self.split(model));
         ledger.restart(Past { age, ..ledger.past });
         self.age = age;

@@ -166,3 +166,46 @@ impl Tables {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::cell::Worn;
+    use crate::codec::Probe;
+    use crate::cpu::Cpu;
+    use crate::{Codec, Config};
+
+    /// A later way would hide it if these stopped working.
+    #[test]
+    fn the_cheap_ways_serve_nearly_all_lists_of_their_lengths() {
+        let (rng, cpu) = (&mut fastrand::Rng::with_seed(1), Cpu::fastest());
+        let [line, sector] = [(64, 2, 288), (512, 8, 2176)].map(|(bytes, errors, cells)| {
+            Config::new(4, bytes, errors).format(Config::DRIFT).stuck(3).cells(cells)
+        });
+        for (config, count, in_place) in
+            [(sector, 60, true), (sector, 190, false), (line, 50, false)]
+        {
+            let tables = &*Codec::new(&config).unwrap().0;
+            let (cells, mut served) = (tables.plan.cells, 0);
+            let scratch = &mut tables.scratch(cpu, Probe::default(), false).unwrap().word;
+            for _ in 0..200 {
+                let mut list = rng.choose_multiple(0..cells.count as u16, count);
+                list.sort_unstable();
+                let worn: &[_] =
+                    &Vec::from_iter(list.into_iter().map(|cell| Worn { cell, min: 1, max: 3 }));
+                let mut word = vec![0; cells.word_bytes()];
+                rng.fill(&mut word);
+                let found = if in_place {
+                    scratch.search.try_in_place(cpu, &tables.space, &word, worn)
+                } else {
+                    scratch.search.try_quickly(cpu, &tables.space, &word, worn, || worn)
+                };
+                if found {
+                    tables.add_mask(&scratch.search.best, &mut word, &mut scratch.systematic);
+                    assert_eq!(cells.force(&mut word, worn), 0);
+                    served += 1;
+                }
+            }
+            assert!(served >= 180, "{served} of 200 lists of {count}");
+        }
+    }
+}

@@ -68,7 +68,7 @@ const EXP_ENTRIES: usize = 1 << 18;
 /// GF(2^M) by logarithm tables. An element's bit `i` is its coefficient of x^i, modulo
 /// [`polynomial`]. The base α of the logarithms is x, except in a code of another controller.
 ///
-/// The logarithm of zero is twice the group order, and `exp` is zero from there on, so a product
+/// The logarithm of zero is twice the group order, and the table of powers is zero from the order on, so a product
 /// needs no branch. The tables have the size that M = 16 needs, so a lookup needs no bounds check.
 pub struct Field {
     degree: usize,
@@ -118,7 +118,6 @@ impl Field {
         for exponent in 0..order {
             field.log[usize::from(power)] = exponent as u16;
             field.exp[exponent as usize] = power;
-            field.exp[(exponent + order) as usize] = power;
             power = next(power);
         }
         field.log[0] = NO_LOG;
@@ -146,10 +145,10 @@ impl Field {
         self.log[usize::from(a)]
     }
 
-    /// α to the sum of two logarithms, each at most the order or that of zero.
+    /// α to the sum of two logarithms, each below the order or that of zero. One may be the order.
     #[inline(always)]
     pub fn exp(&self, sum: u32) -> u16 {
-        self.exp[sum as usize % EXP_ENTRIES]
+        self.exp[self.wrap(sum) as usize % EXP_ENTRIES]
     }
 
     /// Reduces an exponent that is below twice the order.

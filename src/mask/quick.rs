@@ -54,10 +54,7 @@ pub fn flip_in_place<S: Simd, const MU: usize>(
             // Which cells are endangered is a coin toss, so they are picked without a branch.
             equations[count % 64] = columns[usize::from(cell)] | u64::from(as_is) << 63;
             count += usize::from(as_is | flipped);
-            if as_is & flipped {
-                hopeless = true;
-                break;
-            }
+            hopeless |= as_is & flipped;
         }
         count
     });

@@ -1,7 +1,7 @@
 //! Only the range that each cell is left with matters, and not how the list spells it.
 
 use fastrand::Rng;
-use psmc::Defect;
+use psmc::{Config, Defect, Scheme};
 
 use crate::support::*;
 
@@ -43,6 +43,43 @@ fn order_duplicates_and_split_ranges_change_no_byte() {
                 (context.repair(&mut stored, defects, None), stored)
             });
             assert_eq!(first, second);
+        }
+    }
+}
+
+/// Lists on both sides of the lengths at which one cheap way to a mask gives over to the next.
+#[test]
+fn long_lists_of_light_wear_are_masked_however_they_are_spelled() {
+    let rng = &mut Rng::with_seed(101);
+    let codes = [
+        (drift(4, 64, 2).stuck(3).cells(288), 56),
+        (drift(4, 512, 8).stuck(3).cells(2176), 205),
+        (drift(8, 100, 3).stuck(7).cells(320), 80),
+        (drift(16, 300, 4).cells(660), 120),
+        (Config::new(4, 512, 8).stuck(11).cells(2176).scheme(Scheme::Binary), 130),
+    ];
+    for (config, most) in codes {
+        let (codec, top) = (build(config), config.levels as u16 - 1);
+        let (judge, mut contexts) = (Judge::new(&codec), contexts(&codec));
+        for round in 0..60 {
+            let count = if round % 2 == 0 { most - rng.u32(..most / 4) } else { up_to(rng, most) };
+            let cells = distinct_cells(rng, codec.info().cells, count);
+            let heavy =
+                if is_drift(&codec) && round % 4 == 1 { (most - count).min(count) / 8 } else { 0 };
+            let defects = defects_on(rng, config.levels, &cells, count - heavy);
+            let mut respelled =
+                [&defects[..], &defects[..rng.usize(..=defects.len().min(3))]].concat();
+            respelled.extend(rng.bool().then(|| Defect::new(0, 0, top)));
+            rng.shuffle(&mut respelled);
+
+            let payload = random_bytes(rng, sizes(&codec).0);
+            let (stored, report) = write(&mut contexts[0], &payload, &defects);
+            assert_written((&codec, &judge), (&stored, report), &defects);
+            assert_eq!(report.cells(), 0, "{count} defects, {config:?}");
+            for context in &mut contexts {
+                assert_eq!(write(context, &payload, &respelled), (stored.clone(), report));
+                assert_reads(context, &stored, &payload, 0);
+            }
         }
     }
 }

@@ -122,8 +122,7 @@ fn backends_agree_with_the_reference_at_every_short_length() {
 fn backends_agree_with_the_reference_at_every_short_length_of_format_2() {
     let rng = &mut Rng::with_seed(5);
     for levels in LEVELS {
-        for body in 0..=66 {
-            let bytes = (body * levels.ilog2() + rng.u32(..levels.ilog2())).max(1);
+        for bytes in 1..=66 * levels.ilog2() {
             let config = drift(levels, bytes, up_to(rng, 16)).stuck(rng.u32(..levels));
             let config = config.scheme(Scheme::ALL[rng.usize(..Scheme::ALL.len())]);
             let config = if config.plan().is_ok() { config } else { config.scheme(Scheme::Auto) };

@@ -6,8 +6,7 @@
 //! X₁ + X₂ = (S₁S₄ + S₂S₃)/Δ,    X₁X₂ = (S₂S₄ + S₃²)/Δ,    Δ = S₁S₃ + S₂².
 //! ```
 //!
-//! In a binary code X = S₁·y, where y² + y = S₃/S₁³ + 1. So one table, by the logarithm of that ratio,
-//! gives both locations.
+//! In a binary code X = S₁·y, where y² + y = (S₃ + S₁³)/S₁³. That is zero for one error.
 
 use super::SymbolError;
 use super::low_degree::LowDegree;
@@ -58,12 +57,10 @@ pub struct ClosedForm {
     bytes: usize,
     /// Whether a digit is a byte, or half of one.
     whole_bytes: bool,
-    /// In a binary code, by the logarithm of S₃/S₁³ and then for S₃ = 0: those of both y, or zeros.
-    by_ratio: Box<[[u16; 2]]>,
 }
 
 impl ClosedForm {
-    pub fn new(code: &Code, low_degree: &LowDegree) -> Result<Self> {
+    pub fn new(code: &Code) -> Result<Self> {
         let (geometry, limbs) = (code.geometry, code.shape.limbs());
         let bytes = geometry.check_bytes().max(FEWEST_BYTES);
         let whole_bytes = geometry.symbol_bits * bytes <= MAX_WHOLE_BYTES;
@@ -76,13 +73,7 @@ impl ClosedForm {
                 bytemuck::cast([1, 2, 3, 4].map(|j| code.syndrome_of_bit(j, limb, first + bit)))
             });
         }
-        let (field, order) = (&code.field, code.field.order());
-        let mut by_ratio = zeroed(if geometry.symbol_bits == 1 { order as usize + 1 } else { 0 })?;
-        for (ratio, logs) in (0..).zip(&mut by_ratio).skip(1) {
-            let u = if ratio == order { 0 } else { field.log(field.exp(ratio) ^ 1) };
-            *logs = low_degree.solve_reduced(field, u).unwrap_or_default().map(|log| log as u16);
-        }
-        Ok(Self { syndromes, bytes, whole_bytes, by_ratio })
+        Ok(Self { syndromes, bytes, whole_bytes })
     }
 
     /// Makes a guess for each of up to a handful of remainders. `MU` is the bits in a symbol.
@@ -134,7 +125,7 @@ impl ClosedForm {
         syndromes: [u16; 4],
     ) -> Guess {
         let located = if MU == 1 {
-            self.locate_bits(code, syndromes)
+            locate_bits(code, low_degree, syndromes)
         } else {
             locate(code, low_degree, syndromes)
         };
@@ -167,27 +158,6 @@ impl ClosedForm {
         bytemuck::cast(packed)
     }
 
-    /// [`locate`] in a binary code. Whether there are one or two errors is a coin toss, and takes no
-    /// branch here.
-    #[inline(always)]
-    fn locate_bits(
-        &self,
-        code: &Code,
-        [s1, _, s3, _]: [u16; 4],
-    ) -> Option<(usize, [SymbolError; 2])> {
-        let field = &code.field;
-        let l1 = field.log(Some(s1).filter(|&s1| s1 != 0)?);
-        // At radius 1, S₃ is not the code's. A single error has the ratio 1, and y = 1.
-        let ratio = match code.geometry.radius {
-            1 => 0,
-            _ => field.over(field.log(s3), field.wrap(field.wrap(2 * l1) + l1)).min(field.order()),
-        };
-        let logs = self.by_ratio[ratio as usize];
-        let position = |y: u16| field.minus(0, field.wrap(l1 + u32::from(y))) as u16;
-        let count = usize::from(ratio == 0) + 2 * usize::from(logs[0] != 0);
-        Some((count, logs.map(|y| SymbolError::new(position(y), 1))))
-    }
-
     /// The same formulas for the first `count` shorts of S₁ to S₄.
     #[inline(never)]
     fn locate_together(
@@ -202,7 +172,7 @@ impl ClosedForm {
                 (&mut Lanes::new(simd, &code.field, count), bytemuck::cast(*syndromes));
             let mut located = Located::default();
             let (one, two) = if code.geometry.symbol_bits == 1 {
-                self.locate_bits_in(lanes, syndromes, &mut located)
+                locate_bits_in(lanes, low_degree, syndromes, &mut located)
             } else {
                 locate_in(lanes, low_degree, syndromes, &mut located)
             };
@@ -210,24 +180,6 @@ impl ClosedForm {
                 simd.block(simd.select(one, lanes.splat(1), simd.and(two, lanes.splat(2))));
             Located { kept: simd.block(lanes.kept), ..located }
         })
-    }
-
-    /// Sets the positions. Returns all ones for the words with one error, and for those with two.
-    #[inline(always)]
-    fn locate_bits_in<S: Simd>(
-        &self,
-        lanes: &mut Lanes<S>,
-        [s1, _, s3, _]: [S::V; 4],
-        located: &mut Located,
-    ) -> (S::V, S::V) {
-        let (simd, [l1, l3]) = (lanes.simd, lanes.log([s1, s3]));
-        let ratio = lanes.over(lanes.over(l3, l1), lanes.times(l1, l1));
-        let entry =
-            |k: usize| move |ratio| self.by_ratio.get(usize::from(ratio)).map_or(0, |logs| logs[k]);
-        let ([first], [second]) = (lanes.map([ratio], entry(0)), lanes.map([ratio], entry(1)));
-        let base = lanes.over(simd.zero(), l1);
-        located.positions = bytemuck::cast([lanes.over(base, first), lanes.over(base, second)]);
-        (lanes.equal(ratio, simd.zero()), simd.at_least(first, lanes.splat(1)))
     }
 }
 
@@ -242,7 +194,32 @@ struct Located {
     kept: Block,
 }
 
-/// [`ClosedForm::locate_bits_in`] for [`locate`], which also sets the values.
+/// Sets the positions as [`locate_bits`] does. Returns all ones for the words with one error, and for those
+/// with two.
+#[inline(always)]
+fn locate_bits_in<S: Simd>(
+    lanes: &mut Lanes<S>,
+    low_degree: &LowDegree,
+    [s1, _, s3, _]: [S::V; 4],
+    located: &mut Located,
+) -> (S::V, S::V) {
+    let (simd, [l1]) = (lanes.simd, lanes.log([s1]));
+    let (cube, position) = (lanes.times(lanes.times(l1, l1), l1), lanes.over(simd.zero(), l1));
+    let difference = simd.xor(lanes.exp([cube])[0], s3);
+    let one = lanes.equal(difference, simd.zero());
+    located.positions = [simd.block(position); 2];
+    if lanes.all(one) {
+        return (one, simd.zero());
+    }
+    let u = lanes.over(lanes.log_or_none([difference])[0], cube);
+    let [y] = lanes.map([u], |u| low_degree.one_of_two(u));
+    for (out, y) in located.positions.iter_mut().zip([y, lanes.over(u, y)]) {
+        *out = simd.block(lanes.over(position, simd.and_not(y, one)));
+    }
+    (one, simd.at_least(y, lanes.splat(1)))
+}
+
+/// [`locate_bits_in`] for [`locate`], which also sets the values.
 #[inline(always)]
 fn locate_in<S: Simd>(
     lanes: &mut Lanes<S>,
@@ -294,6 +271,26 @@ fn sum_by_byte<T>(tables: &[T], bytes: &[u8], entry: impl Fn(&T, usize) -> u64) 
         .iter()
         .zip(bytes.0)
         .fold(sum(rest, bytes.1), |total, (four, bytes)| total ^ sum(four, bytes))
+}
+
+/// [`locate`] in a binary code.
+#[inline(always)]
+fn locate_bits(
+    code: &Code,
+    low_degree: &LowDegree,
+    [s1, _, s3, _]: [u16; 4],
+) -> Option<(usize, [SymbolError; 2])> {
+    let field = &code.field;
+    let l1 = field.log(Some(s1).filter(|&s1| s1 != 0)?);
+    let (cube, position) = (field.wrap(field.wrap(2 * l1) + l1), field.minus(0, l1));
+    let (difference, error) =
+        (field.exp(cube) ^ s3, |y| SymbolError::new(field.minus(position, y) as u16, 1));
+    // At radius 1, S₃ is not the code's.
+    if difference == 0 || code.geometry.radius == 1 {
+        return Some((1, [error(0); 2]));
+    }
+    let [y, z] = low_degree.solve_reduced(field, field.minus(field.log(difference), cube))?;
+    Some((2, [error(y), error(z)]))
 }
 
 /// Solves Sⱼ = Σ v·Xʲ for one or two locations X and values v. Gives their number, and a single

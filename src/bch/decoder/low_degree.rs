@@ -16,8 +16,8 @@ pub type Terms = [u16; MAX_DEGREE + 1];
 pub struct LowDegree {
     /// The logarithm of a solution of y² + y = u, or zero if it has none. The other is u/y.
     quadratic: Box<[u16]>,
-    /// The logarithms of two solutions of z³ + z = u, or a second of zero unless it has three.
-    cubic: Box<[[u16; 2]]>,
+    /// The logarithm of a solution of z³ + z = u, or zero unless it has three.
+    cubic: Box<[u16]>,
 }
 
 impl LowDegree {
@@ -25,13 +25,15 @@ impl LowDegree {
     pub fn new(field: &Field, degree: usize) -> Result<Self> {
         let order = field.order() as usize;
         let (mut quadratic, mut cubic) =
-            (zeroed::<u16>(order)?, zeroed::<[u16; 2]>(if degree > 2 { order } else { 0 })?);
+            (zeroed::<u16>(order)?, zeroed::<u16>(if degree > 2 { order } else { 0 })?);
+        let mut has_one = zeroed::<bool>(cubic.len())?;
         // Neither 0 nor 1 solves either equation for a non-zero u, so no logarithm here is 0.
         for y in 2..=order as u16 {
             let (log, u) = (field.log(y) as u16, field.mul(y, y ^ 1));
             quadratic[field.log(u) as usize] = log;
-            if let Some(entry) = cubic.get_mut(field.log(field.mul(u, y ^ 1)) as usize) {
-                *entry = [log, entry[0]];
+            let u = field.log(field.mul(u, y ^ 1)) as usize;
+            if has_one.get_mut(u).is_some_and(|has_one| std::mem::replace(has_one, true)) {
+                cubic[u] = log;
             }
         }
         Ok(Self { quadratic, cubic })
@@ -53,7 +55,7 @@ impl LowDegree {
     /// The same for z³ + z = α^`u`, or zero unless it has three.
     #[inline(always)]
     pub fn one_of_three(&self, u: u16) -> u16 {
-        self.cubic.get(usize::from(u)).map_or(0, |logs| logs[1])
+        self.cubic.get(usize::from(u)).copied().unwrap_or(0)
     }
 
     /// The logarithms of the roots of a polynomial of this degree, whose constant term is not zero.
@@ -83,23 +85,24 @@ impl LowDegree {
     fn cubic(&self, field: &Field, [c, b, a]: [u32; 3]) -> Option<[u32; MAX_DEGREE]> {
         let (exp, log) = (|log| field.exp(log), |element| field.log(element));
         let (p, q) = (log(exp(2 * a) ^ exp(b)), log(exp(a + b) ^ exp(c)));
-        let ([y, z], a) = (self.depressed_cubic(field, p, q)?.map(exp), exp(a));
+        // The other two roots have the sum y and the product q/y.
+        let y = self.depressed_cubic(field, p, q)?;
+        let (z, y, a) = (exp(self.quadratic(field, y, field.minus(q, y))?[0]), exp(y), exp(a));
         Some([log(y ^ a), log(z ^ a), log(y ^ z ^ a), 0])
     }
 
-    /// Two roots of y³ + py + q, whose sum is the third. With y = z·√p it is z³ + z = q/√p³.
+    /// A root of y³ + py + q, if it has three. With y = z·√p it is z³ + z = q/√p³.
     #[inline(always)]
-    fn depressed_cubic(&self, field: &Field, p: u32, q: u32) -> Option<[u32; 2]> {
+    fn depressed_cubic(&self, field: &Field, p: u32, q: u32) -> Option<u32> {
         let order = field.order();
         if field.is_zero(q) {
             return None;
         } else if field.is_zero(p) {
-            return (order.is_multiple_of(3) && q.is_multiple_of(3))
-                .then_some([q / 3, (q + order) / 3]);
+            return (order.is_multiple_of(3) && q.is_multiple_of(3)).then_some(q / 3);
         }
         let root = field.halve(p);
-        let [y, z] = self.cubic[field.minus(field.minus(q, p), root) as usize].map(u32::from);
-        (z != 0).then_some([field.wrap(y + root), field.wrap(z + root)])
+        let z = u32::from(self.cubic[field.minus(field.minus(q, p), root) as usize]);
+        (z != 0).then_some(field.wrap(z + root))
     }
 
     /// f = x⁴ + ax³ + bx² + cx + d. With s = √(c/a) and x = 1/y + s it is
@@ -121,7 +124,7 @@ impl LowDegree {
     /// of these it is w² + (B/r)·w, where w = y² + ry.
     #[inline(always)]
     fn affine_quartic(&self, field: &Field, [c, b, a]: [u32; 3]) -> Option<[u32; 4]> {
-        let [r, _] = self.depressed_cubic(field, a, b)?;
+        let r = self.depressed_cubic(field, a, b)?;
         let [w, other] = self.quadratic(field, field.minus(b, r), c)?;
         Some(bytemuck::cast([self.quadratic(field, r, w)?, self.quadratic(field, r, other)?]))
     }

@@ -23,6 +23,8 @@ mod single;
 mod stieltjes;
 mod sweep;
 mod syndromes;
+#[cfg(test)]
+mod tests;
 mod units;
 mod values;
 
@@ -205,7 +207,7 @@ impl Decoder {
             (None, None)
         };
         let shared = Shared { roots: RootFinder::new(code)?, units };
-        let closed_form = ClosedForm::new(code, &shared.roots.low_degree)?;
+        let closed_form = ClosedForm::new(code)?;
         Ok(Self { shared, closed_form, general })
     }
 

@@ -1,8 +1,8 @@
 //! Confirms errors that were found from only some of the syndromes.
 //!
 //! They are the word's errors exactly if Σ v·(X^(n − 1 − position) mod g) is its remainder: within the
-//! radius, only one pattern leaves that. Unless the code is short, a table of all those *units* would miss
-//! the cache, so it has only the first of each run of positions. The others are shifts of that:
+//! radius, only one pattern leaves that. A table of all those *units* would miss the cache, so it has
+//! only the first of each run of positions. The others are shifts of that:
 //!
 //! ```text
 //! unit(position + s) ≡ unit(position)/X^s  (mod g).
@@ -21,21 +21,12 @@ use crate::memory::{zeroed, zeroed_box};
 
 /// The positions in a run. Clearing a term costs more where symbols have several bits.
 const fn run(symbol_bits: usize) -> usize {
-    match symbol_bits {
-        1 => 32,
-        2 => 16,
-        _ => 8,
-    }
+    if symbol_bits == 1 { 32 } else { 16 }
 }
 
-/// A code is short if its remainders have up to two limbs a plane, and its units at most this size.
-const SHORT_BYTES: usize = 96 << 10;
-
-/// An entry of the other tables is a remainder with one more limb below each plane. They are cut into *passes*
+/// An entry of these tables is a remainder with one more limb below each plane. They are cut into *passes*
 /// of four limbs of each plane.
 pub struct Units {
-    /// In a short code, all units by position and plane. These serve in place of the others.
-    all: Box<[[u64; 2]]>,
     /// By pass, run and plane, with the limb that follows.
     firsts: Box<[[u64; 5]]>,
     /// By pass, nibble of the terms below X⁰, its value, and plane: the multiple of g that has just those.
@@ -64,13 +55,8 @@ impl Units {
         let (planes, runs, passes) =
             (geometry.symbol_bits, geometry.length.div_ceil(run), stride.div_ceil(4));
         let mut firsts = zeroed::<[u64; 5]>(passes * runs * planes)?;
-        let is_short = stride <= 3 && 16 * planes * geometry.length <= SHORT_BYTES;
-        let mut all = zeroed::<[u64; 2]>(if is_short { planes * geometry.length } else { 0 })?;
         let top = geometry.padding + geometry.checks;
         for position in (0..geometry.length).rev() {
-            for (to, plane) in all.iter_mut().skip(position * planes).zip(unit.chunks(stride)) {
-                *to = [plane[0], plane[1]];
-            }
             if position % run == 0 {
                 for (pass, (p, plane)) in (0..passes).flat_map(|pass| {
                     unit.chunks(stride).enumerate().map(move |plane| (pass, plane))
@@ -105,7 +91,7 @@ impl Units {
         *planes = std::array::from_fn(|symbol| {
             std::array::from_fn(|p| (symbol as u64 >> p & 1).wrapping_neg())
         });
-        Ok(Self { all, firsts, multiples, runs, planes })
+        Ok(Self { firsts, multiples, runs, planes })
     }
 
     /// Those of a `set` of remainders that their errors leave exactly. `MU` is the bits in a symbol.
@@ -121,10 +107,10 @@ impl Units {
             let (len, mut right) = (MU * code.shape.limbs(), 0);
             for i in ones(set) {
                 let (errors, remainder) = (errors[i % HANDFUL], &remainders[i * len..][..len]);
-                let leave = if self.all.is_empty() {
-                    self.leave::<_, MU>(simd, code, errors, remainder)
-                } else {
-                    self.leave_if_short::<_, MU>(simd, code, errors, remainder)
+                // The common size is compiled apart, and then has no loop but that over the errors.
+                let leave = match code.shape.limbs() {
+                    2 => self.leave::<_, MU>(simd, (code, 2), errors, remainder),
+                    limbs => self.leave::<_, MU>(simd, (code, limbs), errors, remainder),
                 };
                 right |= u64::from(leave) << i;
             }
@@ -133,40 +119,14 @@ impl Units {
     }
 
     #[inline(always)]
-    fn leave_if_short<S: Simd, const MU: usize>(
-        &self,
-        simd: S,
-        code: &Code,
-        errors: &[SymbolError],
-        remainder: &[u64],
-    ) -> bool {
-        let (limbs, mut sum) = (code.shape.limbs(), Product::<S, MU>([[simd.zero(); MU]; 2]));
-        for error in errors {
-            let value = &self.planes[usize::from(error.value) % (1 << MAX_PLANES)];
-            for (p, &[low, high]) in
-                self.all.as_chunks::<MU>().0[usize::from(error.position)].iter().enumerate()
-            {
-                sum.add_times(simd, p, value, simd.get(&Block([low, high, 0, 0])));
-            }
-        }
-        sum.reduce(simd, &self.planes[usize::from(code.symbols.mul(1 << (MU - 1), 2))]);
-        let mut differs = 0;
-        for (p, &sum) in sum.0[0].iter().enumerate() {
-            let ([low, high, ..], stored) = (simd.block(sum).0, &remainder[p * limbs..][..limbs]);
-            differs |= (low ^ stored[0]) | (high ^ stored.get(1).unwrap_or(&0));
-        }
-        differs == 0
-    }
-
-    #[inline(always)]
     fn leave<S: Simd, const MU: usize>(
         &self,
         simd: S,
-        code: &Code,
+        (code, limbs): (&Code, usize),
         errors: &[SymbolError],
         remainder: &[u64],
     ) -> bool {
-        let (limbs, run) = (code.shape.limbs(), run(MU));
+        let run = run(MU);
         let (mut below, mut differs) = ([0; MU], 0);
         let overflow = &self.planes[usize::from(code.symbols.mul(1 << (MU - 1), 2))];
         for pass in 0..limbs / 4 + 1 {

@@ -18,7 +18,7 @@ mod short;
 mod slicing;
 mod summing;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod whole;
 
 use std::marker::PhantomData;

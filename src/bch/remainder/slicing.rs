@@ -156,7 +156,7 @@ impl Slicing {
     pub fn finish(&self, work: &mut [Block], remainder: &mut [u64]) -> bool {
         let (numbers, room) =
             bytemuck::cast_slice_mut(work).split_at_mut(self.planes * self.stride);
-        if self.kept == 1 && self.limbs == 1 && self.degree < 64 {
+        if self.kept == 1 && self.limbs == 1 && (1..64).contains(&self.degree) {
             return with_const!(self.planes, [1, 2, 3, 4, 5], |MU| self
                 .finish_short::<MU, { MU.div_ceil(2) }>(numbers, remainder));
         }

@@ -16,7 +16,13 @@ impl Pass for Unmask {
     const SUBTRACTS: bool = true;
 }
 
-fn code(symbol_bits: usize, degree: usize, radius: usize, length: usize, padding: usize) -> Code {
+pub fn code(
+    symbol_bits: usize,
+    degree: usize,
+    radius: usize,
+    length: usize,
+    padding: usize,
+) -> Code {
     let checks = |bits| Zeros::new(degree, bits).unwrap().grow(radius).count();
     let (checks, binary_checks) = (checks(symbol_bits), checks(1));
     assert!(checks < length && length < 1 << degree);
@@ -27,7 +33,7 @@ fn code(symbol_bits: usize, degree: usize, radius: usize, length: usize, padding
 }
 
 /// The remainder of the word with these symbols by position, as the kernels lay it out.
-fn long_division(code: &Code, mut symbols: Vec<u8>) -> Vec<u64> {
+pub fn long_division(code: &Code, mut symbols: Vec<u8>) -> Vec<u64> {
     for position in 0..code.geometry.information() {
         let lead = symbols[position];
         for (symbol, &g) in symbols[position..].iter_mut().zip(code.generator.iter().rev()) {
