@@ -76,6 +76,13 @@ fn lookup(tables: &[[u8; 16]; 2], indices: &[u8; 32]) -> Limbs {
     bytemuck::cast::<[u8; 32], _>(std::array::from_fn(|i| padded[i / 16][usize::from(indices[i])]))
 }
 
+/// Out of line, the compiler puts this in whatever vectors the target always has.
+#[inline(never)]
+fn each_short(a: &Limbs, b: &Limbs, f: impl Fn(u16, u16) -> u16) -> Limbs {
+    let [a, b]: [&[u16; 16]; 2] = [bytemuck::cast_ref(a), bytemuck::cast_ref(b)];
+    bytemuck::cast::<[u16; 16], _>(std::array::from_fn(|i| f(a[i], b[i])))
+}
+
 /// Moves byte `i` of a 32-bit value to byte `2 i`.
 #[inline(always)]
 fn spread_bytes(a: u64) -> u64 {
@@ -219,6 +226,16 @@ impl<const HALVES: usize> Simd for Portable<HALVES> {
     #[inline(always)]
     fn lookup(self, table: Limbs, indices: Limbs) -> Limbs {
         lookup(&bytemuck::cast(table), &bytemuck::cast(indices))
+    }
+
+    #[inline(always)]
+    fn subtract_shorts(self, a: Limbs, b: Limbs) -> Limbs {
+        each_short(&a, &b, u16::wrapping_sub)
+    }
+
+    #[inline(always)]
+    fn at_least(self, a: Limbs, b: Limbs) -> Limbs {
+        each_short(&a, &b, |a, b| u16::from(a >= b).wrapping_neg())
     }
 
     #[inline(always)]

@@ -84,20 +84,9 @@ pub trait Simd: Copy {
     fn lookup(self, table: Self::V, indices: Self::V) -> Self::V;
 
     /// `a − b` in each *short* of 16 bits, modulo 2^16.
-    #[inline(always)]
-    fn subtract_shorts(self, a: Self::V, b: Self::V) -> Self::V {
-        let [a, b]: [[u16; 16]; 2] = bytemuck::cast([a, b]);
-        bytemuck::cast::<[u16; 16], _>(std::array::from_fn(|i| a[i].wrapping_sub(b[i])))
-    }
-
+    fn subtract_shorts(self, a: Self::V, b: Self::V) -> Self::V;
     /// All ones in each short where `a` is at least `b`, zero in the others.
-    #[inline(always)]
-    fn at_least(self, a: Self::V, b: Self::V) -> Self::V {
-        let [a, b]: [[u16; 16]; 2] = bytemuck::cast([a, b]);
-        bytemuck::cast::<[u16; 16], _>(std::array::from_fn(|i| {
-            u16::from(a[i] >= b[i]).wrapping_neg()
-        }))
-    }
+    fn at_least(self, a: Self::V, b: Self::V) -> Self::V;
 
     /// In each half, transposes the 4 × 4 quarters of 32 bits that the vectors have there.
     #[inline(always)]
