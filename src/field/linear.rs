@@ -14,6 +14,8 @@ pub struct LinearMap {
     /// For each input limb, the number of groups in use, counted from its low end.
     groups: Box<[u8]>,
     group_bits: usize,
+    /// The entries of the table for one tile.
+    entries: usize,
     tiling: Tiling,
     /// Indexed by tile, group, the group's value, and vector of the tile.
     table: Box<[Block]>,
@@ -52,7 +54,7 @@ impl LinearMap {
             }
             first_group += usize::from(groups[limb]);
         }
-        Ok(Self { groups: groups.into_boxed_slice(), group_bits, tiling, table })
+        Ok(Self { groups: groups.into_boxed_slice(), group_bits, entries, tiling, table })
     }
 
     /// The vectors that [`LinearMap::apply`] writes: the output, padded with zeros.
@@ -89,9 +91,9 @@ impl LinearMap {
             {
                 return false;
             }
-            let (mut rest, entries) = (output, table.len() / self.tiling.count_of::<T>());
+            let mut rest = output;
             for tile in 0..self.tiling.count_of::<T>() {
-                let (mut sums, mut first) = ([simd.zero(); T], tile * entries);
+                let (mut sums, mut first) = ([simd.zero(); T], tile * self.entries);
                 for limbs in input.chunks(bits) {
                     for group in ones(self.occupied(simd, limbs)) {
                         let value =

@@ -170,20 +170,18 @@ impl Explorer {
         let (mut unmet, mut count) = (0, 0);
         if span <= 2 && low.count_ones() + high.count_ones() < 64 && equations <= 64 {
             // The unknowns fit in one limb if they are moved together, which keeps their order.
-            system.fill(|equations| {
-                let (equations, mut count) = (&mut equations[..64], 0);
-                for limb in 0..map.width {
-                    let wrong = at[limb] ^ wanted[limb];
-                    for bit in ones(cells(limb)) {
-                        let first = (64 * limb + bit) * span;
-                        let left = simd.extract_bits(map.reflected_by[first], low)
-                            | simd.extract_bits(map.reflected_by[first + span - 1], high)
-                                << low.count_ones();
-                        (equations[count % 64], count) = (left | wrong >> bit << 63, count + 1);
-                    }
+            let (room, mut written) = (system.narrow_room(), 0);
+            for limb in 0..map.width {
+                let wrong = at[limb] ^ wanted[limb];
+                for bit in ones(cells(limb)) {
+                    let first = (64 * limb + bit) * span;
+                    let left = simd.extract_bits(map.reflected_by[first], low)
+                        | simd.extract_bits(map.reflected_by[first + span - 1], high)
+                            << low.count_ones();
+                    (room[written % 64], written) = (left | wrong >> bit << 63, written + 1);
                 }
-                count
-            });
+            }
+            system.start_narrow(written);
             unmet = system.solve(simd, &mut self.solution);
             let both = self.solution[0];
             self.solution[span - 1] = simd.deposit_bits(both >> low.count_ones(), high);

@@ -10,6 +10,8 @@ use super::system::System;
 use super::{Frame, Mask, Space};
 use crate::cell::{Cells, MAX_LEVELS, Worn};
 use crate::cpu::Simd;
+use crate::error::Result;
+use crate::memory::collected;
 
 /// [`flip_endangered`] counts cells in bytes.
 pub const MOST_DEFECTS: usize = 255;
@@ -39,40 +41,50 @@ pub fn flip_in_place<S: Simd, const MU: usize>(
 ) -> bool {
     let (columns, len) = (&*shallow.columns, cells.plane_bytes());
     let planes: [&[u8]; MU] = std::array::from_fn(|p| &word[p * len..][..len]);
-    let (mut count, mut hopeless) = (0, false);
-    system.fill(|equations| {
-        let equations = &mut equations[..64];
-        for &defect in defects {
-            let Worn { cell, min, max } = defect.into();
-            let (byte, shift) = (usize::from(cell) / 8, !cell % 8);
-            let level = planes
-                .iter()
-                .rev()
-                .fold(0, |level, plane| 2 * level + (u32::from(plane[byte]) >> shift & 1));
-            let unfit = |level: u32| level.wrapping_sub(min.into()) > u32::from(max - min);
-            let (as_is, flipped) = (unfit(level), unfit(level ^ u32::from(shallow.flip)));
-            // Which cells are endangered is a coin toss, so they are picked without a branch.
-            equations[count % 64] = columns[usize::from(cell)] | u64::from(as_is) << 63;
-            count += usize::from(as_is | flipped);
-            hopeless |= as_is & flipped;
-        }
-        count
-    });
-    !hopeless && count <= most_in_place(shallow) && solve_shallow(simd, shallow, system, (0, mask))
+    let (equations, verdicts, mut count) =
+        (system.narrow_room(), &shallow.verdicts[..1 << (3 * MU)], 0);
+    for &defect in defects {
+        let Worn { cell, min, max } = defect.into();
+        let (byte, shift) = (usize::from(cell) / 8, !cell % 8);
+        let range = usize::from(min) << MU | usize::from(max);
+        let at = planes
+            .iter()
+            .rev()
+            .fold(range, |at, plane| 2 * at + (usize::from(plane[byte]) >> shift & 1));
+        // Which cells are endangered is a coin toss, so they are picked without a branch.
+        equations[count % 64] = columns[usize::from(cell)] | u64::from(verdicts[at]) << 63;
+        count += usize::from(verdicts[at] / 2);
+    }
+    count <= most_in_place(shallow) && solve_shallow(simd, shallow, (system, count), (0, mask))
 }
 
+/// For [`flip_in_place`], by the least level of a range, its greatest, and a cell's level: 1 if the cell
+/// is unfit, plus twice the equations that it asks for. One that no flip saves asks for too many.
+pub fn verdicts(bits: usize, flip: u8) -> Result<Box<[u8]>> {
+    collected((0..1usize << (3 * bits)).map(|i| {
+        let [level, max, min] = [0, 1, 2].map(|field| (i >> (field * bits)) as u8 % (1 << bits));
+        match [level, level ^ flip].map(|level| !(min..=max).contains(&level)) {
+            [true, true] => u8::MAX,
+            [as_is, flipped] => u8::from(as_is) + 2 * u8::from(as_is | flipped),
+        }
+    }))
+}
+
+/// Solves the first `count` equations in the system's narrow room.
 #[inline(always)]
 fn solve_shallow<S: Simd>(
     simd: S,
     shallow: &Shallow,
-    system: &mut System,
+    (system, count): (&mut System, usize),
     (z, mask): (u8, &mut Mask),
 ) -> bool {
     let solution = &mut [0];
+    system.start_narrow(count);
     let solved = system.solve(simd, solution) == 0;
-    mask.clear();
     mask.z = z;
-    shallow.add_rows(solution[0], &mut mask.coefficients);
+    (0..)
+        .zip(&mut mask.coefficients)
+        .for_each(|(limb, out)| *out = shallow.coefficients(solution[0], limb));
     solved
 }
 
@@ -122,16 +134,13 @@ pub fn flip_endangered<S: Simd, const MU: usize>(
     }
 
     let verdicts: &[u8] = bytemuck::cast_slice(verdicts);
-    system.fill(|equations| {
-        let (equations, mut count) = (&mut equations[..64], 0);
-        for (&defect, verdict) in defects.iter().zip(verdicts[z..].iter().step_by(8 * limbs)) {
-            equations[count % 64] =
-                shallow.columns[usize::from(defect.into().cell)] | u64::from(verdict >> 1) << 63;
-            count += usize::from(verdict & 1);
-        }
-        count
-    });
-    solve_shallow(simd, shallow, system, (z as u8, mask))
+    let (equations, mut count) = (system.narrow_room(), 0);
+    for (&defect, verdict) in defects.iter().zip(verdicts[z..].iter().step_by(8 * limbs)) {
+        equations[count % 64] =
+            shallow.columns[usize::from(defect.into().cell)] | u64::from(verdict >> 1) << 63;
+        count += usize::from(verdict & 1);
+    }
+    solve_shallow(simd, shallow, (system, count), (z as u8, mask))
 }
 
 /// Pins enough coordinates of every cell to make it safe, under the frame word z = 0.

@@ -62,19 +62,19 @@ pub struct Shallow {
     rows: usize,
     /// By cell, the unknowns that flip it.
     pub columns: Box<[u64]>,
+    /// See [`super::quick::verdicts`].
+    pub verdicts: Box<[u8]>,
 }
 
 impl Shallow {
     const UNKNOWNS: usize = 63;
 
-    /// Adds the rows that a solution stands for.
+    /// One limb of the coefficients that a solution stands for.
     #[inline(always)]
-    pub fn add_rows(&self, solution: u64, coefficients: &mut [u64]) {
-        for (limb, out) in coefficients.iter_mut().enumerate() {
-            // Limb i starts at the unknown i mod 63, and its last bit is its first again.
-            let turned = (solution >> limb | solution << (Self::UNKNOWNS - limb)) & (u64::MAX >> 1);
-            *out ^= (turned | turned << 63) & low_bits(self.rows.saturating_sub(64 * limb));
-        }
+    pub fn coefficients(&self, solution: u64, limb: usize) -> u64 {
+        // Limb i starts at the unknown i mod 63, and its last bit is its first again.
+        let turned = (solution >> limb | solution << (Self::UNKNOWNS - limb)) & (u64::MAX >> 1);
+        (turned | turned << 63) & low_bits(self.rows.saturating_sub(64 * limb))
     }
 }
 
@@ -129,7 +129,8 @@ impl Rows {
             let columns = collected(
                 columns.chunks_exact(planes * limbs).map(|planes| wrapped(&planes[..limbs])),
             )?;
-            Ok(Shallow { flip, unknowns: rows.min(Shallow::UNKNOWNS), rows, columns })
+            let verdicts = super::quick::verdicts(cells.bits, flip)?;
+            Ok(Shallow { flip, unknowns: rows.min(Shallow::UNKNOWNS), rows, columns, verdicts })
         });
         let widths = (0..limbs).map(|limb| (count - 64 * limb).min(64));
         let sums = (is_small || !matches!(kind, RowKind::Layered { .. })).then(|| {

@@ -156,7 +156,9 @@ impl Shelter {
             }
             let solution = &mut [0];
             if system.solve(simd, solution) == 0 {
-                shallow.add_rows(solution[0], &mut mask.coefficients);
+                for (limb, out) in mask.coefficients.iter_mut().enumerate() {
+                    *out ^= shallow.coefficients(solution[0], limb);
+                }
                 return true;
             }
             loads[least % (1 << FREE)] = usize::MAX;

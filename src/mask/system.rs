@@ -46,10 +46,16 @@ impl System {
         self.len += 1;
     }
 
-    /// Starts over with equations of one limb. The caller writes them here, and gives their number.
+    /// Room for the caller to write equations of one limb in.
     #[inline(always)]
-    pub fn fill(&mut self, write: impl FnOnce(&mut [u64]) -> usize) {
-        (self.limbs, self.len) = (1, write(bytemuck::cast_slice_mut(&mut self.table)));
+    pub fn narrow_room(&mut self) -> &mut [u64; 64] {
+        &mut bytemuck::cast_slice_mut(&mut self.table).as_chunks_mut().0[0]
+    }
+
+    /// Starts over with so many of those.
+    #[inline(always)]
+    pub fn start_narrow(&mut self, count: usize) {
+        (self.limbs, self.len) = (1, count);
     }
 
     /// Writes a solution of all the equations that do not contradict those before them, and returns
@@ -259,13 +265,10 @@ mod tests {
             solvable += usize::from(contradictions == 0);
 
             for cpu in Backend::available().filter_map(Cpu::new) {
-                if round % 8 == 0 {
-                    system.fill(|room| {
-                        room.iter_mut()
-                            .zip(&equations)
-                            .map(|(to, from)| *to = limb(from, 0))
-                            .count()
-                    });
+                if round % 8 == 0 && count <= 64 {
+                    let room = system.narrow_room().iter_mut();
+                    room.zip(&equations).for_each(|(to, from)| *to = limb(from, 0));
+                    system.start_narrow(count);
                 } else {
                     system.start(limbs);
                     for equation in &equations {
