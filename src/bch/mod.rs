@@ -18,7 +18,7 @@ pub use geometry::{Geometry, MAX_RADIUS, Zeros};
 use remainder::{Dims, Shape};
 
 use crate::error::Result;
-use crate::field::{Field, Symbols};
+use crate::field::{Field, Symbols, ones_in};
 use crate::memory::{collected, zeroed};
 
 /// A code's fields and generators.
@@ -85,14 +85,7 @@ impl Code {
 
     /// Syndrome `j` of a remainder, a bit at a time.
     fn syndrome(&self, j: usize, remainder: &[u64]) -> u16 {
-        let mut sum = 0;
-        for (limb, &(mut bits)) in remainder.iter().enumerate() {
-            while bits != 0 {
-                sum ^= self.syndrome_of_bit(j, limb, bits.trailing_zeros() as usize);
-                bits &= bits - 1;
-            }
-        }
-        sum
+        ones_in(remainder).fold(0, |sum, at| sum ^ self.syndrome_of_bit(j, at / 64, at % 64))
     }
 
     /// Whether so many errors can have left this remainder. The syndromes do not see a parity bit.

@@ -1,6 +1,6 @@
 //! A code's alphabet GF(q), as small numbers and as a subfield of the locator field.
 
-use super::{Field, tabulate};
+use super::{Field, ones, tabulate};
 use crate::error::Result;
 use crate::memory::zeroed_box;
 
@@ -78,13 +78,11 @@ impl Symbols {
     {
         let len = from.len() / self.bits;
         for p in 0..self.bits {
-            let mut image = self.mul(factor, 1 << p);
-            while image != 0 {
-                let to = &mut to[image.trailing_zeros() as usize * len..][..len];
+            for plane in ones(self.mul(factor, 1 << p).into()) {
+                let to = &mut to[plane * len..][..len];
                 for (to, &from) in to.iter_mut().zip(&from[p * len..]) {
                     *to ^= from;
                 }
-                image &= image - 1;
             }
         }
     }

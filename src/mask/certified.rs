@@ -9,6 +9,7 @@ use super::prepared::{Prepared, Set};
 use crate::cell::Cells;
 use crate::cpu::Simd;
 use crate::error::Result;
+use crate::field::ones;
 use crate::memory::{boxed, collected, reserved};
 
 pub struct Certified {
@@ -143,15 +144,14 @@ impl Certified {
             name[..self.limbs.next_multiple_of(4)].as_chunks_mut::<4>().0.iter_mut().enumerate()
         {
             let mut total = simd.zero();
-            for (limb, &(mut set)) in room[..count.div_ceil(64)].iter().enumerate() {
+            for (limb, &set) in room[..count.div_ceil(64)].iter().enumerate() {
                 let names = &self.names[64 * limb * self.limbs + 4 * block..];
-                while set != 0 {
-                    let at = set.trailing_zeros() as usize * usize::from(self.limbs as u16);
+                for pin in ones(set) {
+                    let at = pin * usize::from(self.limbs as u16);
                     total = simd.xor(
                         total,
                         bytemuck::pod_read_unaligned(bytemuck::cast_slice(&names[at..at + 4])),
                     );
-                    set &= set - 1;
                 }
             }
             *sum = bytemuck::cast(total);

@@ -37,6 +37,7 @@ use crate::cell::{Cells, Worn};
 use crate::cpu::bytes::xor_into;
 use crate::cpu::{Cpu, bitwise_kernel};
 use crate::error::Result;
+use crate::field::low_bits;
 use crate::memory::zeroed;
 use pins::NeedsTable;
 use shelter::DeepColumns;
@@ -126,8 +127,7 @@ impl Space {
     pub fn mask_named(&self, name: &[u64], mask: &mut Mask) {
         mask.z = self.z_of(name);
         for (i, limb) in mask.coefficients.iter_mut().enumerate() {
-            *limb = name.get(i).unwrap_or(&0)
-                & !u64::MAX.unbounded_shl((self.row_count() - 64 * i) as u32);
+            *limb = name.get(i).unwrap_or(&0) & low_bits(self.row_count() - 64 * i);
         }
     }
 

@@ -11,9 +11,10 @@ use super::{Frame, Mask, Space};
 use crate::cell::{Cells, MAX_LEVELS, Worn};
 use crate::cpu::Simd;
 use crate::error::Result;
+use crate::field::ones;
 use crate::memory::collected;
 
-/// [`flip_endangered`] counts cells in bytes.
+/// [`flip_endangered`] and [`super::shelter`] count cells in bytes.
 pub const MOST_DEFECTS: usize = 255;
 
 /// The limbs of scratch that it needs.
@@ -170,14 +171,11 @@ pub fn pin_everything<S: Simd>(
     for &defect in defects {
         let (cell, needs) = (defect.into().cell, needs(defect.into()));
         let wrong = coordinates(cells.bits, cells.level(word, cell.into())) ^ needs.wanted;
-        let mut pins = needs.sufficient(cells.bits);
-        while pins != 0 {
-            let coordinate = pins.trailing_zeros() as usize;
+        for coordinate in ones(needs.sufficient(cells.bits).into()) {
             system.push(
                 |limb| rows.coordinate_column(cell, coordinate, limb),
                 wrong >> coordinate & 1 == 1,
             );
-            pins &= pins - 1;
         }
     }
     mask.clear();

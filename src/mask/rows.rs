@@ -1,6 +1,7 @@
 //! Mask rows as tables: by cell, to choose among their sums, and by row, to add those up.
 
 use super::descent::changed_cells;
+use super::system::common;
 use crate::cell::Cells;
 use crate::cpu::bytes::read_be;
 use crate::cpu::{Block, Cpu};
@@ -173,11 +174,7 @@ impl Rows {
     pub fn change(&self, cell: u16, coefficients: &[u64]) -> u8 {
         let mut change = 0;
         for plane in 0..self.planes {
-            let terms = self
-                .column(cell, plane)
-                .iter()
-                .zip(coefficients)
-                .fold(0, |sum, (a, b)| sum ^ (a & b));
+            let terms = common(self.column(cell, plane), coefficients);
             change |= (terms.count_ones() as u8 & 1) << plane;
         }
         change

@@ -100,7 +100,7 @@ impl ClosedForm {
             used.for_each(|(row, syndrome)| shorts_mut(row)[i] = syndrome);
         }
         let Located { counts, positions, logs, kept } =
-            self.locate_together(cpu, tables, &rows, count);
+            Self::locate_together(cpu, tables, &rows, count);
         for (i, guess) in guesses[..count].iter_mut().enumerate() {
             let error = |k: usize| {
                 let value = if MU == 1 {
@@ -161,7 +161,6 @@ impl ClosedForm {
     /// The same formulas for the first `count` shorts of S₁ to S₄.
     #[inline(never)]
     fn locate_together(
-        &self,
         cpu: Cpu,
         (code, low_degree): (&Code, &LowDegree),
         syndromes: &[Block; 4],

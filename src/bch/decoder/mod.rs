@@ -71,7 +71,7 @@ pub type Settle<'a> = &'a mut dyn FnMut(usize, Option<&[SymbolError]>);
 pub enum Route {
     /// One or two errors, by formula. Up to radius 2 there is no other route.
     ClosedForm,
-    /// A few words, each by Berlekamp–Massey.
+    /// A few words, each with its own locator.
     Single,
     /// A bit-sliced group, with a sweep for each word's roots.
     GroupSweep,

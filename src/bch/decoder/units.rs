@@ -146,7 +146,7 @@ impl Units {
                 sum.reduce(simd, overflow);
                 for (below, plane) in below.iter_mut().zip(sum.0[0]) {
                     let lowest = bytemuck::cast::<_, [u128; 2]>(plane)[0];
-                    *below = (lowest >> (64 - run)) as usize >> (code.geometry.padding % 8);
+                    *below = (lowest >> (64 - run + code.geometry.padding % 8)) as usize;
                 }
             }
             let tables = &self.multiples.as_chunks::<MU>().0.as_chunks::<16>().0[pass * run / 4..]

@@ -109,10 +109,8 @@ impl Values {
         let Some((highest, lower)) = blocks.split_last() else { return };
         for (root, at_root) in roots.iter().zip(&mut self.at_roots) {
             let x = field.exp(root.position.into());
-            let (square, mut sum) = (
-                factors.of(simd, field.exp(field.wrap(2 * u32::from(root.position)))),
-                simd.get(highest),
-            );
+            let (square, mut sum) =
+                (factors.of(simd, field.exp(2 * u32::from(root.position))), simd.get(highest));
             for block in lower.iter().rev() {
                 sum = simd.xor(square.times(simd, sum), simd.get(block));
             }
