@@ -72,7 +72,7 @@ pub struct Group {
     /// `radius` entries for each lane.
     errors: Box<[SymbolError]>,
     /// The errors of each lane, or 0 where decoding failed.
-    counts: [usize; LANES],
+    counts: Box<[usize; LANES]>,
 }
 
 impl Group {
@@ -89,7 +89,7 @@ impl Group {
             roots: zeroed(radius)?,
             resultants: Resultants::new(radius)?,
             errors: zeroed(LANES * radius)?,
-            counts: [0; LANES],
+            counts: zeroed_box()?,
         })
     }
 
@@ -185,7 +185,7 @@ impl Group {
         self.roots[..longest].copy_from_slice(roots);
         for (i, mut root) in roots.iter().copied().enumerate() {
             root.transpose(simd);
-            let errors = self.errors.chunks_exact_mut(self.radius).zip(&mut self.counts);
+            let errors = self.errors.chunks_exact_mut(self.radius).zip(&mut *self.counts);
             for ((errors, count), &root) in errors.zip(&*root.numbers()) {
                 // The logarithm of a missing root's 0 lies past every position.
                 let position = code.field.log(root) as usize;
@@ -322,7 +322,7 @@ impl Group {
                 }
                 values.transpose(simd);
 
-                let errors = self.errors.chunks_exact_mut(self.radius).zip(&mut self.counts);
+                let errors = self.errors.chunks_exact_mut(self.radius).zip(&mut *self.counts);
                 for ((errors, count), &value) in errors.zip(&*values.numbers()) {
                     errors[i].value = value as u8;
                     if value == 0 && i < *count {

@@ -134,7 +134,7 @@ struct General {
     maps: Option<Maps>,
 }
 
-/// One thread's room for decoding.
+/// One thread's room for decoding. It is built on a stack that may be small, so its arrays are boxed.
 pub struct DecoderScratch {
     /// Takes up to [`Decoder::GROUP`] more words after each call of [`Decoder::decode`].
     pub queue: Queue,

@@ -19,7 +19,7 @@ use crate::cpu::{Block, Cpu, with_bitwise, with_const};
 use crate::error::Result;
 use crate::field::ones;
 use crate::field::split::{SPLIT, element};
-use crate::memory::{reserved, zeroed, zeroed_box};
+use crate::memory::{collected, reserved, zeroed, zeroed_box};
 
 pub struct Single {
     syndromes: Syndromes,
@@ -39,7 +39,7 @@ struct Room {
     syndromes: Box<[Block]>,
     folded: Box<Folded>,
     locators: Locators,
-    quotients: [Quotient; HANDFUL],
+    quotients: Box<[Quotient]>,
     values: Values,
 }
 
@@ -57,7 +57,7 @@ impl Single {
             syndromes: zeroed(HANDFUL * self.syndromes.count.div_ceil(SPLIT))?,
             folded: zeroed_box()?,
             locators: Locators::new(code)?,
-            quotients: Default::default(),
+            quotients: collected([Quotient::default(); HANDFUL].into_iter())?,
             values: Values::new(radius)?,
         };
         Ok(SingleScratch { room, words, errors: zeroed(HANDFUL * (radius + MAX_DEGREE))?, mean: 0 })
