@@ -117,16 +117,6 @@ impl WornCells {
         })
     }
 
-    /// Whether a glance at the start of a checked list shows more than so many worn cells.
-    #[inline]
-    pub fn surely_more_than(&self, defects: &[Defect], count: usize) -> bool {
-        let (top, mut residues) = (self.cells.levels() as u16 - 1, 0u64);
-        for defect in defects.iter().take(count.saturating_mul(2)) {
-            residues |= u64::from(defect.max_level - defect.min_level < top) << (defect.cell % 64);
-        }
-        residues.count_ones() as usize > count
-    }
-
     /// Whether each defect of a checked list takes a level from a cell of its own.
     #[inline]
     pub fn needs_no_merging(&mut self, defects: &[Defect]) -> bool {

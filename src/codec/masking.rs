@@ -23,20 +23,23 @@ impl Tables {
         let (cpu, mut forced) = (systematic.cpu, &[][..]);
         // No byte may depend on how a list is spelled. One whose merging could send it to the frame alone
         // must be merged first.
-        let is_long = self.space.suits_in_place(defects.len())
-            && worn.surely_more_than(defects, self.most_for_the_frame());
-        let found = if is_long && search.try_in_place(cpu, &self.space, word, defects) {
-            true
-        } else if worn.needs_no_merging(defects) {
-            (!is_long && search.try_in_place(cpu, &self.space, word, defects))
-                || search.try_quickly(cpu, &self.space, word, defects, || worn.merge(defects))
-        } else {
-            let worn = worn.merge(defects);
+        let mut in_place = search.try_in_place(cpu, &self.space, word, defects);
+        let is_long =
+            in_place.is_some_and(|found| found.least_worn as usize > self.most_for_the_frame());
+        let merged = (!is_long && !worn.needs_no_merging(defects)).then(|| worn.merge(defects));
+        if let Some(worn) = merged {
             if self.mask_easy_words(cpu, WordsMut::one(word), |_| worn) == 0 {
                 return 0;
             }
-            search.try_in_place(cpu, &self.space, word, worn)
-                || search.try_quickly(cpu, &self.space, word, worn, || worn)
+            in_place = search.try_in_place(cpu, &self.space, word, worn);
+        }
+        if let Some((found, rows)) = in_place.zip(self.space.rows.as_ref()) {
+            rows.add_shallow(cpu, found.solution, word);
+            return 0;
+        }
+        let found = match merged {
+            Some(worn) => search.try_quickly(cpu, &self.space, word, worn, || worn),
+            None => search.try_quickly(cpu, &self.space, word, defects, || worn.merge(defects)),
         };
         if !found {
             let worn = WornCells::merge(worn, defects);
@@ -62,6 +65,12 @@ impl Tables {
         scratch: &mut WordScratch,
     ) -> usize {
         let WordScratch { systematic, search, .. } = scratch;
+        if let (Preparation::None, Some(rows)) = (&map.prepared, &self.space.rows)
+            && let Some(found) = search.try_in_place(systematic.cpu, &self.space, word, &map.worn)
+        {
+            rows.add_shallow(systematic.cpu, found.solution, word);
+            return 0;
+        }
         let cost = self.search_with(systematic.cpu, search, word, map);
         self.add_mask(&search.best, word, systematic);
         if cost == 0 { 0 } else { self.plan.cells.force(word, &map.worn) }
@@ -138,8 +147,7 @@ impl Tables {
     #[inline(always)]
     fn search_with(&self, cpu: Cpu, search: &mut Search, word: &[u8], map: &DefectMap) -> usize {
         if matches!(map.prepared, Preparation::None)
-            && (search.try_in_place(cpu, &self.space, word, &map.worn)
-                || search.try_quickly(cpu, &self.space, word, &map.worn, || &map.worn))
+            && search.try_quickly(cpu, &self.space, word, &map.worn, || &map.worn)
         {
             return 0;
         }
@@ -169,6 +177,7 @@ impl Tables {
 
 #[cfg(test)]
 mod tests {
+    use super::WordScratch;
     use crate::cell::Worn;
     use crate::codec::Probe;
     use crate::cpu::Cpu;
@@ -185,7 +194,7 @@ mod tests {
             [(sector, 60, true), (sector, 190, false), (line, 50, false)]
         {
             let tables = &*Codec::new(&config).unwrap().0;
-            let (cells, mut served) = (tables.plan.cells, 0);
+            let (cells, space, mut served) = (tables.plan.cells, &tables.space, 0);
             let scratch = &mut tables.scratch(cpu, Probe::default(), false).unwrap().word;
             for _ in 0..200 {
                 let mut list = rng.choose_multiple(0..cells.count as u16, count);
@@ -194,13 +203,16 @@ mod tests {
                     &Vec::from_iter(list.into_iter().map(|cell| Worn { cell, min: 1, max: 3 }));
                 let mut word = vec![0; cells.word_bytes()];
                 rng.fill(&mut word);
+                let WordScratch { search, systematic, .. } = scratch;
                 let found = if in_place {
-                    scratch.search.try_in_place(cpu, &tables.space, &word, worn)
+                    let (found, rows) =
+                        (search.try_in_place(cpu, space, &word, worn), space.rows.as_ref());
+                    found.map(|found| rows.unwrap().add_shallow(cpu, found.solution, &mut word))
                 } else {
-                    scratch.search.try_quickly(cpu, &tables.space, &word, worn, || worn)
+                    (search.try_quickly(cpu, space, &word, worn, || worn))
+                        .then(|| tables.add_mask(&search.best, &mut word, systematic))
                 };
-                if found {
-                    tables.add_mask(&scratch.search.best, &mut word, &mut scratch.systematic);
+                if found.is_some() {
                     assert_eq!(cells.force(&mut word, worn), 0);
                     served += 1;
                 }

@@ -96,6 +96,21 @@ pub fn store_short<S: Simd>(simd: S, bytes: &mut [u8], vector: S::V) {
     }
 }
 
+/// Adds as much of a vector as `bytes` holds, which is less than all.
+#[inline(always)]
+pub fn xor_short<S: Simd>(simd: S, mut bytes: &mut [u8], vector: S::V) {
+    let [mut half, upper] = simd.halves(vector).map(u128::from_le_bytes);
+    if let Some(first) = bytes.split_off_mut(..HALF) {
+        let first = &mut first.as_chunks_mut().0[0];
+        (*first, half) = ((u128::from_le_bytes(*first) ^ half).to_le_bytes(), upper);
+    }
+    if let Some(first) = bytes.split_off_mut(..8) {
+        write_le(first, read_le(first) ^ half as u64);
+        half >>= 64;
+    }
+    write_le(bytes, read_le(bytes) ^ half as u64);
+}
+
 /// The 256 bits from bit `shift` on, which is below 32, of a little-endian number.
 #[inline(always)]
 pub fn load_shifted<S: Simd>(simd: S, bytes: &[u8; BLOCK_BYTES + 4], shift: u32) -> S::V {

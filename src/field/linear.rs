@@ -1,7 +1,7 @@
 //! A fixed GF(2)-linear map with a long output, applied by the method of four Russians.
 
 use super::ones;
-use crate::cpu::bytes::{load_short, store_short};
+use crate::cpu::bytes::xor_short;
 use crate::cpu::{BLOCK_BYTES, Block, Cpu, Simd, Tiling, kernel, with_bitwise, with_tile};
 use crate::error::Result;
 use crate::memory::{reserved, zeroed};
@@ -14,8 +14,11 @@ pub struct LinearMap {
     /// For each input limb, the number of groups in use, counted from its low end.
     groups: Box<[u8]>,
     group_bits: usize,
+    /// So many first limbs have all their groups.
+    whole_limbs: usize,
     /// The entries of the table for one tile.
     entries: usize,
+    output_bytes: usize,
     tiling: Tiling,
     /// Indexed by tile, group, the group's value, and vector of the tile.
     table: Box<[Block]>,
@@ -54,7 +57,9 @@ impl LinearMap {
             }
             first_group += usize::from(groups[limb]);
         }
-        Ok(Self { groups: groups.into_boxed_slice(), group_bits, entries, tiling, table })
+        let is_whole = |&&groups: &&u8| usize::from(groups) * group_bits == 64;
+        let (whole_limbs, groups) = (groups.iter().take_while(is_whole).count(), groups.into());
+        Ok(Self { groups, group_bits, whole_limbs, entries, output_bytes, tiling, table })
     }
 
     /// The vectors that [`LinearMap::apply`] writes: the output, padded with zeros.
@@ -74,16 +79,11 @@ impl LinearMap {
         })));
     }
 
-    /// Adds the image of one input to the first bytes of `output`, and skips the groups that are zero. If
-    /// more than `most` of some 64 are not, it adds nothing and returns false. Only the last limb may be narrow.
-    pub fn add_sparse(&self, cpu: Cpu, input: &[u64], most: u32, output: &mut [u8]) -> bool {
-        debug_assert!(
-            self.groups
-                .iter()
-                .rev()
-                .skip(1)
-                .all(|&groups| usize::from(groups) * self.group_bits == 64)
-        );
+    /// Adds the image of one input to each output in `outputs`, and skips the groups that are zero. If
+    /// more than `most` of some 64 are not, it adds nothing and returns false. The input may end early, and
+    /// only its last limb may be a narrow one.
+    pub fn add_sparse(&self, cpu: Cpu, input: &[u64], most: u32, outputs: &mut [u8]) -> bool {
+        assert!(input.len() <= self.whole_limbs + 1);
         with_bitwise!(cpu, |simd| with_tile!(self.tiling, |T| kernel!(simd, {
             let (bits, table) = (self.group_bits, self.table.as_chunks::<T>().0);
             if most < 64
@@ -91,31 +91,34 @@ impl LinearMap {
             {
                 return false;
             }
-            let mut rest = output;
             for tile in 0..self.tiling.count_of::<T>() {
                 let (mut sums, mut first) = ([simd.zero(); T], tile * self.entries);
-                for limbs in input.chunks(bits) {
-                    for group in ones(self.occupied(simd, limbs)) {
-                        let value =
-                            limbs[group * bits / 64] >> (group * bits % 64) & ((1 << bits) - 1);
-                        for (sum, block) in
-                            sums.iter_mut().zip(&table[first + (group << bits) + value as usize])
-                        {
-                            *sum = simd.xor(*sum, simd.get(block));
+                let mut add = |entry: usize| {
+                    for (sum, block) in sums.iter_mut().zip(&table[entry]) {
+                        *sum = simd.xor(*sum, simd.get(block));
+                    }
+                };
+                if let (&[limb], 4) = (input, bits) {
+                    let pairs = limb | limb >> 1;
+                    for at in ones((pairs | pairs >> 2) & (u64::MAX / 15)) {
+                        add(first + 4 * at + (limb >> at) as usize % 16);
+                    }
+                } else {
+                    for limbs in input.chunks(bits) {
+                        for group in ones(self.occupied(simd, limbs)) {
+                            let value = limbs[group * bits / 64] >> (group * bits % 64);
+                            add(first + (group << bits) + (value as usize & ((1 << bits) - 1)));
                         }
-                    }
-                    first += 64 << bits;
-                }
-                let own = rest.split_off_mut(..rest.len().min(T * BLOCK_BYTES)).unwrap_or_default();
-                let ((whole, end), mut last) = (own.as_chunks_mut(), simd.zero());
-                for (i, sum) in sums.into_iter().enumerate().rev() {
-                    match whole.get_mut(i) {
-                        Some(bytes) => *bytes = simd.bytes(simd.xor(simd.load(bytes), sum)),
-                        None => last = sum,
+                        first += 64 << bits;
                     }
                 }
-                if !end.is_empty() {
-                    store_short(simd, end, simd.xor(load_short(simd, end), last));
+                let mut rest = &mut *outputs;
+                while let Some(output) = rest.split_off_mut(..self.output_bytes) {
+                    add_tile(
+                        simd,
+                        &mut output[self.output_bytes.min(tile * T * BLOCK_BYTES)..],
+                        sums,
+                    );
                 }
             }
             true
@@ -170,6 +173,21 @@ impl LinearMap {
     }
 }
 
+/// Adds as much of a tile as `bytes` holds.
+#[inline(always)]
+fn add_tile<S: Simd, const T: usize>(simd: S, bytes: &mut [u8], sums: [S::V; T]) {
+    let ((whole, end), mut last) = (bytes.as_chunks_mut(), simd.zero());
+    for (i, sum) in sums.into_iter().enumerate().rev() {
+        match whole.get_mut(i) {
+            Some(bytes) => *bytes = simd.bytes(simd.xor(simd.load(bytes), sum)),
+            None => last = sum,
+        }
+    }
+    if whole.len() < T {
+        xor_short(simd, end, last);
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -210,7 +228,7 @@ mod tests {
             }
             let sums = expected.chunks(map.vectors() * BLOCK_BYTES).map(|sum| &sum[..bytes]);
             for ((input, sum), &lookups) in inputs.chunks(widths.len()).zip(sums).zip(&lookups) {
-                let mut output = sum.to_vec();
+                let mut output = sum.repeat(1 + bytes % 3);
                 assert!(lookups == 0 || !map.add_sparse(cpu, input, lookups - 1, &mut output));
                 assert!(map.add_sparse(cpu, input, lookups, &mut output));
                 assert!(output.iter().all(|&byte| byte == 0), "{widths:?}, {bytes}");

@@ -39,13 +39,13 @@ impl Series {
                 copy[at / 256].0[at / 64 % 4] |= 1 << (at % 64);
             }
         }
-        let mut series = Self { pairs, copies, bias: zeroed(blocks)? };
-        let (mut bias, zero) = (zeroed(blocks)?, zeroed(pairs)?);
+        let series = Self { pairs, copies, bias: zeroed(blocks)? };
+        let mut bias = zeroed(blocks)?;
+        let (unbiased, sum) = (&series, &mut *bias);
         with_base!(Cpu::fastest(), |simd| kernel!(simd, {
-            series.multiply(simd, &zero, &mut bias);
-            series.bias = bias;
-            Ok(series)
-        }))
+            unbiased.multiply(simd, [0; 2], |_| [0; 2], sum);
+        }));
+        Ok(Self { bias, ..series })
     }
 
     pub fn pairs(&self) -> usize {
@@ -56,31 +56,51 @@ impl Series {
         self.bias.len()
     }
 
-    /// Writes the product with the factor of so many [pairs](Series::pairs) of limbs. Bits past those that
-    /// [`Series::new`] was asked for mean nothing.
+    /// Writes the product with a factor of so many [pairs](Series::pairs) of limbs: the `first`, and the
+    /// `others` by their numbers. Bits past those that [`Series::new`] was asked for mean nothing.
     #[inline(always)]
-    pub fn multiply<S: Simd>(&self, simd: S, short: &[[u64; 2]], product: &mut [Block]) {
+    pub fn multiply<S: Simd>(
+        &self,
+        simd: S,
+        first: [u64; 2],
+        others: impl Fn(usize) -> [u64; 2],
+        product: &mut [Block],
+    ) {
         let product = &mut product[..self.bias.len()];
-        debug_assert_eq!(short.len(), self.pairs);
-        for (pair, &[c0, c1]) in short.iter().enumerate() {
-            let factor = simd.get(&Block([c0, c1, c0, c1]));
-            let square = simd.clmul(factor);
-            let constant = simd.xor(square, simd.align::<8>(square, square));
-            // Entry i of these has the limbs 4i − 5 to 4i − 2 of h, and 4i − 4 to 4i − 1, less 2·pair.
-            let first = 4 * (self.pairs / 2) - 2 * pair;
-            let [even, odd] = self.copies.each_ref().map(|copy| {
-                &bytemuck::cast_slice::<_, u64>(copy)[first..].as_chunks::<4>().0[..=product.len()]
-            });
-            let mut before = simd.clmul(simd.xor(factor, bytemuck::cast(odd[0])));
-            for ((out, bias), (&even, &odd)) in
-                product.iter_mut().zip(&self.bias).zip(even[1..].iter().zip(&odd[1..]))
-            {
-                let even = simd.clmul(simd.xor(factor, bytemuck::cast(even)));
-                let odd = simd.clmul(simd.xor(factor, bytemuck::cast(odd)));
-                let sum = simd.xor(simd.xor(even, simd.shift_in_limb(before, odd)), constant);
-                *out = simd.block(simd.xor(sum, simd.get(if pair == 0 { bias } else { out })));
-                before = odd;
-            }
+        self.add_pair::<S, true>(simd, 0, first, product);
+        for pair in 1..self.pairs {
+            self.add_pair::<S, false>(simd, pair, others(pair), product);
+        }
+    }
+
+    /// Adds the terms of one pair to the product. The `FIRST` adds them to the bias instead.
+    #[inline(always)]
+    fn add_pair<S: Simd, const FIRST: bool>(
+        &self,
+        simd: S,
+        pair: usize,
+        [c0, c1]: [u64; 2],
+        product: &mut [Block],
+    ) {
+        let factor = simd.get(&Block([c0, c1, c0, c1]));
+        let square = simd.clmul(factor);
+        let constant = simd.xor(square, simd.align::<8>(square, square));
+        // Entry i of these has the limbs 4i − 5 to 4i − 2 of h, and 4i − 4 to 4i − 1, less 2·pair.
+        let first = 4 * (self.pairs / 2) - 2 * pair;
+        let entries = |copy: usize| {
+            let limbs = &bytemuck::cast_slice::<_, u64>(&self.copies[copy])[first..];
+            &limbs.as_chunks::<4>().0[..=self.bias.len()]
+        };
+        let (even, odd) = (entries(0), entries(1));
+        let mut before = simd.clmul(simd.xor(factor, bytemuck::cast(odd[0])));
+        for ((out, bias), (&even, &odd)) in
+            product.iter_mut().zip(&self.bias).zip(even[1..].iter().zip(&odd[1..]))
+        {
+            let known = simd.pin(simd.xor(constant, simd.get(if FIRST { bias } else { out })));
+            let even = simd.clmul(simd.xor(factor, bytemuck::cast(even)));
+            let odd = simd.clmul(simd.xor(factor, bytemuck::cast(odd)));
+            *out = simd.block(simd.xor(simd.xor(even, known), simd.shift_in_limb(before, odd)));
+            before = odd;
         }
     }
 }
@@ -109,8 +129,8 @@ mod tests {
                 let expected: Vec<bool> = (0..bits).map(sum).collect();
                 for cpu in Backend::available().filter_map(Cpu::new) {
                     let mut product = vec![Block([!0; 4]); series.blocks()];
-                    let (series, factor, out) = (&series, &factor, &mut product);
-                    bitwise_kernel!(cpu, |simd| series.multiply(simd, factor.as_chunks().0, out));
+                    let (series, pairs, out) = (&series, factor.as_chunks().0, &mut product);
+                    bitwise_kernel!(cpu, |simd| series.multiply(simd, pairs[0], |i| pairs[i], out));
                     let bit = |k: usize| product[k / 256].0[k / 64 % 4] >> (k % 64) & 1 == 1;
                     assert!((0..bits).map(bit).eq(expected.iter().copied()), "{short} by {bits}");
                 }

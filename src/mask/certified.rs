@@ -64,7 +64,7 @@ impl Certified {
 
         let (count, unused) = (pinned().count(), &map.flips[map.soft..]);
         let mut names = reserved((count + unused.len()) * limbs + 3)?;
-        let rows = pinned().map(|(i, coordinate)| map.row_of(bits, i, coordinate));
+        let rows = pinned().map(|(i, coordinate)| map.row_of(i, coordinate));
         rows.chain(unused.iter().copied()).for_each(|row| names.extend(&map.row(row)[..limbs]));
         names.extend([0; 3]);
 

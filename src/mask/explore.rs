@@ -167,7 +167,7 @@ impl Explorer {
             |limb: usize| map.pivots.get(limb).map_or(0, |pivots| pivots & !self.endangered[limb]);
         let (low, high) = (unknowns(0), unknowns(1));
         let equations: u32 = (0..map.width).map(|limb| cells(limb).count_ones()).sum();
-        let (mut unmet, mut count) = (0, 0);
+        let mut unmet = 0;
         if span <= 2 && low.count_ones() + high.count_ones() < 64 && equations <= 64 {
             // The unknowns fit in one limb if they are moved together, which keeps their order.
             let (room, mut written) = (system.narrow_room(), 0);
@@ -203,13 +203,14 @@ impl Explorer {
             }
             unmet += system.solve(simd, &mut self.solution);
         }
-        for (limb, &set) in self.solution[..span].iter().enumerate() {
-            for bit in ones(set) {
-                (self.wrong[count], count) = (map.row_of(MU, 64 * limb + bit, MU - 1), count + 1);
-            }
-        }
         for (block, name) in self.candidate[..map.name_limbs].chunks_mut(4).enumerate() {
-            add(name, &map.sum_rows::<S, 1>(simd, &self.wrong[..count], block)[0]);
+            let mut sum = [simd.zero()];
+            for (limb, &set) in self.solution[..span].iter().enumerate() {
+                for bit in ones(set) {
+                    map.add_row(simd, &mut sum, map.row_of(64 * limb + bit, MU - 1), block);
+                }
+            }
+            add(name, &simd.block(sum[0]).0);
         }
         unmet
     }

@@ -38,12 +38,12 @@ pub fn flip_in_place<S: Simd, const MU: usize>(
     (cells, shallow): (Cells, &Shallow),
     (word, defects): (&[u8], &[impl Copy + Into<Worn>]),
     system: &mut System,
-    mask: &mut Mask,
-) -> bool {
-    let (columns, len) = (&*shallow.columns, cells.plane_bytes());
+) -> Option<InPlace> {
+    let len = cells.plane_bytes();
+    let (columns, verdicts) =
+        (&shallow.columns.as_chunks::<8>().0[..len], &shallow.verdicts[..1 << (3 * MU)]);
     let planes: [&[u8]; MU] = std::array::from_fn(|p| &word[p * len..][..len]);
-    let (equations, verdicts, mut count) =
-        (system.narrow_room(), &shallow.verdicts[..1 << (3 * MU)], 0);
+    let (equations, mut count, mut residues) = (system.narrow_room(), 0, 0u64);
     for &defect in defects {
         let Worn { cell, min, max } = defect.into();
         let (byte, shift) = (usize::from(cell) / 8, !cell % 8);
@@ -52,53 +52,65 @@ pub fn flip_in_place<S: Simd, const MU: usize>(
             .iter()
             .rev()
             .fold(range, |at, plane| 2 * at + (usize::from(plane[byte]) >> shift & 1));
+        let verdict = &verdicts[at % (1 << (3 * MU))];
         // Which cells are endangered is a coin toss, so they are picked without a branch.
-        equations[count % 64] = columns[usize::from(cell)] | u64::from(verdicts[at]) << 63;
-        count += usize::from(verdicts[at] / 2);
+        equations[count % 64] =
+            columns[byte][usize::from(cell) % 8] | u64::from(verdict.unfit) << 63;
+        count += usize::from(verdict.equations);
+        residues |= u64::from(verdict.worn) << (cell % 64);
     }
-    count <= most_in_place(shallow) && solve_shallow(simd, shallow, (system, count), (0, mask))
+    let solution =
+        solve_shallow(simd, system, Some(count).filter(|&count| count <= most_in_place(shallow))?)?;
+    Some(InPlace { solution, least_worn: residues.count_ones() })
 }
 
-/// For [`flip_in_place`], by the least level of a range, its greatest, and a cell's level: 1 if the cell
-/// is unfit, plus twice the equations that it asks for. One that no flip saves asks for too many.
-pub fn verdicts(bits: usize, flip: u8) -> Result<Box<[u8]>> {
+/// What [`flip_in_place`] finds.
+#[derive(Clone, Copy)]
+pub struct InPlace {
+    /// For the [`Shallow`] unknowns.
+    pub solution: u64,
+    /// The list has at least so many worn cells.
+    pub least_worn: u32,
+}
+
+/// What [`flip_in_place`] needs to know of a cell.
+#[derive(Clone, Copy)]
+#[repr(align(4))]
+pub struct Verdict {
+    worn: bool,
+    unfit: bool,
+    /// A cell that no flip saves asks for too many.
+    equations: u8,
+}
+
+/// By the least level of a range, its greatest, and a cell's level.
+pub fn verdicts(bits: usize, flip: u8) -> Result<Box<[Verdict]>> {
     collected((0..1usize << (3 * bits)).map(|i| {
         let [level, max, min] = [0, 1, 2].map(|field| (i >> (field * bits)) as u8 % (1 << bits));
-        match [level, level ^ flip].map(|level| !(min..=max).contains(&level)) {
-            [true, true] => u8::MAX,
-            [as_is, flipped] => u8::from(as_is) + 2 * u8::from(as_is | flipped),
-        }
+        let [unfit, flipped] = [level, level ^ flip].map(|level| !(min..=max).contains(&level));
+        let equations = if unfit && flipped { u8::MAX } else { (unfit || flipped).into() };
+        Verdict { worn: min > 0 || max < (1 << bits) - 1, unfit, equations }
     }))
 }
 
 /// Solves the first `count` equations in the system's narrow room.
 #[inline(always)]
-fn solve_shallow<S: Simd>(
-    simd: S,
-    shallow: &Shallow,
-    (system, count): (&mut System, usize),
-    (z, mask): (u8, &mut Mask),
-) -> bool {
+fn solve_shallow<S: Simd>(simd: S, system: &mut System, count: usize) -> Option<u64> {
     let solution = &mut [0];
     system.start_narrow(count);
-    let solved = system.solve(simd, solution) == 0;
-    mask.z = z;
-    (0..)
-        .zip(&mut mask.coefficients)
-        .for_each(|(limb, out)| *out = shallow.coefficients(solution[0], limb));
-    solved
+    (system.solve(simd, solution) == 0).then_some(solution[0])
 }
 
 /// Takes the frame word that leaves the fewest cells *endangered*, which is unfit either as they are
-/// or as a shallow row would leave them, and solves for one bit of each. `verdicts` is scratch.
+/// or as a shallow row would leave them, and solves for one bit of each. Returns z and the solution.
+/// `verdicts` is scratch.
 #[inline(always)]
 pub fn flip_endangered<S: Simd, const MU: usize>(
     simd: S,
     (cells, frame, shallow): (Cells, Option<&Frame>, &Shallow),
     (word, defects): (&[u8], &[impl Copy + Into<Worn>]),
     (system, verdicts): (&mut System, &mut [u64]),
-    mask: &mut Mask,
-) -> bool {
+) -> Option<(u8, u64)> {
     debug_assert!(defects.len() <= MOST_DEFECTS);
     let (cells, levels) = (Cells { bits: MU, ..cells }, 1usize << MU);
     let limbs = levels.div_ceil(8);
@@ -131,7 +143,7 @@ pub fn flip_endangered<S: Simd, const MU: usize>(
     let least = (0..levels).map(|z| load(z) * MAX_LEVELS + z).min().unwrap_or(0);
     let z = if frame.is_none() { 0 } else { least % MAX_LEVELS };
     if load(z) > shallow.unknowns {
-        return false;
+        return None;
     }
 
     let verdicts: &[u8] = bytemuck::cast_slice(verdicts);
@@ -141,7 +153,7 @@ pub fn flip_endangered<S: Simd, const MU: usize>(
             shallow.columns[usize::from(defect.into().cell)] | u64::from(verdict >> 1) << 63;
         count += usize::from(verdict & 1);
     }
-    solve_shallow(simd, shallow, (system, count), (z as u8, mask))
+    Some((z as u8, solve_shallow(simd, system, count)?))
 }
 
 /// Pins enough coordinates of every cell to make it safe, under the frame word z = 0.

@@ -1,13 +1,14 @@
 //! Mask rows as tables: by cell, to choose among their sums, and by row, to add those up.
 
 use super::descent::changed_cells;
+use super::quick::{Verdict, verdicts};
 use super::system::common;
 use crate::cell::Cells;
 use crate::cpu::bytes::read_be;
 use crate::cpu::{Block, Cpu};
 use crate::error::Result;
 use crate::field::{LinearMap, low_bits, ones_in, transpose};
-use crate::memory::{collected, zeroed};
+use crate::memory::zeroed;
 
 /// In a word of up to so many bytes, the steps of a mask take less time than the calls that start them.
 pub const SHORT_WORD_BYTES: usize = 160;
@@ -61,21 +62,24 @@ pub struct Shallow {
     pub unknowns: usize,
     /// The rows that the unknowns stand for: unknown j for rows j, j + 63, and so on.
     rows: usize,
-    /// By cell, the unknowns that flip it.
+    /// By cell, the unknowns that flip it. The padding of a plane counts as cells.
     pub columns: Box<[u64]>,
-    /// See [`super::quick::verdicts`].
-    pub verdicts: Box<[u8]>,
+    pub verdicts: Box<[Verdict]>,
+    /// From the unknowns to the cells that they flip, as one plane. The sums of the rows serve where it is absent.
+    flipped: Option<LinearMap>,
 }
 
 impl Shallow {
     const UNKNOWNS: usize = 63;
 
-    /// One limb of the coefficients that a solution stands for.
+    /// Adds the coefficients that a solution stands for.
     #[inline(always)]
-    pub fn coefficients(&self, solution: u64, limb: usize) -> u64 {
-        // Limb i starts at the unknown i mod 63, and its last bit is its first again.
-        let turned = (solution >> limb | solution << (Self::UNKNOWNS - limb)) & (u64::MAX >> 1);
-        (turned | turned << 63) & low_bits(self.rows.saturating_sub(64 * limb))
+    pub fn add_to(&self, solution: u64, coefficients: &mut [u64]) {
+        for (limb, out) in coefficients.iter_mut().enumerate().take(self.rows.div_ceil(64)) {
+            // Limb i starts at the unknown i mod 63, and its last bit is its first again.
+            let turned = (solution >> limb | solution << (Self::UNKNOWNS - limb)) & (u64::MAX >> 1);
+            *out ^= (turned | turned << 63) & low_bits(self.rows - 64 * limb);
+        }
     }
 }
 
@@ -127,11 +131,23 @@ impl Rows {
                     .take_while(|&row| row < rows)
                     .fold(0, |sum, row| sum ^ 1 << (row % Shallow::UNKNOWNS))
             };
-            let columns = collected(
-                columns.chunks_exact(planes * limbs).map(|planes| wrapped(&planes[..limbs])),
-            )?;
-            let verdicts = super::quick::verdicts(cells.bits, flip)?;
-            Ok(Shallow { flip, unknowns: rows.min(Shallow::UNKNOWNS), rows, columns, verdicts })
+            let mut flips = zeroed(8 * plane_bytes)?;
+            for (flips, planes) in flips.iter_mut().zip(columns.chunks_exact(planes * limbs)) {
+                *flips = wrapped(&planes[..limbs]);
+            }
+            let verdicts = verdicts(cells.bits, flip)?;
+            let unknowns = rows.min(Shallow::UNKNOWNS);
+            let flipped = (planes > 1).then(|| {
+                LinearMap::new([unknowns].into_iter(), plane_bytes, |_, unknown, out| {
+                    for (byte, cells) in out.iter_mut().zip(flips.chunks_exact(8)) {
+                        *byte = cells
+                            .iter()
+                            .fold(0, |byte, set| byte << 1 | (set >> unknown & 1) as u8);
+                    }
+                })
+            });
+            let flipped = flipped.transpose()?;
+            Ok(Shallow { flip, unknowns, rows, columns: flips, verdicts, flipped })
         });
         let widths = (0..limbs).map(|limb| (count - 64 * limb).min(64));
         let sums = (is_small || !matches!(kind, RowKind::Layered { .. })).then(|| {
@@ -200,6 +216,14 @@ impl Rows {
             if self.is_layered() && word.len() > SHORT_WORD_BYTES { FEW_LOOKUPS } else { u32::MAX };
         let reached = &mut word[..self.row_bytes];
         self.sums.as_ref().is_some_and(|sums| sums.add_sparse(cpu, coefficients, most, reached))
+    }
+
+    /// Adds the rows that a solution for the [`Shallow`] unknowns stands for.
+    #[inline(always)]
+    pub fn add_shallow(&self, cpu: Cpu, solution: u64, word: &mut [u8]) {
+        let flipped = self.shallow.as_ref().and_then(|shallow| shallow.flipped.as_ref());
+        let map = flipped.or(self.sums.as_ref()).expect("a table of sums");
+        map.add_sparse(cpu, &[solution], u32::MAX, &mut word[..self.row_bytes]);
     }
 
     /// The sums of the rows for one set of coefficients after another. Each takes [`Rows::sum_blocks`].

@@ -10,7 +10,7 @@ use super::certified::Certified;
 use super::explore::Explorer;
 use super::prepared::{Prepared, Workshop};
 use super::proven::Proven;
-use super::quick::{self, MOST_DEFECTS, VERDICT_LIMBS};
+use super::quick::{self, InPlace, MOST_DEFECTS, VERDICT_LIMBS};
 use super::rows::Shallow;
 use super::shelter::Shelter;
 use super::system::System;
@@ -61,15 +61,6 @@ impl Space {
             }
             _ => 0,
         }
-    }
-
-    /// Whether so many defects leave [`Search::try_in_place`] a fair chance.
-    #[inline(always)]
-    pub fn suits_in_place(&self, defects: usize) -> bool {
-        let shallow = self.rows.as_ref().and_then(|rows| rows.shallow.as_ref());
-        shallow.is_some_and(|shallow| {
-            2 * defects <= quick::most_in_place(shallow) * self.cells.levels()
-        })
     }
 
     /// Whether a count of bits shows that no mask can be expected to save a word with this radius.
@@ -131,21 +122,22 @@ impl Search {
     }
 
     /// The cheapest way to a mask that forces nothing: see [`quick::flip_in_place`].
-    #[inline]
+    #[inline(always)]
     pub fn try_in_place(
         &mut self,
         cpu: Cpu,
         space: &Space,
         word: &[u8],
         defects: &[impl Copy + Into<Worn>],
-    ) -> bool {
-        let shallow = space.rows.as_ref().and_then(|rows| rows.shallow.as_ref());
-        let Some(shallow) = shallow.filter(|_| space.suits_in_place(defects.len())) else {
-            return false;
-        };
-        let (tables, system, mask) = ((space.cells, shallow), &mut self.system, &mut self.best);
+    ) -> Option<InPlace> {
+        let shallow = space.rows.as_ref()?.shallow.as_ref()?;
+        // At least 2/q of the cells are endangered on average.
+        if 2 * defects.len() > quick::most_in_place(shallow) * space.cells.levels() {
+            return None;
+        }
+        let (tables, system) = ((space.cells, shallow), &mut self.system);
         with_const!(space.cells.bits, [2, 3, 4, 5], |MU| bitwise_kernel!(cpu, |simd| {
-            quick::flip_in_place::<_, MU>(simd, tables, (word, defects), system, mask)
+            quick::flip_in_place::<_, MU>(simd, tables, (word, defects), system)
         }))
     }
 
@@ -166,14 +158,15 @@ impl Search {
             defects.len() <= MOST_DEFECTS.min(shallow.unknowns * cells.levels() * 3 / 4)
         };
         if let Some(shallow) = rows.shallow.as_ref().filter(has_a_chance) {
-            let (tables, room, mask) = (
-                (cells, space.frame.as_ref(), shallow),
-                (&mut *system, &mut **verdicts),
-                &mut *mask,
-            );
-            if with_const!(cells.bits, [2, 3, 4, 5], |MU| bitwise_kernel!(cpu, |simd| {
-                quick::flip_endangered::<_, MU>(simd, tables, (word, defects), room, mask)
-            })) {
+            let tables = (cells, space.frame.as_ref(), shallow);
+            let room = (&mut *system, &mut **verdicts);
+            let found = with_const!(cells.bits, [2, 3, 4, 5], |MU| bitwise_kernel!(cpu, |simd| {
+                quick::flip_endangered::<_, MU>(simd, tables, (word, defects), room)
+            }));
+            if let Some((z, solution)) = found {
+                mask.clear();
+                mask.z = z;
+                shallow.add_to(solution, &mut mask.coefficients);
                 return true;
             }
         }

@@ -156,9 +156,7 @@ impl Shelter {
             }
             let solution = &mut [0];
             if system.solve(simd, solution) == 0 {
-                for (limb, out) in mask.coefficients.iter_mut().enumerate() {
-                    *out ^= shallow.coefficients(solution[0], limb);
-                }
+                shallow.add_to(solution[0], &mut mask.coefficients);
                 return true;
             }
             loads[least % (1 << FREE)] = usize::MAX;

@@ -5,17 +5,29 @@
 //! layer's lies over every plane of the body alike, which reflects those cells.
 
 use crate::cpu::bytes::{write_le, xor_into, xor_two_into};
-use crate::cpu::{Block, Simd};
+use crate::cpu::{Block, Simd, unroll};
 use crate::error::Result;
 use crate::field::{Series, add_bits_at, bits_at, low_bits};
 use crate::format::{Layer, Serial};
 use crate::memory::{collected, zeroed};
 
+/// Two limbs of a factor: where the coefficients of each start, and which of its bits they are.
+#[derive(Clone, Copy)]
+struct Pair([(usize, u64); 2]);
+
+impl Pair {
+    #[inline(always)]
+    fn of(&self, coefficients: &[u64]) -> [u64; 2] {
+        let [(low, low_bits), (high, high_bits)] = self.0;
+        [bits_at(coefficients, low) & low_bits, bits_at(coefficients, high) & high_bits]
+    }
+}
+
 pub struct Layers {
     /// The top layer and the deep one.
     series: [Series; 2],
-    /// For each limb of their factors: where its coefficients start, and which of its bits are ones.
-    limbs: [Box<[(usize, u64)]>; 2],
+    /// The pairs of limbs in their factors.
+    pairs: [Box<[Pair]>; 2],
     rows: usize,
     planes: usize,
     body_bytes: usize,
@@ -27,7 +39,6 @@ pub struct Layers {
 
 #[derive(Default)]
 pub struct LayerScratch {
-    factor: Box<[[u64; 2]]>,
     products: [Box<[Block]>; 2],
     /// Which of them count. The others stand for zero.
     used: [bool; 2],
@@ -43,14 +54,15 @@ impl Layers {
         let placed = zones.cells.bits * zones.body_bytes;
         let (top, deep) = (&placement.top, &placement.deep);
         let series = [series(top, zones.body_cells())?, series(deep, free_bits)?];
-        let limbs = |series: &Series, first: usize, rows: usize| {
-            collected((0..2 * series.pairs()).map(|i| match rows.saturating_sub(64 * i) {
+        let pairs = |series: &Series, first: usize, rows: usize| {
+            let limb = |i: usize| match rows.saturating_sub(64 * i) {
                 0 => (0, 0),
                 left => (first + 64 * i, low_bits(left)),
-            }))
+            };
+            collected((0..series.pairs()).map(|i| Pair([limb(2 * i), limb(2 * i + 1)])))
         };
         Ok(Self {
-            limbs: [limbs(&series[0], 0, top.rows)?, limbs(&series[1], top.rows, deep.rows)?],
+            pairs: [pairs(&series[0], 0, top.rows)?, pairs(&series[1], top.rows, deep.rows)?],
             series,
             rows: top.rows + deep.rows,
             planes: zones.cells.bits,
@@ -67,9 +79,7 @@ impl Layers {
 
     pub fn scratch(&self) -> Result<LayerScratch> {
         let [top, deep] = &self.series;
-        let factor = zeroed(top.pairs().max(deep.pairs()))?;
         Ok(LayerScratch {
-            factor,
             products: [zeroed(top.blocks())?, zeroed(deep.blocks())?],
             used: [false; 2],
         })
@@ -78,20 +88,15 @@ impl Layers {
     /// Multiplies each layer's pattern by its coefficients, which start `high`.
     #[inline(always)]
     fn multiply<S: Simd>(&self, simd: S, high: &[u64], scratch: &mut LayerScratch) {
-        for (layer, (series, limbs)) in self.series.iter().zip(&self.limbs).enumerate() {
-            let (factor, mut any) = (&mut scratch.factor[..limbs.len() / 2], 0);
-            for (pair, limbs) in factor.iter_mut().zip(limbs.as_chunks::<2>().0) {
-                *pair = [
-                    bits_at(high, limbs[0].0) & limbs[0].1,
-                    bits_at(high, limbs[1].0) & limbs[1].1,
-                ];
-                any |= pair[0] | pair[1];
+        unroll!(LAYER in [0, 1] {
+            let pairs = &*self.pairs[LAYER];
+            let (first, pair) = (pairs[0].of(high), |i: usize| pairs[i].of(high));
+            scratch.used[LAYER] =
+                first[0] | first[1] != 0 || (1..pairs.len()).any(|i| pair(i) != [0; 2]);
+            if scratch.used[LAYER] {
+                self.series[LAYER].multiply(simd, first, pair, &mut scratch.products[LAYER]);
             }
-            scratch.used[layer] = any != 0;
-            if any != 0 {
-                series.multiply(simd, factor, &mut scratch.products[layer]);
-            }
-        }
+        });
     }
 
     /// The deep product's 64 bits from bit `at` of the spill on.
@@ -101,17 +106,18 @@ impl Layers {
         if scratch.used[1] { bits_at(deep, 8 * self.placed + at) } else { 0 }
     }
 
-    /// The first step of taking off the rows that a word's high part names: reads the spill, and returns
+    /// Takes the rows that a word's high part names off the bodies in `payload`, and reads the spill. Returns
     /// whether the filler is zero.
     #[inline(always)]
-    pub fn unmask_spill<S: Simd>(
+    pub fn unmask<S: Simd>(
         &self,
         simd: S,
         high: &[u64],
-        spill: &mut [u8],
+        payload: &mut [u8],
         scratch: &mut LayerScratch,
     ) -> bool {
-        self.multiply(simd, high, scratch);
+        let (bodies, spill) = payload.split_at_mut(self.placed);
+        self.add_to_bodies(simd, high, (bodies, self.body_bytes), scratch);
         let (mut spill, mut filler) = (spill.chunks_mut(8), 0);
         for at in (0..self.loose_bits).step_by(64) {
             let bits = (bits_at(high, self.rows() + at) ^ self.over_loose_bits(at, scratch))
@@ -123,16 +129,19 @@ impl Layers {
         filler == 0
     }
 
-    /// The second step: adds the products to bodies that lie `stride` bytes apart.
+    /// Adds the rows with these coefficients to bodies that lie `stride` bytes apart. Their products stay
+    /// in the scratch.
     #[inline(always)]
-    pub fn add_products<S: Simd>(
+    pub fn add_to_bodies<S: Simd>(
         &self,
         simd: S,
+        coefficients: &[u64],
         (bodies, stride): (&mut [u8], usize),
-        scratch: &LayerScratch,
+        scratch: &mut LayerScratch,
     ) {
-        let [top, deep]: [&[u8]; 2] =
-            scratch.products.each_ref().map(|product| bytemuck::cast_slice(product));
+        self.multiply(simd, coefficients, scratch);
+        let [top, deep] = &scratch.products;
+        let (top, deep): (&[u8], &[u8]) = (bytemuck::cast_slice(top), bytemuck::cast_slice(deep));
         for p in 0..self.planes {
             let body = &mut bodies[p * stride..][..self.body_bytes];
             match scratch.used {
@@ -142,19 +151,6 @@ impl Layers {
                 [false, false] => {}
             }
         }
-    }
-
-    /// Adds the rows with these coefficients to such bodies.
-    #[inline(always)]
-    pub fn add_to_bodies<S: Simd>(
-        &self,
-        simd: S,
-        coefficients: &[u64],
-        bodies: (&mut [u8], usize),
-        scratch: &mut LayerScratch,
-    ) {
-        self.multiply(simd, coefficients, scratch);
-        self.add_products(simd, bodies, scratch);
     }
 
     /// Makes the bodies of `payload`, and `high`, those of a sum of rows. `high` comes with the
@@ -167,7 +163,8 @@ impl Layers {
         payload: &mut [u8],
         scratch: &mut LayerScratch,
     ) {
-        self.multiply(simd, high, scratch);
+        payload.fill(0);
+        self.add_to_bodies(simd, high, (payload, self.body_bytes), scratch);
         for at in (0..self.loose_bits).step_by(64) {
             add_bits_at(
                 high,
@@ -175,7 +172,5 @@ impl Layers {
                 self.over_loose_bits(at, scratch) & low_bits(self.loose_bits - at),
             );
         }
-        payload.fill(0);
-        self.add_products(simd, (payload, self.body_bytes), scratch);
     }
 }

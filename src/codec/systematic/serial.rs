@@ -61,19 +61,20 @@ pub struct SerialScratch {
 
 /// Runs `$body` as a kernel, with `$dims` and `$tail` the best for `$kernels`, `$kernel` a remainder
 /// kernel for the pass, and `$shape` the tail's. Each entry of the list is the planes (0 for any), the
-/// limbs, the class, and the number that holds the tail.
+/// limbs, the class, and the number that holds the tail. A second list has the planes and the limbs for long tails.
 macro_rules! with_kernel {
     ($simd:ident, $kernels:ident, $long:expr, $pass:ty, $lens:expr, |$($names:ident),*| $body:expr) => {
         with_kernel!(
             $simd, $kernels, $long, $pass, $lens, |$($names),*| $body,
             (2 1 One u64) (3 1 UpToOne u64) (4 1 UpToOne u64) (1 1 Two u64)
-            (2 1 UpToOne u128) (2 1 Two u128) (2 2 Any u128) (0 1 Any u128) (0 2 Any u128); 2 3
+            (2 1 UpToOne u128) (2 1 Two u128) (2 2 Any u128) (0 1 Any u128) (0 2 Any u128);
+            (2 2) (0 2) (0 3)
         )
     };
     (
         $simd:ident, $kernels:ident, $long:expr, $pass:ty, $lens:expr,
         |$dims:ident, $kernel:ident, $tail:ident, $shape:ident| $body:expr,
-        $(($planes:literal $limbs:literal $class:ident $number:ident))*; $($long_limbs:literal)*
+        $(($planes:literal $limbs:literal $class:ident $number:ident))*; $(($long_planes:literal $long_limbs:literal))*
     ) => {
         'chosen: {
             let fixed = $kernels.shape.fixed().zip($kernels.class);
@@ -87,17 +88,16 @@ macro_rules! with_kernel {
                     break 'chosen kernel!($simd, {
                         let $dims = Fixed::<1, $limbs, { SpanClass::$class as usize }>;
                         let $kernel = $dims.summing::<$pass, $planes>(&$kernels.modulus, $lens);
-                        let planes = if $planes == 0 { $kernels.tail.planes } else { $planes };
-                        let $shape = TailShape { planes, ..$kernels.tail };
+                        let $shape = $kernels.tail.with_planes($planes);
                         let $tail = Short::<$number>::new($shape, $kernels.layers.rows());
                         $body
                     });
                 })*
-                $(if limbs == $long_limbs {
+                $(if limbs == $long_limbs && [0, $kernels.tail.planes].contains(&$long_planes) {
                     break 'chosen kernel!($simd, {
                         let $dims = Fixed::<1, $long_limbs, { SpanClass::Any as usize }>;
-                        let $kernel = $dims.summing::<$pass, 0>(&$kernels.modulus, $lens);
-                        let ($tail, $shape) = ($long, $kernels.tail);
+                        let $kernel = $dims.summing::<$pass, $long_planes>(&$kernels.modulus, $lens);
+                        let ($tail, $shape) = ($long, $kernels.tail.with_planes($long_planes));
                         $body
                     });
                 })*
@@ -300,12 +300,13 @@ impl SerialKernels {
                 }
                 for i in 0..count {
                     let (payload, word) = (payloads.get(i), words.get(i));
-                    kernel.start(simd, Streams { from: payload, subtract: &[], to: word }, work);
+                    // Stored limb by limb, the high part takes a while before it loads as a block.
                     match high {
                         _ if !has_high => {}
                         Some(high) => tail.set_high(high),
                         None => tail.set_spill(self.layers.rows(), &payload[placed..]),
                     }
+                    kernel.start(simd, Streams { from: payload, subtract: &[], to: word }, work);
                     if has_high {
                         kernel.add_high_part(simd, tail.high().as_ref(), work);
                     }
@@ -396,7 +397,7 @@ impl SerialKernels {
                     if has_high {
                         kernel.add_high_part(simd, tail.high().as_ref(), work);
                     }
-                    // By now the high part is at hand. The products are added last, so that no load waits for a store.
+                    let is_zero = kernel.finish(simd, work, remainder);
                     let spilled = if has_high {
                         tail.spill(self.layers.rows(), &mut payload[placed..])
                     } else {
@@ -404,19 +405,8 @@ impl SerialKernels {
                     };
                     let zero_filler = spilled.unwrap_or_else(
                         #[inline(always)]
-                        || {
-                            self.multiply_rows(
-                                simd.base(),
-                                tail.high().as_ref(),
-                                &mut payload[placed..],
-                                layers,
-                            )
-                        },
+                        || self.subtract_rows(simd.base(), tail.high().as_ref(), payload, layers),
                     );
-                    let is_zero = kernel.finish(simd, work, remainder);
-                    if spilled.is_none() {
-                        self.subtract_rows(simd.base(), payload, layers);
-                    }
                     let is_dirty = !is_zero | !zero_filler;
                     if is_dirty || always_enters(dims) {
                         if dims.is_fixed() {
@@ -431,23 +421,16 @@ impl SerialKernels {
         );
     }
 
-    /// Sums the rows that a high part names, and reads the spill under them. Returns whether the filler
-    /// is zero.
+    /// [`Layers::unmask`], compiled once for all the kernels.
     #[inline(never)]
-    fn multiply_rows<S: Simd>(
+    fn subtract_rows<S: Simd>(
         &self,
         simd: S,
         high: &[Block],
-        spill: &mut [u8],
+        payload: &mut [u8],
         scratch: &mut LayerScratch,
     ) -> bool {
-        kernel!(simd, self.layers.unmask_spill(simd, bytemuck::cast_slice(high), spill, scratch))
-    }
-
-    /// Takes that sum off the bodies.
-    #[inline(never)]
-    fn subtract_rows<S: Simd>(&self, simd: S, payload: &mut [u8], scratch: &LayerScratch) {
-        kernel!(simd, self.layers.add_products(simd, (payload, self.zones.body_bytes), scratch));
+        kernel!(simd, self.layers.unmask(simd, bytemuck::cast_slice(high), payload, scratch))
     }
 
     /// Names the mask that a word shows.

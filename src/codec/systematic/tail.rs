@@ -23,6 +23,12 @@ pub struct TailShape {
 }
 
 impl TailShape {
+    /// The same, with its planes as a constant unless that is 0.
+    #[inline(always)]
+    pub fn with_planes(self, planes: usize) -> Self {
+        if planes == 0 { self } else { Self { planes, ..self } }
+    }
+
     /// The bits in the number.
     #[inline(always)]
     pub fn bits(self) -> usize {

@@ -49,8 +49,8 @@ pub struct Prepared {
     pub stride: usize,
     /// By [`Set`] and coordinate.
     sets: Vec<u64>,
-    /// By cell and coordinate, the row that pins it.
-    row_of: Vec<u16>,
+    /// By coordinate, limb of a set and bit, the row that pins it.
+    row_of: Vec<[u16; 64]>,
     rows: Vec<Block>,
     /// The rows that move no hard pin and no pivot: those of soft pins, last first, then the unused.
     pub flips: Vec<u16>,
@@ -70,7 +70,7 @@ impl Prepared {
             cells: reserved(cells)?,
             gather: Gather::with_capacity(cells)?,
             sets: reserved(3 * bits * width)?,
-            row_of: reserved(bits * cells)?,
+            row_of: reserved(bits * width)?,
             rows: reserved(count * Self::stride_for(space, width) / 4)?,
             flips: reserved(count)?,
             pivots: reserved(width)?,
@@ -145,8 +145,8 @@ impl Prepared {
     }
 
     #[inline(always)]
-    pub fn row_of(&self, bits: usize, cell: usize, coordinate: usize) -> u16 {
-        self.row_of[cell * bits + coordinate]
+    pub fn row_of(&self, cell: usize, coordinate: usize) -> u16 {
+        self.row_of[coordinate * self.width + cell / 64][cell % 64]
     }
 
     /// A row, and what follows it.
@@ -165,27 +165,24 @@ impl Prepared {
         state: &mut [u64],
         wrong: &mut [u16],
     ) {
-        let (pinned, wanted) = (self.set(Set::Pinned, MU), self.set(Set::Wanted, MU));
-        let mut count = 0;
         // The coordinates wait behind the room for the sum, where no vector load meets their stores.
         let (sum, gathered) = state.split_at_mut(self.stride);
         for limb in 0..self.width {
-            let row_of = &self.row_of.as_chunks::<MU>().0[64 * limb..];
-            for (coordinate, set) in
-                self.gather.coordinates::<S, MU>(simd, word, limb).into_iter().enumerate()
-            {
-                let at = coordinate * self.width + limb;
-                gathered[at] = set;
-                for bit in ones((set ^ wanted[at]) & pinned[at]) {
-                    (wrong[count], count) = (row_of[bit][coordinate], count + 1);
-                }
-            }
+            let sets = self.gather.coordinates::<S, MU>(simd, word, limb);
+            (0..MU)
+                .for_each(|coordinate| gathered[coordinate * self.width + limb] = sets[coordinate]);
         }
         let (tiles, rest) = sum.as_chunks_mut::<4>().0.as_chunks_mut::<3>();
-        for (i, tile) in tiles.iter_mut().enumerate() {
+        let count;
+        if let Some(first) = tiles.first_mut() {
+            (*first, count) = self.list_wrong::<S, MU, 3>(simd, gathered, wrong);
+        } else {
+            ([rest[0]], count) = self.list_wrong::<S, MU, 1>(simd, gathered, wrong);
+        }
+        for (i, tile) in tiles.iter_mut().enumerate().skip(1) {
             *tile = self.sum_rows(simd, &wrong[..count], 3 * i);
         }
-        for (first, block) in (3 * tiles.len()..).zip(rest) {
+        for (first, block) in (3 * tiles.len()..).zip(rest).filter(|&(first, _)| first > 0) {
             [*block] = self.sum_rows(simd, &wrong[..count], first);
         }
         sum[self.name_limbs..]
@@ -194,9 +191,45 @@ impl Prepared {
             .for_each(|(sum, set)| *sum ^= set);
     }
 
+    /// Lists the rows of the pins that these coordinates miss. Returns the first `T` blocks of their sum, whose
+    /// cache misses thus overlap the listing, and their number.
+    #[inline(always)]
+    fn list_wrong<S: Simd, const MU: usize, const T: usize>(
+        &self,
+        simd: S,
+        coordinates: &[u64],
+        wrong: &mut [u16],
+    ) -> ([[u64; 4]; T], usize) {
+        let (pinned, wanted) = (self.set(Set::Pinned, MU), self.set(Set::Wanted, MU));
+        let (mut totals, mut count) = ([simd.zero(); T], 0);
+        let sets = coordinates.iter().zip(wanted).zip(pinned);
+        for (((set, wanted), pinned), row_of) in sets.zip(&self.row_of) {
+            for bit in ones((set ^ wanted) & pinned) {
+                (wrong[count], count) = (row_of[bit], count + 1);
+                self.add_row(simd, &mut totals, row_of[bit], 0);
+            }
+        }
+        (totals.map(bytemuck::cast), count)
+    }
+
+    /// Adds `T` blocks of a row, from this one on.
+    #[inline(always)]
+    pub fn add_row<S: Simd, const T: usize>(
+        &self,
+        simd: S,
+        totals: &mut [S::V; T],
+        row: u16,
+        first: usize,
+    ) {
+        let at = usize::from(row) * ((self.stride / 4) as u32 as usize) + first;
+        for (total, block) in totals.iter_mut().zip(&self.rows[at..at + T]) {
+            *total = simd.xor(*total, simd.get(block));
+        }
+    }
+
     /// The sum of some rows, in `T` blocks from this one on.
     #[inline(always)]
-    pub fn sum_rows<S: Simd, const T: usize>(
+    fn sum_rows<S: Simd, const T: usize>(
         &self,
         simd: S,
         rows: &[u16],
@@ -204,10 +237,7 @@ impl Prepared {
     ) -> [[u64; 4]; T] {
         let mut totals = [simd.zero(); T];
         for &row in rows {
-            let at = usize::from(row) * (self.stride / 4) + first;
-            for (total, block) in totals.iter_mut().zip(&self.rows[at..at + T]) {
-                *total = simd.xor(*total, simd.get(block));
-            }
+            self.add_row(simd, &mut totals, row, first);
         }
         totals.map(bytemuck::cast)
     }

@@ -6,6 +6,8 @@
 
 use std::ops::Range;
 
+use bytemuck::Zeroable;
+
 use super::{Prepared, Set};
 use crate::cell::Worn;
 use crate::cpu::{Cpu, Simd, bitwise_kernel};
@@ -85,7 +87,7 @@ impl Prepared {
             unused.extend(rows);
         }
         refill(&mut self.sets, 3 * bits * self.width);
-        refill(&mut self.row_of, bits * worn.len());
+        refill(&mut self.row_of, bits * self.width);
         refill(&mut self.rows, usize::from(count) * self.stride / 4);
         bitwise_kernel!(cpu, |simd| {
             self.gather.set(space.cells, self.cells.iter().map(|worn| worn.cell));
@@ -156,13 +158,11 @@ impl Prepared {
             while hard != 0 {
                 let at = (cell, hard.trailing_zeros() as usize);
                 // A deep row may be added to top rows only if none of them has the coordinate.
-                let mut layers = if at.1 == top { TOP..=DEEP } else { DEEP..=DEEP };
-                self.certified &= loop {
-                    let Some(layer) = layers.next() else { break false };
-                    if self.pin(simd, bits, at, (layer, 0..bits), shop) {
-                        break true;
-                    }
-                };
+                let mut pinned = false;
+                for layer in if at.1 == top { TOP } else { DEEP }..=DEEP {
+                    pinned = pinned || self.pin(simd, bits, at, (layer, 0..bits), shop);
+                }
+                self.certified &= pinned;
                 hard &= hard - 1;
             }
         }
@@ -171,7 +171,7 @@ impl Prepared {
         self.flips.clear();
         for cell in (0..endangered).rev() {
             if self.pin(simd, bits, (cell, top - 1), (DEEP, top - 1..top), shop) {
-                self.flips.push(self.row_of(bits, cell, top - 1));
+                self.flips.push(self.row_of(cell, top - 1));
             }
         }
         self.flips.reverse();
@@ -214,7 +214,7 @@ impl Prepared {
                 let mut square = [0; 64];
                 for (i, set) in square.iter_mut().enumerate().filter(|(i, _)| pivots >> i & 1 == 1)
                 {
-                    *set = self.row(self.row_of(bits, 64 * band + i, bits - 1))[top + limb];
+                    *set = self.row(self.row_of(64 * band + i, bits - 1))[top + limb];
                 }
                 transpose(&mut square);
                 (64 * limb..cells)
@@ -255,15 +255,15 @@ impl Prepared {
         let pivot = unused[layer].remove(index);
         panel.eliminate(simd, (place, bit), pivot.into());
         self.sets[(Set::Pinned as usize * bits + coordinate) * width + cell / 64] |= 1 << bit;
-        self.row_of[cell * bits + coordinate] = pivot;
+        self.row_of[coordinate * width + cell / 64][bit] = pivot;
         true
     }
 }
 
 /// Makes `items` so many zeros.
 #[inline(always)]
-fn refill<T: Clone + Default>(items: &mut Vec<T>, len: usize) {
+fn refill<T: Clone + Zeroable>(items: &mut Vec<T>, len: usize) {
     debug_assert!(len <= items.capacity(), "no call allocates");
     items.clear();
-    items.resize(len, T::default());
+    items.resize(len, T::zeroed());
 }
