@@ -88,17 +88,14 @@ impl<'a, S: Simd> Lanes<'a, S> {
     /// As [`Field::log_or_none`].
     #[inline(always)]
     pub fn log_or_none<const N: usize>(&self, rows: [S::V; N]) -> [S::V; N] {
-        self.map_by(rows, &self.field.log)
+        let table = &*self.field.log;
+        self.map(rows, move |a| table[usize::from(a)])
     }
 
     #[inline(always)]
     pub fn exp<const N: usize>(&self, rows: [S::V; N]) -> [S::V; N] {
-        self.map_by(rows, &self.field.exp.as_chunks().0[0])
-    }
-
-    #[inline(always)]
-    fn map_by<const N: usize>(&self, rows: [S::V; N], table: &[u16; 1 << 16]) -> [S::V; N] {
-        self.map(rows, indexing(table))
+        let table = &*self.field.exp;
+        self.map(rows, move |log| table[usize::from(log)])
     }
 
     /// The entries of any table.
@@ -131,11 +128,6 @@ impl<'a, S: Simd> Lanes<'a, S> {
         let (simd, odd) = (self.simd, self.simd.and(a, self.splat(1)));
         simd.or(simd.shr(simd.xor(a, odd), 1), simd.shl(odd, self.field.degree() as u32 - 1))
     }
-}
-
-#[inline(always)]
-fn indexing(table: &[u16; 1 << 16]) -> impl Fn(u16) -> u16 {
-    move |index| table[usize::from(index)]
 }
 
 /// Maps the first `count` shorts of each row, and perhaps one more. Out of line, it keeps its loads and

@@ -96,8 +96,12 @@ impl ClosedForm {
         let (mut rows, count) = ([Block::default(); 4], guesses.len().min(SHORTS));
         for i in 0..count {
             let syndromes = self.syndromes::<MU>(code, &remainders[i * len..]);
-            let used = rows.iter_mut().zip(syndromes).step_by(if MU == 1 { 2 } else { 1 });
-            used.for_each(|(row, syndrome)| shorts_mut(row)[i] = syndrome);
+            // In a binary code the even syndromes are squares of the others.
+            for j in 0..4 {
+                if MU > 1 || j % 2 == 0 {
+                    shorts_mut(&mut rows[j])[i] = syndromes[j];
+                }
+            }
         }
         let Located { counts, positions, logs, kept } =
             Self::locate_together(cpu, tables, &rows, count);
