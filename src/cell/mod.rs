@@ -94,6 +94,13 @@ impl Cells {
         self.place(cell).add(word, change);
     }
 
+    /// The errors that [`Cells::force`] would make.
+    pub fn cost(self, word: &[u8], worn: &[Worn]) -> usize {
+        let levels = worn.iter().map(|&worn| (self.level(word, worn.cell.into()), worn));
+        let unfit = levels.filter(|&(level, worn)| !worn.holds(level));
+        unfit.map(|(level, worn)| self.labels.cost(level, worn)).sum()
+    }
+
     /// Moves each worn cell that cannot hold its level to one that it can. Returns the errors that
     /// this makes.
     pub fn force(self, word: &mut [u8], worn: &[Worn]) -> usize {
@@ -101,9 +108,11 @@ impl Cells {
         for &worn in worn {
             let place = self.place(worn.cell.into());
             let wanted = place.level(word);
-            let held = self.labels.force(wanted, worn);
-            place.add(word, wanted ^ held);
-            errors += self.labels.distance(wanted, held);
+            if !worn.holds(wanted) {
+                let held = self.labels.force(wanted, worn);
+                place.add(word, wanted ^ held);
+                errors += self.labels.distance(wanted, held);
+            }
         }
         errors
     }

@@ -2,7 +2,9 @@
 
 use super::Cells;
 use crate::Defect;
+use crate::cpu::{Cpu, bitwise_kernel};
 use crate::error::{Cause, Result};
+use crate::field::low_bits;
 use crate::memory::{reserved, zeroed};
 
 /// A cell that has lost at least one level.
@@ -40,19 +42,24 @@ impl Worn {
 }
 
 pub struct WornCells {
+    cpu: Cpu,
     cells: Cells,
     seen: Box<[u64]>,
+    /// For each limb of `seen`, the ones in the limbs before it.
+    below: Box<[u32]>,
     /// Valid for the cells in `seen`.
     ranges: Box<[[u8; 2]]>,
     list: Vec<Worn>,
 }
 
 impl WornCells {
-    pub fn new(cells: Cells) -> Result<Self> {
+    pub fn new(cpu: Cpu, cells: Cells) -> Result<Self> {
         let count = cells.count;
         Ok(Self {
+            cpu,
             cells,
             seen: zeroed(count.div_ceil(64))?,
+            below: zeroed(count.div_ceil(64))?,
             ranges: zeroed(count)?,
             list: reserved(count)?,
         })
@@ -92,29 +99,21 @@ impl WornCells {
         if self.check_each(defects, first)? {
             return Ok(());
         }
-        self.intersect(defects).map_or(Ok(()), |i| {
-            let [min, max] = self.ranges[defects[i].cell as usize];
-            Err(Cause::DefectClash { index: first + i, defect: defects[i], min, max }.into())
-        })
-    }
-
-    /// Fills `seen` and `ranges`. Stops at a defect that would leave a range empty, and returns
-    /// its index.
-    fn intersect(&mut self, defects: &[Defect]) -> Option<usize> {
         self.seen.fill(0);
-        defects.iter().position(|defect| {
+        for (index, &defect) in (first..).zip(defects) {
             let cell = defect.cell as usize;
-            let [mut min, mut max] = [defect.min_level as u8, defect.max_level as u8];
+            let mut range = [defect.min_level as u8, defect.max_level as u8];
             if self.seen[cell / 64] >> (cell % 64) & 1 == 1 {
-                [min, max] = [min.max(self.ranges[cell][0]), max.min(self.ranges[cell][1])];
-                if min > max {
-                    return true;
+                let [min, max] = self.ranges[cell];
+                range = [min.max(range[0]), max.min(range[1])];
+                if range[0] > range[1] {
+                    return Err(Cause::DefectClash { index, defect, min, max }.into());
                 }
             }
             self.seen[cell / 64] |= 1 << (cell % 64);
-            self.ranges[cell] = [min, max];
-            false
-        })
+            self.ranges[cell] = range;
+        }
+        Ok(())
     }
 
     /// Whether each defect of a checked list takes a level from a cell of its own.
@@ -132,20 +131,32 @@ impl WornCells {
 
     /// The worn cells of a checked list, in rising order, so that nothing after this depends on
     /// the order of the list.
+    ///
+    /// A cell's place is the count of worn cells below it. Walking the set instead would take branches
+    /// that no CPU guesses.
     pub fn merge(&mut self, defects: &[Defect]) -> &[Worn] {
-        self.intersect(defects);
-        self.list.clear();
-        for (i, &(mut seen)) in self.seen.iter().enumerate() {
-            while seen != 0 {
-                let cell = 64 * i + seen.trailing_zeros() as usize;
-                let [min, max] = self.ranges[cell];
-                let worn = Worn { cell: cell as u16, min, max };
-                if worn.lost(self.cells.levels()) > 0 {
-                    self.list.push(worn);
-                }
-                seen &= seen - 1;
+        let Self { cpu, cells, seen, below, list, .. } = self;
+        let (top, seen, below) = (cells.levels() as u8 - 1, &mut **seen, &mut **below);
+        let worn = defects.iter().map(|&defect| Worn::from(defect));
+        let worn = worn.filter(move |worn| worn.max - worn.min < top);
+        bitwise_kernel!(cpu, |_simd| {
+            seen.fill(0);
+            for worn in worn.clone() {
+                seen[usize::from(worn.cell) / 64] |= 1 << (worn.cell % 64);
             }
-        }
-        &self.list
+            let mut count = 0;
+            for (below, limb) in below.iter_mut().zip(&*seen) {
+                (*below, count) = (count, count + limb.count_ones());
+            }
+            list.clear();
+            list.resize(count as usize, Worn { cell: 0, min: 0, max: top });
+            for Worn { cell, min, max } in worn {
+                let limb = usize::from(cell) / 64;
+                let before = (seen[limb] & low_bits(usize::from(cell) % 64)).count_ones();
+                let merged = &mut list[(below[limb] + before) as usize];
+                *merged = Worn { cell, min: min.max(merged.min), max: max.min(merged.max) };
+            }
+            &list[..]
+        })
     }
 }

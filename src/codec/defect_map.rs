@@ -29,10 +29,11 @@ impl DefectMap {
     /// If a defect is invalid, or memory runs out.
     pub fn new(codec: &Codec, defects: &[Defect]) -> Result<Self, Error> {
         let tables = &*codec.0;
-        let mut cells = WornCells::new(tables.plan.cells)?;
+        let cpu = Cpu::fastest();
+        let mut cells = WornCells::new(cpu, tables.plan.cells)?;
         cells.check(defects, 0)?;
         let worn = collected(cells.merge(defects).iter().copied())?;
-        let prepared = tables.space.prepare(Cpu::fastest(), &worn, tables.code.geometry.radius)?;
+        let prepared = tables.space.prepare(cpu, &worn, tables.code.geometry.radius)?;
         Ok(Self { codec: codec.clone(), worn, prepared })
     }
 

@@ -1,10 +1,12 @@
 //! From an unmasked word to the one that is stored: choose a mask, add it, and force what is left.
 
+use std::cell::LazyCell;
+
 use super::tables::WordScratch;
 use super::{DefectMap, Tables};
 use crate::Defect;
-use crate::cell::{Worn, WornCells};
-use crate::mask::{Mask, Preparation, Search, Source};
+use crate::cell::Worn;
+use crate::mask::{Flips, Mask, Preparation, Search, Source};
 use crate::words::{Words, WordsMut};
 
 use super::systematic::{Reading, SystematicScratch};
@@ -20,40 +22,66 @@ impl Tables {
         scratch: &mut WordScratch,
     ) -> usize {
         let WordScratch { systematic, worn, search, .. } = scratch;
-        let (cpu, mut forced) = (systematic.cpu, &[][..]);
+        let cpu = systematic.cpu;
         // No byte may depend on how a list is spelled. One whose merging could send it to the frame alone
         // must be merged first.
-        let mut in_place = search.try_in_place(cpu, &self.space, word, defects);
-        let is_long =
-            in_place.is_some_and(|found| found.least_worn as usize > self.most_for_the_frame());
-        let merged = (!is_long && !worn.needs_no_merging(defects)).then(|| worn.merge(defects));
-        if let Some(worn) = merged {
-            if self.mask_easy_words(cpu, WordsMut::one(word), |_| worn) == 0 {
-                return 0;
-            }
-            in_place = search.try_in_place(cpu, &self.space, word, worn);
-        }
-        if let Some((found, rows)) = in_place.zip(self.space.rows.as_ref()) {
-            rows.add_shallow(cpu, found.solution, word);
+        let flips = search.try_in_place(cpu, &self.space, word, defects);
+        if let Some(flips) = flips.filter(|flips| flips.least_worn > self.most_for_the_frame()) {
+            self.space.add_flips(cpu, flips, word);
             return 0;
         }
-        let found = match merged {
-            Some(worn) => search.try_quickly(cpu, &self.space, word, worn, || worn),
-            None => search.try_quickly(cpu, &self.space, word, defects, || worn.merge(defects)),
-        };
-        if !found {
-            let worn = WornCells::merge(worn, defects);
-            let source = if search.prepare(cpu, &self.space, worn) {
-                Source::Latest
-            } else {
-                Source::Map(&Preparation::None)
-            };
-            if self.search(cpu, search, word, worn, source) > 0 {
-                forced = worn;
+        if worn.needs_no_merging(defects) {
+            return self.mask_worn(
+                word,
+                (defects, || worn.merge(defects)),
+                flips,
+                search,
+                systematic,
+            );
+        }
+        let worn = worn.merge(defects);
+        if self.mask_easy_words(cpu, WordsMut::one(word), |_| worn) == 0 {
+            return 0;
+        }
+        let flips = search.try_in_place(cpu, &self.space, word, worn);
+        self.mask_worn(word, (worn, || worn), flips, search, systematic)
+    }
+
+    /// Goes on from the result of [`Search::try_in_place`], with one defect for each worn cell. `sorted` gives
+    /// the same cells in rising order.
+    #[inline(never)]
+    fn mask_worn<'a>(
+        &self,
+        word: &mut [u8],
+        (defects, sorted): (&[impl Copy + Into<Worn>], impl FnOnce() -> &'a [Worn]),
+        flips: Option<Flips>,
+        search: &mut Search,
+        scratch: &mut SystematicScratch,
+    ) -> usize {
+        let (cpu, space) = (scratch.cpu, &self.space);
+        let add = &mut |mask: &Mask, word: &mut [u8]| self.add_mask(mask, word, scratch);
+        let sorted = LazyCell::new(sorted);
+        let flips = flips
+            .or_else(|| search.try_frame_words(cpu, space, word, defects))
+            .or_else(|| search.try_sheltered(cpu, space, (word, &|| *sorted), add));
+        if let Some(flips) = flips {
+            space.add_flips(cpu, flips, word);
+            return 0;
+        }
+        if search.try_pins(cpu, space, word, defects) {
+            add(&search.best, word);
+            return 0;
+        }
+        if !search.try_within_promise(cpu, space, (word, &sorted), add) {
+            let is_prepared = search.prepare(cpu, space, &sorted);
+            let source = if is_prepared { Source::Latest } else { Source::Map(&Preparation::None) };
+            let cost = self.search(cpu, search, word, &sorted, source);
+            add(&search.best, word);
+            if cost == 0 {
+                return 0;
             }
         }
-        self.add_mask(&search.best, word, systematic);
-        self.plan.cells.force(word, forced)
+        self.plan.cells.force(word, &sorted)
     }
 
     /// Masks a word for a prepared map. Returns the errors that forcing makes.
@@ -65,13 +93,12 @@ impl Tables {
         scratch: &mut WordScratch,
     ) -> usize {
         let WordScratch { systematic, search, .. } = scratch;
-        if let (Preparation::None, Some(rows)) = (&map.prepared, &self.space.rows)
-            && let Some(found) = search.try_in_place(systematic.cpu, &self.space, word, &map.worn)
-        {
-            rows.add_shallow(systematic.cpu, found.solution, word);
-            return 0;
+        let (cpu, space) = (systematic.cpu, &self.space);
+        if matches!(map.prepared, Preparation::None) {
+            let flips = search.try_in_place(cpu, space, word, &map.worn);
+            return self.mask_worn(word, (&map.worn, || &map.worn), flips, search, systematic);
         }
-        let cost = self.search_with(systematic.cpu, search, word, map);
+        let cost = self.search(cpu, search, word, &map.worn, Source::Map(&map.prepared));
         self.add_mask(&search.best, word, systematic);
         if cost == 0 { 0 } else { self.plan.cells.force(word, &map.worn) }
     }
@@ -118,11 +145,20 @@ impl Tables {
         search.best.clear();
         let fits =
             worn.iter().all(|worn| worn.holds(self.plan.cells.level(word, worn.cell.into())));
-        if let Some(map) = map.filter(|_| !fits)
-            && self.search_with(cpu, search, word, map) > 0
-        {
-            self.add_mask(shown, word, systematic);
-            return self.mask_for_map(word, map, scratch);
+        if let Some(map) = map.filter(|_| !fits) {
+            let (space, is_list) = (&self.space, matches!(map.prepared, Preparation::None));
+            let flips = is_list.then(|| {
+                (search.try_in_place(cpu, space, word, worn))
+                    .or_else(|| search.try_frame_words(cpu, space, word, worn))
+            });
+            if let Some(flips) = flips.flatten() {
+                space.name_flips(flips, &mut search.best);
+            } else if !(is_list && search.try_pins(cpu, space, word, worn))
+                && self.search(cpu, search, word, worn, Source::Map(&map.prepared)) > 0
+            {
+                self.add_mask(shown, word, systematic);
+                return self.mask_for_map(word, map, scratch);
+            }
         }
         let prepared = map.map(|map| &map.prepared);
         descent.run(cpu, (&self.space, rows), (word, old), (worn, prepared), &mut search.best);
@@ -142,16 +178,6 @@ impl Tables {
             systematic,
         );
         queue.len == 0
-    }
-
-    #[inline(always)]
-    fn search_with(&self, cpu: Cpu, search: &mut Search, word: &[u8], map: &DefectMap) -> usize {
-        if matches!(map.prepared, Preparation::None)
-            && search.try_quickly(cpu, &self.space, word, &map.worn, || &map.worn)
-        {
-            return 0;
-        }
-        self.search(cpu, search, word, &map.worn, Source::Map(&map.prepared))
     }
 
     #[inline(always)]
@@ -190,34 +216,45 @@ mod tests {
         let [line, sector] = [(64, 2, 288), (512, 8, 2176)].map(|(bytes, errors, cells)| {
             Config::new(4, bytes, errors).format(Config::DRIFT).stuck(3).cells(cells)
         });
-        for (config, count, in_place) in
-            [(sector, 60, true), (sector, 190, false), (line, 50, false)]
-        {
+        let page = Config::new(16, 4096, 40).format(Config::DRIFT).cells(8704);
+        // The cells that lost level 0, those that are fully stuck, and whether it takes a shelter.
+        for (config, floor, stuck, sheltered) in [
+            (sector, 60, 0, false),
+            (sector, 190, 0, true),
+            (sector, 60, 9, true),
+            (line, 50, 0, true),
+            (page, 400, 5, true),
+        ] {
             let tables = &*Codec::new(&config).unwrap().0;
             let (cells, space, mut served) = (tables.plan.cells, &tables.space, 0);
             let scratch = &mut tables.scratch(cpu, Probe::default(), false).unwrap().word;
             for _ in 0..200 {
-                let mut list = rng.choose_multiple(0..cells.count as u16, count);
-                list.sort_unstable();
-                let worn: &[_] =
-                    &Vec::from_iter(list.into_iter().map(|cell| Worn { cell, min: 1, max: 3 }));
+                let mut worn = Vec::new();
+                for cell in rng.choose_multiple(0..cells.count as u16, floor + stuck) {
+                    worn.push(Worn { cell, min: 1, max: cells.levels() as u8 - 1 });
+                }
+                rng.shuffle(&mut worn);
+                for worn in &mut worn[..stuck] {
+                    worn.min = rng.u8(..=worn.max);
+                    worn.max = worn.min;
+                }
+                worn.sort_unstable_by_key(|worn| worn.cell);
                 let mut word = vec![0; cells.word_bytes()];
                 rng.fill(&mut word);
                 let WordScratch { search, systematic, .. } = scratch;
-                let found = if in_place {
-                    let (found, rows) =
-                        (search.try_in_place(cpu, space, &word, worn), space.rows.as_ref());
-                    found.map(|found| rows.unwrap().add_shallow(cpu, found.solution, &mut word))
+                let found = if sheltered {
+                    let add = &mut |mask: &_, word: &mut _| tables.add_mask(mask, word, systematic);
+                    search.try_sheltered(cpu, space, (&mut word, &|| &worn), add)
                 } else {
-                    (search.try_quickly(cpu, space, &word, worn, || worn))
-                        .then(|| tables.add_mask(&search.best, &mut word, systematic))
+                    search.try_in_place(cpu, space, &word, &worn)
                 };
-                if found.is_some() {
-                    assert_eq!(cells.force(&mut word, worn), 0);
+                if let Some(flips) = found {
+                    space.add_flips(cpu, flips, &mut word);
+                    assert_eq!(cells.force(&mut word, &worn), 0);
                     served += 1;
                 }
             }
-            assert!(served >= 180, "{served} of 200 lists of {count}");
+            assert!(served >= 180, "{served} of 200 lists of {floor} and {stuck}");
         }
     }
 }

@@ -109,7 +109,7 @@ impl Tables {
                 systematic: self.systematic.scratch(cpu, code, space, stripe)?,
                 planes: zeroed(word_bytes)?,
                 queue: Queue::new(code, 1)?,
-                worn: WornCells::new(self.plan.cells)?,
+                worn: WornCells::new(cpu, self.plan.cells)?,
                 search: Search::new(space, code.geometry.radius, self.traded())?,
                 stripe: Stripe::new(space, stripe)?,
                 descent: Descent::new(space)?,

@@ -23,11 +23,14 @@ pub fn bits_at(limbs: &[u64], at: usize) -> u64 {
     limbs[at / 64] >> (at % 64) | above << 1 << (63 - at % 64)
 }
 
+/// Adds 64 bits from bit `at` up. Those past the last limb are dropped.
 #[inline(always)]
 pub fn add_bits_at(limbs: &mut [u64], at: usize, bits: u64) {
     let shifted = u128::from(bits) << (at % 64);
     limbs[at / 64] ^= shifted as u64;
-    limbs[at / 64 + 1] ^= (shifted >> 64) as u64;
+    if let Some(above) = limbs.get_mut(at / 64 + 1) {
+        *above ^= (shifted >> 64) as u64;
+    }
 }
 
 /// The lowest `count` bits, or all 64.

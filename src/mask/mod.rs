@@ -28,6 +28,7 @@ mod tableau;
 
 pub use descent::Descent;
 pub use frame::{Frame, FrameBasis};
+pub use quick::Flips;
 pub use readback::{Readback, ReadbackScratch};
 pub use rows::{RowKind, RowList, Rows};
 pub use search::{Preparation, Search, Source};
@@ -37,9 +38,10 @@ use crate::cell::{Cells, Worn};
 use crate::cpu::bytes::xor_into;
 use crate::cpu::{Cpu, bitwise_kernel};
 use crate::error::Result;
-use crate::field::low_bits;
+use crate::field::{add_bits_at, bits_at, low_bits};
 use crate::memory::zeroed;
 use pins::NeedsTable;
+use rows::Shallow;
 use shelter::DeepColumns;
 
 /// What a space of masks is made of.
@@ -105,6 +107,11 @@ impl Space {
         self.row_count() + self.frame.as_ref().map_or(0, |_| self.cells.bits)
     }
 
+    #[inline(always)]
+    fn shallow(&self) -> Option<&Shallow> {
+        self.rows.as_ref()?.shallow.as_ref()
+    }
+
     fn top_rows(&self) -> usize {
         match self.rows.as_ref().map(|rows| rows.kind) {
             Some(RowKind::Layered { top }) => top,
@@ -114,12 +121,8 @@ impl Space {
 
     #[inline(always)]
     fn z_of(&self, name: &[u64]) -> u8 {
-        let (first, bits) = (self.row_count(), self.dimension() - self.row_count());
-        if bits == 0 {
-            return 0;
-        }
-        let both = u128::from(name[(first + bits - 1) / 64]) << 64 | u128::from(name[first / 64]);
-        (both >> (first % 64)) as u8 & ((1 << bits) - 1)
+        let bits = self.dimension() - self.row_count();
+        if bits == 0 { 0 } else { (bits_at(name, self.row_count()) & low_bits(bits)) as u8 }
     }
 
     /// Sets `mask` to the one with this name.
@@ -131,15 +134,28 @@ impl Space {
         }
     }
 
+    /// Sets `mask` to these flips.
+    pub fn name_flips(&self, flips: Flips, mask: &mut Mask) {
+        mask.clear();
+        mask.z = flips.z;
+        let Some(shallow) = self.shallow() else { return };
+        for first in (0..shallow.rows).step_by(shallow.unknowns) {
+            let bits = flips.solution & low_bits(shallow.rows - first);
+            add_bits_at(&mut mask.coefficients, first, bits);
+        }
+    }
+
     /// The level of a cell of `word` under a mask.
     #[inline(always)]
     fn level(&self, word: &[u8], mask: &Mask, cell: u16) -> u8 {
-        let by_frame =
-            |frame: &Frame| frame.changes(self.cells.levels(), cell.into()).get(mask.z.into());
-        let by_rows = |rows: &Rows| rows.change(cell, &mask.coefficients);
-        self.cells.level(word, cell.into())
-            ^ self.frame.as_ref().map_or(0, by_frame)
-            ^ self.rows.as_ref().map_or(0, by_rows)
+        let mut level = self.cells.level(word, cell.into());
+        if let Some(frame) = &self.frame {
+            level ^= frame.changes(self.cells.levels(), cell.into()).get(mask.z.into());
+        }
+        if let Some(rows) = &self.rows {
+            level ^= rows.change(cell, &mask.coefficients);
+        }
+        level
     }
 
     /// The errors that forcing makes in `word` under a mask.
@@ -160,11 +176,22 @@ impl Space {
 
     /// Adds a mask to `word`. Returns false if it has left out [layered](RowKind::Layered) rows.
     #[inline(always)]
+    #[must_use]
     pub fn add(&self, cpu: Cpu, mask: &Mask, word: &mut [u8]) -> bool {
-        if let Some(frame) = self.frame.as_ref().filter(|_| mask.z != 0) {
-            let word = &mut *word;
-            bitwise_kernel!(cpu, |simd| xor_into(simd, word, frame.word(mask.z)));
-        }
+        self.add_frame_word(cpu, mask.z, word);
         self.rows.as_ref().is_none_or(|rows| rows.add(cpu, &mask.coefficients, word))
+    }
+
+    #[inline(always)]
+    pub fn add_flips(&self, cpu: Cpu, flips: Flips, word: &mut [u8]) {
+        self.add_frame_word(cpu, flips.z, word);
+        self.rows.as_ref().expect("flips are rows").add_shallow(cpu, flips.solution, word);
+    }
+
+    #[inline(always)]
+    fn add_frame_word(&self, cpu: Cpu, z: u8, word: &mut [u8]) {
+        if let Some(frame) = self.frame.as_ref().filter(|_| z != 0) {
+            bitwise_kernel!(cpu, |simd| xor_into(simd, word, frame.word(z)));
+        }
     }
 }

@@ -14,7 +14,7 @@ use crate::error::Result;
 use crate::field::ones;
 use crate::memory::collected;
 
-/// [`flip_endangered`] and [`super::shelter`] count cells in bytes.
+/// [`flip_endangered`] counts cells in bytes.
 pub const MOST_DEFECTS: usize = 255;
 
 /// The limbs of scratch that it needs.
@@ -23,13 +23,23 @@ pub const VERDICT_LIMBS: usize = 3 * MOST_DEFECTS * MAX_LEVELS / 8;
 /// A system with this many more unknowns than equations almost always has a solution.
 const SPARE_UNKNOWNS: usize = 16;
 
-/// The most equations that [`flip_in_place`] takes.
+/// A mask of a frame word and shallow rows.
+#[derive(Clone, Copy)]
+pub struct Flips {
+    pub z: u8,
+    /// For the [`Shallow`] unknowns.
+    pub solution: u64,
+    /// The list that it was found for has at least so many worn cells.
+    pub least_worn: usize,
+}
+
+/// The most equations that leave the shallow rows unknowns to spare.
 #[inline(always)]
 pub fn most_in_place(shallow: &Shallow) -> usize {
     shallow.unknowns.saturating_sub(SPARE_UNKNOWNS / 2)
 }
 
-/// [`flip_endangered`] under z = 0, in one pass. It gives up unless unknowns are to spare.
+/// [`flip_endangered`] under z = 0, in one pass. It gives up at more than `most` equations.
 ///
 /// If it succeeds on a list that names cells twice, it finds the same mask as on the merged list.
 #[inline(always)]
@@ -37,8 +47,8 @@ pub fn flip_in_place<S: Simd, const MU: usize>(
     simd: S,
     (cells, shallow): (Cells, &Shallow),
     (word, defects): (&[u8], &[impl Copy + Into<Worn>]),
-    system: &mut System,
-) -> Option<InPlace> {
+    (system, most): (&mut System, usize),
+) -> Option<Flips> {
     let len = cells.plane_bytes();
     let (columns, verdicts) =
         (&shallow.columns.as_chunks::<8>().0[..len], &shallow.verdicts[..1 << (3 * MU)]);
@@ -59,18 +69,11 @@ pub fn flip_in_place<S: Simd, const MU: usize>(
         count += usize::from(verdict.equations);
         residues |= u64::from(verdict.worn) << (cell % 64);
     }
-    let solution =
-        solve_shallow(simd, system, Some(count).filter(|&count| count <= most_in_place(shallow))?)?;
-    Some(InPlace { solution, least_worn: residues.count_ones() })
-}
-
-/// What [`flip_in_place`] finds.
-#[derive(Clone, Copy)]
-pub struct InPlace {
-    /// For the [`Shallow`] unknowns.
-    pub solution: u64,
-    /// The list has at least so many worn cells.
-    pub least_worn: u32,
+    if count > most {
+        return None;
+    }
+    let solution = solve_shallow(simd, system, count)?;
+    Some(Flips { z: 0, solution, least_worn: residues.count_ones() as usize })
 }
 
 /// What [`flip_in_place`] needs to know of a cell.
@@ -102,15 +105,14 @@ fn solve_shallow<S: Simd>(simd: S, system: &mut System, count: usize) -> Option<
 }
 
 /// Takes the frame word that leaves the fewest cells *endangered*, which is unfit either as they are
-/// or as a shallow row would leave them, and solves for one bit of each. Returns z and the solution.
-/// `verdicts` is scratch.
+/// or as a shallow row would leave them, and solves for one bit of each. `verdicts` is scratch.
 #[inline(always)]
 pub fn flip_endangered<S: Simd, const MU: usize>(
     simd: S,
     (cells, frame, shallow): (Cells, Option<&Frame>, &Shallow),
     (word, defects): (&[u8], &[impl Copy + Into<Worn>]),
     (system, verdicts): (&mut System, &mut [u64]),
-) -> Option<(u8, u64)> {
+) -> Option<Flips> {
     debug_assert!(defects.len() <= MOST_DEFECTS);
     let (cells, levels) = (Cells { bits: MU, ..cells }, 1usize << MU);
     let limbs = levels.div_ceil(8);
@@ -153,23 +155,26 @@ pub fn flip_endangered<S: Simd, const MU: usize>(
             shallow.columns[usize::from(defect.into().cell)] | u64::from(verdict >> 1) << 63;
         count += usize::from(verdict & 1);
     }
-    Some((z as u8, solve_shallow(simd, system, count)?))
+    Some(Flips {
+        z: z as u8,
+        solution: solve_shallow(simd, system, count)?,
+        least_worn: defects.len(),
+    })
 }
 
-/// Pins enough coordinates of every cell to make it safe, under the frame word z = 0.
+/// Pins enough coordinates of each of these cells to make it safe, under the frame word z = 0. Returns whether
+/// `mask` meets them all.
 #[inline(always)]
-pub fn pin_everything<S: Simd>(
+pub fn pin<S: Simd>(
     simd: S,
     (space, rows): (&Space, &Rows),
-    (word, defects): (&[u8], &[impl Copy + Into<Worn>]),
+    (word, worn): (&[u8], impl Iterator<Item = Worn> + Clone),
     system: &mut System,
     mask: &mut Mask,
 ) -> bool {
-    let (cells, needs) = (space.cells, |worn| space.needs.of(worn));
-    let equations: usize = defects
-        .iter()
-        .map(|&defect| needs(defect.into()).sufficient(cells.bits).count_ones() as usize)
-        .sum();
+    let (cells, needs) = (space.cells, |worn: Worn| space.needs.of(worn));
+    let equations: usize =
+        worn.clone().map(|worn| needs(worn).sufficient(cells.bits).count_ones() as usize).sum();
     if equations > rows.count {
         return false;
     }
@@ -180,8 +185,8 @@ pub fn pin_everything<S: Simd>(
         (equations + SPARE_UNKNOWNS) / 64 + 1
     });
     system.start(limbs);
-    for &defect in defects {
-        let (cell, needs) = (defect.into().cell, needs(defect.into()));
+    for worn in worn {
+        let (cell, needs) = (worn.cell, needs(worn));
         let wrong = coordinates(cells.bits, cells.level(word, cell.into())) ^ needs.wanted;
         for coordinate in ones(needs.sufficient(cells.bits).into()) {
             system.push(

@@ -53,6 +53,11 @@ impl Window {
     }
 }
 
+#[inline(always)]
+fn add(cpu: Cpu, space: &Space, mask: &Mask, word: &mut [u8]) {
+    assert!(space.add(cpu, mask, word), "layered rows are never read back");
+}
+
 pub struct Readback {
     windows: Vec<Window>,
     /// From the windows to the coefficients, then a limb with z.
@@ -84,7 +89,7 @@ impl Readback {
                 Some(p) => mask.z = 1 << p,
             }
             word.fill(0);
-            space.add(cpu, &mask, &mut word);
+            add(cpu, space, &mask, &mut word);
             let runs = windows.iter().map(|window| (window.read(&word), window.width));
             echelon
                 .insert(runs.flat_map(|(bits, width)| (0..width).map(move |i| bits >> i & 1 == 1)));
@@ -109,7 +114,7 @@ impl Readback {
                 scratch.windows.fill(0);
                 scratch.windows[window] = 1 << bit;
                 readback.name(cpu, &scratch.windows, &mut scratch.name, &mut mask);
-                space.add(cpu, &mask, out);
+                add(cpu, space, &mask, out);
             })?);
         }
         Ok(readback)
@@ -167,7 +172,7 @@ impl Readback {
                 self.name(cpu, windows, &mut scratch.name, &mut scratch.mask);
                 out.fill(Block::default());
                 let out = &mut bytemuck::cast_slice_mut(out)[..words.word_bytes()];
-                space.add(cpu, &scratch.mask, out);
+                add(cpu, space, &scratch.mask, out);
             }
         }
         let masks = bytemuck::cast_slice(&scratch.masks);

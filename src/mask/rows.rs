@@ -7,7 +7,7 @@ use crate::cell::Cells;
 use crate::cpu::bytes::read_be;
 use crate::cpu::{Block, Cpu};
 use crate::error::Result;
-use crate::field::{LinearMap, low_bits, ones_in, transpose};
+use crate::field::{LinearMap, ones_in, transpose};
 use crate::memory::zeroed;
 
 /// In a word of up to so many bytes, the steps of a mask take less time than the calls that start them.
@@ -61,7 +61,7 @@ pub struct Shallow {
     pub flip: u8,
     pub unknowns: usize,
     /// The rows that the unknowns stand for: unknown j for rows j, j + 63, and so on.
-    rows: usize,
+    pub rows: usize,
     /// By cell, the unknowns that flip it. The padding of a plane counts as cells.
     pub columns: Box<[u64]>,
     pub verdicts: Box<[Verdict]>,
@@ -71,16 +71,6 @@ pub struct Shallow {
 
 impl Shallow {
     const UNKNOWNS: usize = 63;
-
-    /// Adds the coefficients that a solution stands for.
-    #[inline(always)]
-    pub fn add_to(&self, solution: u64, coefficients: &mut [u64]) {
-        for (limb, out) in coefficients.iter_mut().enumerate().take(self.rows.div_ceil(64)) {
-            // Limb i starts at the unknown i mod 63, and its last bit is its first again.
-            let turned = (solution >> limb | solution << (Self::UNKNOWNS - limb)) & (u64::MAX >> 1);
-            *out ^= (turned | turned << 63) & low_bits(self.rows - 64 * limb);
-        }
-    }
 }
 
 impl Rows {

@@ -1,6 +1,7 @@
 //! The choice of a mask that forces few errors: the order in which the ways to one are tried.
 //!
-//! 1. A plain list of defects first gets the cheap tries of [`super::quick`] and [`super::shelter`].
+//! 1. A plain list of defects first gets the cheap tries of [`super::quick`] and [`super::shelter`], in the
+//!    order of the `try_` functions here.
 //! 2. The defects are [prepared](super::prepared), unless a map has that done. A certified map gives
 //!    its mask at once, and any other is [explored](super::explore).
 //! 3. If that mask forces anything, the [proven encoder](super::proven) has its turn, so that every
@@ -10,15 +11,15 @@ use super::certified::Certified;
 use super::explore::Explorer;
 use super::prepared::{Prepared, Workshop};
 use super::proven::Proven;
-use super::quick::{self, InPlace, MOST_DEFECTS, VERDICT_LIMBS};
+use super::quick::{self, Flips, MOST_DEFECTS, VERDICT_LIMBS};
 use super::rows::Shallow;
 use super::shelter::Shelter;
 use super::system::System;
 use super::{Mask, RowKind, Rows, Space};
-use crate::cell::{MAX_LEVELS, Worn};
+use crate::cell::{Cells, MAX_LEVELS, Worn};
 use crate::cpu::{Cpu, bitwise_kernel, with_const};
 use crate::error::Result;
-use crate::memory::{boxed, zeroed};
+use crate::memory::{boxed, reserved, zeroed};
 
 /// More worn cells than fit a map of this size are left to the proven encoder.
 const MOST_MAP_BYTES: usize = 8 << 20;
@@ -27,8 +28,8 @@ const MOST_MAP_BYTES: usize = 8 << 20;
 /// quick enough to also try whenever the search has cost margin.
 const FEW_ROWS: usize = 256;
 
-/// So few defects are quicker to pin all at once than to [shelter](super::shelter).
-const FEW_TO_PIN: usize = 32;
+/// If so many cells stay wrong on average, no search can be expected to find a mask that forces none.
+const OUT_OF_REACH: usize = 12;
 
 /// One thread's room for the choice.
 pub struct Search {
@@ -42,7 +43,8 @@ pub struct Search {
     candidate: Mask,
     system: System,
     verdicts: Box<[u64]>,
-    shelter: Box<[Shelter; 1]>,
+    shelter: Shelter,
+    pinned: Vec<Worn>,
     workshop: Workshop,
     explorer: Explorer,
     proven: Proven,
@@ -51,16 +53,18 @@ pub struct Search {
 impl Space {
     /// The most worn cells that are prepared. It is 0 if the rows do not reach every plane.
     pub fn most_prepared(&self) -> usize {
-        match &self.rows {
-            Some(rows) if rows.planes == self.cells.bits => {
-                // A map has a bit for each row and coordinate, and with top rows for each pair of cells.
-                let by_rows = 8 * MOST_MAP_BYTES / (self.dimension() * self.cells.bits);
-                let by_pairs =
-                    if self.top_rows() > 0 { (8 * MOST_MAP_BYTES).isqrt() } else { usize::MAX };
-                self.cells.count.min(by_rows).min(by_pairs)
-            }
-            _ => 0,
+        if self.rows_in_every_plane().is_none() {
+            return 0;
         }
+        // A map has a bit for each row and coordinate, and with top rows for each pair of cells.
+        let by_rows = 8 * MOST_MAP_BYTES / (self.dimension() * self.cells.bits);
+        let by_pairs = if self.top_rows() > 0 { (8 * MOST_MAP_BYTES).isqrt() } else { usize::MAX };
+        self.cells.count.min(by_rows).min(by_pairs)
+    }
+
+    #[inline(always)]
+    fn rows_in_every_plane(&self) -> Option<&Rows> {
+        self.rows.as_ref().filter(|rows| rows.planes == self.cells.bits)
     }
 
     /// Whether a count of bits shows that no mask can be expected to save a word with this radius.
@@ -114,7 +118,8 @@ impl Search {
             candidate: space.zero()?,
             system: System::new(count + 64, count / 64 + 1)?,
             verdicts: zeroed(VERDICT_LIMBS)?,
-            shelter: boxed(Shelter::default())?,
+            shelter: Shelter::new()?,
+            pinned: reserved(count)?,
             workshop: Workshop::new(space, most_cells)?,
             explorer: Explorer::new(space, most_cells)?,
             proven: Proven::new(space, radius)?,
@@ -129,65 +134,127 @@ impl Search {
         space: &Space,
         word: &[u8],
         defects: &[impl Copy + Into<Worn>],
-    ) -> Option<InPlace> {
-        let shallow = space.rows.as_ref()?.shallow.as_ref()?;
+    ) -> Option<Flips> {
+        let shallow = space.shallow()?;
+        let most = quick::most_in_place(shallow);
         // At least 2/q of the cells are endangered on average.
-        if 2 * defects.len() > quick::most_in_place(shallow) * space.cells.levels() {
+        if 2 * defects.len() > most * space.cells.levels() {
             return None;
         }
-        let (tables, system) = ((space.cells, shallow), &mut self.system);
-        with_const!(space.cells.bits, [2, 3, 4, 5], |MU| bitwise_kernel!(cpu, |simd| {
-            quick::flip_in_place::<_, MU>(simd, tables, (word, defects), system)
+        self.flip_in_place(cpu, (space.cells, shallow), (word, defects), most)
+    }
+
+    #[inline(always)]
+    fn flip_in_place(
+        &mut self,
+        cpu: Cpu,
+        tables @ (cells, _): (Cells, &Shallow),
+        list: (&[u8], &[impl Copy + Into<Worn>]),
+        most: usize,
+    ) -> Option<Flips> {
+        let room = (&mut self.system, most);
+        with_const!(cells.bits, [2, 3, 4, 5], |MU| bitwise_kernel!(cpu, |simd| {
+            quick::flip_in_place::<_, MU>(simd, tables, list, room)
         }))
     }
 
-    /// Looks for a mask that forces nothing, by the other cheap ways. `sorted` gives the same cells in
-    /// rising order.
-    pub fn try_quickly<'a>(
+    /// Looks for a frame word and shallow rows that force nothing: see [`quick::flip_endangered`].
+    pub fn try_frame_words(
         &mut self,
         cpu: Cpu,
         space: &Space,
         word: &[u8],
         defects: &[impl Copy + Into<Worn>],
-        sorted: impl FnOnce() -> &'a [Worn],
-    ) -> bool {
-        let (cells, Some(rows)) = (space.cells, &space.rows) else { return false };
-        let Self { system, verdicts, shelter, best: mask, .. } = self;
-        // At least 2/q of the cells are endangered on average, and the best frame word spares few.
-        let has_a_chance = |shallow: &&Shallow| {
-            defects.len() <= MOST_DEFECTS.min(shallow.unknowns * cells.levels() * 3 / 4)
-        };
-        if let Some(shallow) = rows.shallow.as_ref().filter(has_a_chance) {
-            let tables = (cells, space.frame.as_ref(), shallow);
-            let room = (&mut *system, &mut **verdicts);
-            let found = with_const!(cells.bits, [2, 3, 4, 5], |MU| bitwise_kernel!(cpu, |simd| {
-                quick::flip_endangered::<_, MU>(simd, tables, (word, defects), room)
+    ) -> Option<Flips> {
+        let (cells, shallow) = (space.cells, space.shallow()?);
+        // The best frame word spares few of the cells that are endangered on average.
+        if defects.len() > MOST_DEFECTS.min(shallow.unknowns * cells.levels() * 3 / 4) {
+            return None;
+        }
+        let tables = (cells, space.frame.as_ref(), shallow);
+        let room = (&mut self.system, &mut *self.verdicts);
+        with_const!(cells.bits, [2, 3, 4, 5], |MU| bitwise_kernel!(cpu, |simd| {
+            quick::flip_endangered::<_, MU>(simd, tables, (word, defects), room)
+        }))
+    }
+
+    /// Tries [sheltering](super::shelter) masks, each of which it has `add` put on `word`. The last one stays
+    /// there, whether or not it leads to a result. `sorted` gives the worn cells in rising order.
+    pub fn try_sheltered<'a>(
+        &mut self,
+        cpu: Cpu,
+        space: &Space,
+        (word, sorted): (&mut [u8], &dyn Fn() -> &'a [Worn]),
+        add: &mut dyn FnMut(&Mask, &mut [u8]),
+    ) -> Option<Flips> {
+        let (shallow, deep, worn) = (space.shallow()?, space.deep.as_ref()?, sorted());
+        let (shelter, mask, list) = (&mut self.shelter, &mut self.best, (&*word, worn));
+        let mut has_mask =
+            with_const!(space.cells.bits, [2, 3, 4, 5], |MU| bitwise_kernel!(cpu, |simd| {
+                shelter.start::<_, MU>(simd, (space, deep, shallow), list, mask)
             }));
-            if let Some((z, solution)) = found {
-                mask.clear();
-                mask.z = z;
-                shallow.add_to(solution, &mut mask.coefficients);
-                return true;
+        while has_mask {
+            add(&self.best, word);
+            let tables = (space.cells, shallow);
+            if let Some(found) = self.flip_in_place(cpu, tables, (word, worn), shallow.unknowns) {
+                return Some(found);
+            }
+            let (shelter, mask) = (&mut self.shelter, &mut self.best);
+            has_mask = bitwise_kernel!(cpu, |_simd| shelter.next(space, deep, mask));
+        }
+        None
+    }
+
+    /// Leaves in `best` a mask that forces nothing, if the rows can [pin](quick::pin) every cell.
+    pub fn try_pins(
+        &mut self,
+        cpu: Cpu,
+        space: &Space,
+        word: &[u8],
+        defects: &[impl Copy + Into<Worn>],
+    ) -> bool {
+        let Some(rows) = space.rows_in_every_plane() else { return false };
+        let (system, mask) = (&mut self.system, &mut self.best);
+        let list = (word, defects.iter().map(|&defect| defect.into()));
+        bitwise_kernel!(cpu, |simd| quick::pin(simd, (space, rows), list, system, mask))
+    }
+
+    /// For far more cells than the rows can serve: pins as many as it can, those with hard pins first, and has
+    /// `add` put that mask on `word`. Returns whether forcing the rest then costs no promised margin.
+    pub fn try_within_promise(
+        &mut self,
+        cpu: Cpu,
+        space: &Space,
+        (word, worn): (&mut [u8], &[Worn]),
+        add: &mut dyn FnMut(&Mask, &mut [u8]),
+    ) -> bool {
+        let rows = space.rows_in_every_plane().filter(|rows| !rows.is_layered());
+        let Some(rows) = rows.filter(|_| self.traded >= OUT_OF_REACH) else { return false };
+        let (levels, mut room, mut lost) = (space.cells.levels(), rows.count, 0);
+        self.pinned.clear();
+        for has_hard_pins in [true, false] {
+            for &worn in
+                worn.iter().filter(|&&worn| (space.needs.of(worn).hard != 0) == has_hard_pins)
+            {
+                let pins = space.needs.of(worn).sufficient(space.cells.bits).count_ones() as usize;
+                match room.checked_sub(pins) {
+                    Some(left) => {
+                        room = left;
+                        self.pinned.push(worn);
+                    }
+                    None => lost += worn.lost(levels),
+                }
             }
         }
-        if let Some((shallow, deep)) = rows.shallow.as_ref().zip(space.deep.as_ref())
-            && defects.len() > FEW_TO_PIN
-        {
-            let (worn, system, mask) = (sorted(), &mut *system, &mut *mask);
-            if with_const!(deep.limbs, [1, 2], |LIMBS| bitwise_kernel!(cpu, |simd| {
-                shelter[0].run::<_, LIMBS>(simd, (space, deep, shallow), (word, worn), system, mask)
-            })) {
-                return true;
-            }
+        if !(OUT_OF_REACH..=self.traded).contains(&(lost / levels)) {
+            return false;
         }
-        rows.planes == cells.bits
-            && bitwise_kernel!(cpu, |simd| quick::pin_everything(
-                simd,
-                (space, rows),
-                (word, defects),
-                system,
-                mask
-            ))
+        // A few pins may contradict the others, and are then left out.
+        let pinned = std::mem::take(&mut self.pinned);
+        self.try_pins(cpu, space, word, &pinned);
+        self.pinned = pinned;
+        add(&self.best, word);
+        space.cells.cost(word, worn) <= self.traded
     }
 
     /// Prepares a list for [`Search::run`]. Returns whether it can be.
