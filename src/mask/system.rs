@@ -290,8 +290,8 @@ mod tests {
                     }
                 }
                 let mut solution = vec![!0; limbs];
-                let (system, out) = (&mut system, &mut solution);
-                assert_eq!(bitwise_kernel!(cpu, |simd| system.solve(simd, out)), contradictions);
+                let (solver, out) = (&mut system, &mut solution);
+                assert_eq!(bitwise_kernel!(cpu, |simd| solver.solve(simd, out)), contradictions);
                 assert!(
                     solution.into_iter().eq((0..limbs).map(|i| limb(&expected, i))),
                     "round {round}"
