@@ -130,7 +130,7 @@
 // AArch64 with NEON and PMULL.
 #define PSMC_BACKEND_NEON 4
 
-// x86-64 with AVX-512 (F, BW and VL) and VPCLMULQDQ. PSMC_BACKEND_AUTO never takes it.
+// x86-64 with AVX-512 (F, BW, VL and VBMI), GFNI and VPCLMULQDQ.
 #define PSMC_BACKEND_AVX512 5
 
 // Each byte starts with its least significant bit, as with Linux's swap_bits.

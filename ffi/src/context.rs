@@ -23,7 +23,7 @@ pub const PSMC_BACKEND_AVX2_PCLMUL: u32 = 2;
 pub const PSMC_BACKEND_AVX2_VPCLMUL: u32 = 3;
 /// AArch64 with NEON and PMULL.
 pub const PSMC_BACKEND_NEON: u32 = 4;
-/// x86-64 with AVX-512 (F, BW and VL) and VPCLMULQDQ. PSMC_BACKEND_AUTO never takes it.
+/// x86-64 with AVX-512 (F, BW, VL and VBMI), GFNI and VPCLMULQDQ.
 pub const PSMC_BACKEND_AVX512: u32 = 5;
 
 /// How a context does its work. Start from PSMC_OPTIONS_INIT. No option changes the bytes.

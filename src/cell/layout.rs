@@ -1,8 +1,12 @@
 //! Conversion between the planes layout, which the kernels work in, and the other two.
 
 use super::packed::{from_packed, to_packed, unzip_pairs, zip_pairs};
+#[cfg(any(target_arch = "x86_64", test))]
+use super::permuted;
 use super::{Cells, Place};
 use crate::Layout;
+#[cfg(any(target_arch = "x86_64", test))]
+use crate::cpu::Permutes;
 use crate::cpu::bytes::{load_short, read_le, store_short, write_le};
 use crate::cpu::{BLOCK_BYTES, Cpu, Simd, kernel, prefetch, with_bitwise, with_const};
 
@@ -46,6 +50,10 @@ impl Converter {
     /// of a byte that is none, the low bits are taken.
     pub fn load(&self, cpu: Cpu, stored: &[u8], word: &mut [u8]) -> bool {
         let (layout, cells) = (self.layout, self.cells);
+        #[cfg(target_arch = "x86_64")]
+        if let (Cpu::Avx512(simd), false) = (cpu, self.is_planes()) {
+            return self.load_permuted(simd, stored, word);
+        }
         let valid = with_bitwise!(cpu, |simd| with_const!(cells.bits, [1, 2, 3, 4, 5], |MU| {
             let word = &mut *word;
             kernel!(
@@ -69,6 +77,10 @@ impl Converter {
     /// Converts planes with zero padding to a stored word.
     pub fn store(&self, cpu: Cpu, word: &[u8], stored: &mut [u8]) {
         let layout = self.layout;
+        #[cfg(target_arch = "x86_64")]
+        if let (Cpu::Avx512(simd), false) = (cpu, self.is_planes()) {
+            return self.store_permuted(simd, word, stored);
+        }
         with_bitwise!(cpu, |simd| with_const!(self.cells.bits, [1, 2, 3, 4, 5], |MU| kernel!(
             simd,
             match layout {
@@ -104,6 +116,38 @@ impl Converter {
             + read_le(rest).count_ones();
         // The padding reads as level 0.
         Some(ones as usize - if level == 0 { 0 } else { self.cells.padding() })
+    }
+}
+
+#[cfg(any(target_arch = "x86_64", test))]
+impl Converter {
+    #[inline(always)]
+    fn load_permuted<S: Permutes>(&self, simd: S, stored: &[u8], word: &mut [u8]) -> bool {
+        let valid = with_const!(self.cells.bits, [1, 2, 3, 4, 5], |MU| {
+            let word = &mut *word;
+            kernel!(
+                simd,
+                if self.layout == Layout::Packed {
+                    permuted::load::<S, MU, true>(simd, stored, split_mut(word))
+                } else {
+                    permuted::load::<S, MU, false>(simd, stored, split_mut(word))
+                }
+            )
+        });
+        self.cells.clear_padding(word);
+        valid
+    }
+
+    #[inline(always)]
+    fn store_permuted<S: Permutes>(&self, simd: S, word: &[u8], stored: &mut [u8]) {
+        with_const!(self.cells.bits, [1, 2, 3, 4, 5], |MU| kernel!(
+            simd,
+            if self.layout == Layout::Packed {
+                permuted::store::<S, MU, true>(simd, split(word), stored);
+            } else {
+                permuted::store::<S, MU, false>(simd, split(word), stored);
+            }
+        ));
     }
 }
 
@@ -207,4 +251,52 @@ fn to_levels<S: Simd, const MU: usize>(simd: S, planes: [&[u8]; MU], stored: &mu
         *levels = simd.bytes(gather_levels(simd, bits));
     }
     store_short(simd, rest, read_cells(simd, &planes, whole.len()));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::cell::Labels;
+    use crate::cpu::{Backend, Portable};
+
+    /// `None` stands for the kernels that permute, on the definitions of their operations.
+    fn check(cpu: Option<Cpu>, converter: &Converter, word: &[u8], stored: &[u8], is_valid: bool) {
+        let (mut loaded, mut written) = (vec![0xa5; word.len()], vec![0xa5; stored.len()]);
+        let found_valid = if let Some(cpu) = cpu {
+            converter.store(cpu, word, &mut written);
+            converter.load(cpu, stored, &mut loaded)
+        } else {
+            converter.store_permuted(Portable, word, &mut written);
+            converter.load_permuted(Portable, stored, &mut loaded)
+        };
+        assert_eq!((&*loaded, found_valid), (word, is_valid), "{cpu:?}");
+        assert_eq!(written == stored, is_valid, "{cpu:?}");
+    }
+
+    #[test]
+    fn every_length_converts_cell_by_cell() {
+        let rng = &mut fastrand::Rng::with_seed(1);
+        let cpus: Vec<_> = Backend::available().map(Cpu::new).chain([None]).collect();
+        for (bits, count) in (1..=5).flat_map(|bits| (1..=530).map(move |count| (bits, count))) {
+            for layout in [Layout::Levels, Layout::Packed] {
+                let cells = Cells { bits, count, labels: Labels::Gray };
+                let converter = &Converter::new(layout, cells);
+                if converter.is_planes() {
+                    continue;
+                }
+                let (mut word, mut stored) =
+                    (vec![0; cells.word_bytes()], vec![0; converter.stored_bytes]);
+                for cell in 0..count {
+                    let level = rng.u8(..1 << bits);
+                    cells.add(&mut word, cell, level);
+                    converter.place(cell).add(&mut stored, level);
+                }
+                cpus.iter().for_each(|&cpu| check(cpu, converter, &word, &stored, true));
+                if layout == Layout::Levels {
+                    stored[rng.usize(..count)] |= 1 << rng.usize(bits..8);
+                    cpus.iter().for_each(|&cpu| check(cpu, converter, &word, &stored, false));
+                }
+            }
+        }
+    }
 }

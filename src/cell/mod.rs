@@ -6,6 +6,8 @@
 mod labels;
 mod layout;
 mod packed;
+#[cfg(any(target_arch = "x86_64", test))]
+mod permuted;
 mod worn;
 
 pub use labels::Labels;

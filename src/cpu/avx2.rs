@@ -8,7 +8,7 @@ use std::arch::x86_64::{
 use bytemuck::cast;
 use pulp::core_arch::x86::{Avx, Avx2, Sse2, Ssse3};
 
-use super::{Block, BlockWide, Register, Simd, Tuning};
+use super::{Block, BlockWide, Register, Simd, Tuning, Vectors, Wide};
 
 pub use pclmul::Pclmul;
 pub use vpclmul::Vpclmul;
@@ -46,7 +46,7 @@ mod vpclmul {
 /// Measured on AMD Zen 3.
 pub const TUNING: Tuning = Tuning {
     has_multiplier: true,
-    unrolls: true,
+    unrolls_from: 1,
     smallest_group: 128,
     product_cycles: 3,
     stripe_bytes: 8 << 10,
@@ -59,11 +59,13 @@ pub const SWAP_BYTES: [u8; 16] = [7, 6, 5, 4, 3, 2, 1, 0, 15, 14, 13, 12, 11, 10
 /// What the backends with AVX2 do not share.
 pub trait Avx2Token: Copy {
     type Native: Register;
+    type Widest: Wide;
     type Base: Simd;
 
     const TUNING: Tuning = TUNING;
 
     fn native(self) -> Self::Native;
+    fn widest(self) -> Self::Widest;
     fn base(self) -> Self::Base;
     fn avx(self) -> Avx;
     fn avx2(self) -> Avx2;
@@ -74,6 +76,7 @@ pub trait Avx2Token: Copy {
 
 impl Avx2Token for Pclmul {
     type Native = Self;
+    type Widest = Vectors<Self>;
     type Base = Self;
 
     #[inline(always)]
@@ -84,6 +87,11 @@ impl Avx2Token for Pclmul {
     #[inline(always)]
     fn native(self) -> Self {
         self
+    }
+
+    #[inline(always)]
+    fn widest(self) -> Self::Widest {
+        Vectors(self)
     }
 
     #[inline(always)]
@@ -114,6 +122,7 @@ impl Avx2Token for Pclmul {
 
 impl Avx2Token for Vpclmul {
     type Native = BlockWide<Self>;
+    type Widest = Vectors<Self>;
     type Base = Self;
 
     #[inline(always)]
@@ -124,6 +133,11 @@ impl Avx2Token for Vpclmul {
     #[inline(always)]
     fn native(self) -> BlockWide<Self> {
         BlockWide(self)
+    }
+
+    #[inline(always)]
+    fn widest(self) -> Self::Widest {
+        Vectors(self)
     }
 
     #[inline(always)]
@@ -208,6 +222,7 @@ fn pin(mut a: __m256i) -> __m256i {
 impl<C: Avx2Token> Simd for C {
     type V = __m256i;
     type Multiplier = C::Native;
+    type Wide = C::Widest;
     type Base = C::Base;
 
     const TUNING: Tuning = <C as Avx2Token>::TUNING;
@@ -215,6 +230,11 @@ impl<C: Avx2Token> Simd for C {
     #[inline(always)]
     fn base(self) -> C::Base {
         Avx2Token::base(self)
+    }
+
+    #[inline(always)]
+    fn wide(self) -> Self::Wide {
+        self.widest()
     }
 
     #[inline(always)]

@@ -10,22 +10,28 @@ pub(crate) mod bytes;
 #[cfg(target_arch = "aarch64")]
 mod neon;
 mod pair;
+#[cfg(any(target_arch = "x86_64", test))]
+mod permutes;
 mod portable;
 mod register;
 mod simd;
 #[cfg(test)]
 mod tests;
 mod tuning;
+mod wide;
 
 use std::fmt;
 
 pub(crate) use pair::Pair;
+#[cfg(any(target_arch = "x86_64", test))]
+pub(crate) use permutes::{Bytes, Permutes};
 #[cfg(test)]
 pub(crate) use portable::Portable;
 pub(crate) use portable::clmul;
 pub(crate) use register::{BlockWide, Register, STEP_BYTES, Step};
 pub(crate) use simd::{BLOCK_BYTES, Block, NOWHERE, Simd};
 pub(crate) use tuning::Tuning;
+pub(crate) use wide::{Vectors, Wide};
 
 /// The instruction set that a [`Context`](crate::Context) runs on. All give the same bytes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -42,8 +48,7 @@ pub enum Backend {
     Avx2Vpclmul,
     /// AArch64 with NEON and PMULL.
     Neon,
-    /// x86-64 with AVX-512 (F, BW and VL) and VPCLMULQDQ. It has not been timed on such a CPU, so
-    /// [`Backend::Auto`] never takes it.
+    /// x86-64 with AVX-512 (F, BW, VL and VBMI), GFNI and VPCLMULQDQ.
     Avx512,
 }
 
@@ -61,7 +66,7 @@ impl Backend {
     /// The backends that this CPU can run. The first is that of [`Backend::Auto`], and the last is
     /// the portable one.
     pub fn available() -> impl Iterator<Item = Backend> {
-        [Self::Avx2Vpclmul, Self::Avx2Pclmul, Self::Neon, Self::Avx512, Self::Portable]
+        [Self::Avx512, Self::Avx2Vpclmul, Self::Avx2Pclmul, Self::Neon, Self::Portable]
             .into_iter()
             .filter(|&backend| Cpu::new(backend).is_some())
     }

@@ -4,7 +4,7 @@ use std::arch::aarch64::{uint8x16_t, uint64x2_t, vmull_p64};
 
 use bytemuck::cast;
 
-use super::{Block, Register, Simd, Tuning};
+use super::{Block, Register, Simd, Tuning, Vectors};
 
 pulp::simd_type! {
     /// NEON with PMULL, which Rust counts as part of the `aes` feature.
@@ -54,11 +54,12 @@ impl Simd for Neon {
     type V = Halves;
     type Base = Self;
     type Multiplier = Self;
+    type Wide = Vectors<Self>;
 
     /// Not measured: these are the values of AVX2.
     const TUNING: Tuning = Tuning {
         has_multiplier: true,
-        unrolls: true,
+        unrolls_from: 1,
         smallest_group: 128,
         product_cycles: 3,
         stripe_bytes: 8 << 10,
@@ -68,6 +69,11 @@ impl Simd for Neon {
     #[inline(always)]
     fn base(self) -> Self {
         self
+    }
+
+    #[inline(always)]
+    fn wide(self) -> Self::Wide {
+        Vectors(self)
     }
 
     #[inline(always)]

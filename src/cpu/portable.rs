@@ -1,13 +1,13 @@
 //! The backend for any CPU: four plain 64-bit limbs.
 
-use super::{Block, NOWHERE, Register, Simd, Tuning};
+use super::{Block, NOWHERE, Register, Simd, Tuning, Vectors};
 
-/// Its multiplier's register has so many halves. Tests take other widths, to run the kernels of wider
-/// and narrower CPUs on any machine.
+/// Its multiplier's register has so many halves, and its widest so many blocks. Tests take other widths,
+/// to run the kernels of wider and narrower CPUs on any machine.
 #[derive(Clone, Copy, Debug)]
-pub struct Portable<const HALVES: usize = 2>;
+pub struct Portable<const HALVES: usize = 2, const BLOCKS: usize = 1>;
 
-impl<const HALVES: usize> Register for Portable<HALVES> {
+impl<const HALVES: usize, const BLOCKS: usize> Register for Portable<HALVES, BLOCKS> {
     type R = [u128; HALVES];
 
     #[inline(always)]
@@ -98,15 +98,16 @@ fn pack_bytes(a: u64) -> u64 {
     (a | a >> 16) & 0xffff_ffff
 }
 
-impl<const HALVES: usize> Simd for Portable<HALVES> {
+impl<const HALVES: usize, const BLOCKS: usize> Simd for Portable<HALVES, BLOCKS> {
     type V = Limbs;
     type Base = Self;
     type Multiplier = Self;
+    type Wide = Vectors<Self, BLOCKS>;
 
-    /// Measured on AMD Zen 3.
+    /// Measured on AMD Zen 3. With two blocks it stands in for a CPU that has a multiplier.
     const TUNING: Tuning = Tuning {
-        has_multiplier: false,
-        unrolls: false,
+        has_multiplier: BLOCKS > 1,
+        unrolls_from: usize::MAX,
         smallest_group: 32,
         product_cycles: 22,
         stripe_bytes: 8 << 10,
@@ -116,6 +117,11 @@ impl<const HALVES: usize> Simd for Portable<HALVES> {
     #[inline(always)]
     fn base(self) -> Self {
         self
+    }
+
+    #[inline(always)]
+    fn wide(self) -> Self::Wide {
+        Vectors(self)
     }
 
     #[inline(always)]

@@ -2,7 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::{Register, Tuning};
+use super::{Register, Tuning, Wide};
 
 /// Bytes in a [`Block`].
 pub const BLOCK_BYTES: usize = 32;
@@ -36,12 +36,16 @@ pub trait Simd: Copy {
     /// The register that is as wide as this CPU's carry-less multiplier.
     type Multiplier: Register;
 
+    /// The widest register, or a vector if that is wider.
+    type Wide: Wide;
+
     /// The backend whose kernels serve where this one has none of its own. Most are their own base.
     type Base: Simd;
 
     const TUNING: Tuning;
 
     fn multiplier(self) -> Self::Multiplier;
+    fn wide(self) -> Self::Wide;
     fn base(self) -> Self::Base;
 
     /// Runs `kernel` with this backend's instructions enabled.

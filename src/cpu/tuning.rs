@@ -6,8 +6,8 @@
 pub struct Tuning {
     /// Whether carry-less products and byte shuffles are faster than table lookups.
     pub has_multiplier: bool,
-    /// Whether it has kernels of its own that are unrolled by code size.
-    pub unrolls: bool,
+    /// It has unrolled kernels of its own for remainders of at least so many limbs a plane.
+    pub unrolls_from: usize,
     /// From this many dirty words on, a bit-sliced group is faster than one word at a time.
     pub smallest_group: usize,
     /// About how long a block of carry-less products takes, with the work around it.
@@ -16,4 +16,10 @@ pub struct Tuning {
     pub stripe_bytes: usize,
     /// How far ahead a pass over the levels layout fetches its input.
     pub prefetch_bytes: usize,
+}
+
+impl Tuning {
+    pub const fn unrolls(self, limbs: usize) -> bool {
+        limbs >= self.unrolls_from
+    }
 }

@@ -1,5 +1,6 @@
 //! The ways in which a format can say where the payload lies, and which bits are which symbols.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use crate::BchConfig;
@@ -82,15 +83,32 @@ impl Zones {
         let (first, before, len) = if rest >= bits * body {
             (body + usize::from(self.framed), body, self.tail_cells())
         } else {
-            std::hint::select_unpredictable(
-                rest < bits * front,
-                (0, 0, front),
-                (front, front, body - front),
-            )
+            select_unpredictable(rest < bits * front, (0, 0, front), (front, front, body - front))
         };
         let within = rest - bits * before;
         let plane = (1..bits).map(|plane| usize::from(within >= plane * len)).sum::<usize>();
         (first + within - plane * len, plane)
+    }
+
+    /// The cell of a label bit of the body, and which planes of its level that bit flips: those up to its own.
+    #[inline(always)]
+    pub fn locate_in_body<const MU: usize>(&self, position: usize) -> Option<(usize, [bool; MU])> {
+        let (front, body) = (self.front_cells(), self.body_cells());
+        let rest = position.wrapping_sub(MU * usize::from(self.framed));
+        if rest >= MU * body {
+            return None;
+        }
+        let (mut cell, end, len) = select_unpredictable(
+            rest < MU * front,
+            (rest, front, front),
+            (rest.wrapping_sub((MU - 1) * front), body, body - front),
+        );
+        let mut planes = [true; MU];
+        for is_flipped in &mut planes[1..] {
+            *is_flipped = cell >= end;
+            cell -= select_unpredictable(*is_flipped, len, 0);
+        }
+        Some((cell, planes))
     }
 }
 

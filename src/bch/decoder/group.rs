@@ -258,7 +258,7 @@ impl Group {
                         &self.syndromes[..=round],
                         &mut discrepancy,
                     );
-                    wrong = any_slice(simd, &discrepancy.bits[..degree]);
+                    wrong = any_slice(simd, &discrepancy);
                 }
                 let grows = simd.and_not(wrong, simd.get(&slack.bits[SLACK_BITS - 1]));
                 advance(simd, &mut slack.bits[..SLACK_BITS], grows);
@@ -271,10 +271,10 @@ impl Group {
                 for (term, correction) in self.locator[..=longest].iter_mut().zip(correction) {
                     sum.add_product(&scale, term);
                     sum.add_product(&discrepancy, correction);
-                    copy_where(simd, grows, &term.bits[..degree], &mut correction.bits);
+                    copy_where(simd, grows, degree, term, correction);
                     sum.finish(term);
                 }
-                copy_where(simd, grows, &discrepancy.bits[..degree], &mut scale.bits);
+                copy_where(simd, grows, degree, &discrepancy, &mut scale);
             }
             slack
         })
@@ -313,8 +313,8 @@ impl Group {
                 *values = Sliced::zeroed();
                 for step in 1..1usize << planes {
                     let multiple = &multiples[step.trailing_zeros() as usize];
-                    add_slices(simd, &mut numerator.bits, &multiple.bits);
-                    let differs = any_slice(simd, &numerator.bits);
+                    add_slices(simd, &mut numerator, multiple);
+                    let differs = any_slice(simd, &numerator);
                     for (p, slice) in values.bits[..planes].iter_mut().enumerate() {
                         let bit = simd.splat(((step ^ step >> 1) as u64 >> p & 1).wrapping_neg());
                         *slice = simd.block(simd.select(differs, simd.get(slice), bit));

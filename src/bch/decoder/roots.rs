@@ -192,7 +192,7 @@ impl RootFinder {
 mod tests {
     use super::*;
     use crate::bch::{Geometry, Zeros};
-    use crate::cpu::Backend;
+    use crate::cpu::{Backend, Portable};
 
     #[test]
     fn roots_are_those_of_a_full_search() {
@@ -230,6 +230,15 @@ mod tests {
                 let roots: Vec<u16> =
                     (0..length as u16).filter(|&i| value(field.exp(i.into())) == 0).collect();
                 outcomes[usize::from(roots.len() == count)] += 1;
+                if count > MAX_DEGREE {
+                    let errors = &mut vec![SymbolError::default(); count];
+                    let (found, swept) =
+                        finder.sweep.run_on(Portable::<4, 2>, &locator, &mut scratch, errors);
+                    let mut found: Vec<_> =
+                        errors[..found].iter().map(|error| error.position).collect();
+                    found.sort_unstable();
+                    assert_eq!(found, roots[..roots.partition_point(|&i| usize::from(i) < swept)]);
+                }
                 for cpu in Backend::available().filter_map(Cpu::new) {
                     finder.sweep.prepare(cpu, field).unwrap();
                     let mut errors = vec![SymbolError::default(); count];

@@ -178,14 +178,34 @@ impl<const T: usize> Tile<'_, T> {
             }
         }
 
-        let mut sum = sum.in_blocks(simd);
+        let (mut odd, mut end) = (None, None);
         if let Some(keys) = self.odd {
             let at = self.steps.len() * STEP_BYTES;
-            sum.add::<S, P>(pass_block::<S, P>(simd, at, from, subtract, to), keys, 0);
+            odd = Some((pass_block::<S, P>(simd, at, from, subtract, to), keys));
         }
         if let Some((keys, part, fresh)) = self.end {
-            let data = pass_end::<S, P>(simd, from, subtract, to);
-            sum.add::<S, P>(simd.and(data, simd.get(fresh)), keys, part);
+            let data = simd.and(pass_end::<S, P>(simd, from, subtract, to), simd.get(fresh));
+            end = Some((data, keys, part));
+        }
+        // Those two share a step, which is one product if a register holds it.
+        if const { S::Multiplier::PARTS == 1 } {
+            let step = match (odd.take(), end.take()) {
+                (Some((odd, keys)), Some((end, ..))) => Some(([odd, end], keys)),
+                (Some((only, keys)), None) | (None, Some((only, keys, _))) => {
+                    Some(([only, simd.zero()], keys))
+                }
+                (None, None) => None,
+            };
+            if let Some((data, keys)) = step {
+                sum.add::<S, P>(cast(data), keys, 0);
+            }
+        }
+        let mut sum = sum.in_blocks(simd);
+        if let Some((data, keys)) = odd {
+            sum.add::<S, P>(data, keys, 0);
+        }
+        if let Some((data, keys, part)) = end {
+            sum.add::<S, P>(data, keys, part);
         }
         let mut sums = *self.biases;
         for (out, total) in sums.iter_mut().zip(sum.totals) {

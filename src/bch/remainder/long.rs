@@ -17,10 +17,12 @@
 //! So a limb is one sum's low limb plus the high limb of the sum before it. If the planes are odd
 //! in number, the last one is *lone*: it fills both halves, with its first and its later sums.
 
+use bytemuck::Zeroable;
+
 use super::Dims;
 use super::dot::key;
 use crate::bch::Code;
-use crate::cpu::{Block, Simd};
+use crate::cpu::{Block, Simd, Vectors, Wide};
 use crate::error::Result;
 use crate::memory::zeroed;
 
@@ -74,7 +76,7 @@ impl LongReduction {
         let high = &mut high[..(PLANES * limbs).div_ceil(2)];
         split::<S, PLANES>(simd, (dims, limbs), sums, low, high);
         if dims.folded() > 0 {
-            add_product::<S, T>(simd, &self.negative_powers, low, high);
+            add_product::<_, T>(simd.wide(), &self.negative_powers, low, high);
         }
         self.clear_lowest_limb::<S, PLANES, T>(simd, limbs, high);
         self.drop_lowest_limb::<S, PLANES>(simd, limbs, high, &mut remainder[..PLANES * limbs])
@@ -93,11 +95,11 @@ impl LongReduction {
         for (pair, lowest) in lowest.iter_mut().enumerate() {
             *lowest = simd.block(simd.even_limbs(simd.get(&s[pair * limbs])));
         }
-        add_product::<S, 1>(simd, &self.inverse, lowest, u);
+        add_product::<Vectors<S>, 1>(Vectors(simd), &self.inverse, lowest, u);
         for u in u.iter_mut() {
             *u = simd.block(simd.even_limbs(simd.get(u)));
         }
-        add_product::<S, T>(simd, &self.generator, u, s);
+        add_product::<_, T>(simd.wide(), &self.generator, u, s);
         debug_assert!((0..PLANES).all(|p| s[p / 2 * limbs].0[p % 2 * 2] == 0));
     }
 
@@ -202,8 +204,8 @@ fn split<S: Simd, const PLANES: usize>(
 /// Adds a product of polynomials over GF(q) to `sums`. Each input holds the same two limbs in both
 /// halves; `table` comes from [`product_table`].
 #[inline(always)]
-fn add_product<S: Simd, const T: usize>(
-    simd: S,
+fn add_product<W: Wide, const T: usize>(
+    wide: W,
     table: &[Block],
     inputs: &[Block],
     sums: &mut [Block],
@@ -213,40 +215,48 @@ fn add_product<S: Simd, const T: usize>(
     let table = &table[..row * (inputs.len() + 1)];
     let (tiles, rest) = sums.as_chunks_mut::<T>();
     for (tile, sums) in tiles.iter_mut().enumerate() {
-        add_tile::<S, T>(simd, &table[tile * T..], row, inputs, &mut shared, sums);
+        add_tile::<W, T>(wide, &table[tile * T..], row, inputs, &mut shared, sums);
     }
     if !rest.is_empty() {
-        add_tile::<S, T>(simd, &table[tiles.len() * T..], row, inputs, &mut shared, rest);
+        add_tile::<W, T>(wide, &table[tiles.len() * T..], row, inputs, &mut shared, rest);
     }
 }
 
 /// The first tile sums the products that all tiles have in common, and leaves them in `shared`.
 #[inline(always)]
-fn add_tile<S: Simd, const T: usize>(
-    simd: S,
+fn add_tile<W: Wide, const T: usize>(
+    wide: W,
     table: &[Block],
     row: usize,
     inputs: &[Block],
-    shared: &mut Option<S::V>,
+    shared: &mut Option<W::W>,
     sums: &mut [Block],
 ) {
-    let mut totals = [simd.zero(); T];
-    let totals = &mut totals[..sums.len()];
-    for ((total, sum), bias) in totals.iter_mut().zip(&*sums).zip(&table[..sums.len()]) {
-        *total = simd.xor(simd.get(sum), simd.get(bias));
+    let (len, mut totals) = (sums.len(), [Zeroable::zeroed(); T]);
+    let totals = &mut totals[..len.div_ceil(W::BLOCKS)];
+    // After an odd number of blocks, a register has the last one twice.
+    let ends = |k: usize| [k * W::BLOCKS, ((k + 1) * W::BLOCKS).min(len) - 1];
+    for (k, total) in totals.iter_mut().enumerate() {
+        let [first, last] = ends(k);
+        let biases = wide.join([table[..len][first], table[..len][last]]);
+        *total = wide.xor(wide.join([sums[first], sums[last]]), biases);
     }
-    let mut products = shared.unwrap_or(simd.zero());
-    for (i, input) in inputs.iter().enumerate() {
+    let mut products = shared.unwrap_or(Zeroable::zeroed());
+    for (i, &input) in inputs.iter().enumerate() {
+        let (input, keys) = (wide.repeat(input), &table[(i + 1) * row..][..len]);
         if shared.is_none() {
-            products = simd.xor(products, simd.clmul(simd.get(input)));
+            products = wide.xor(products, wide.clmul(input));
         }
-        for (total, key) in totals.iter_mut().zip(&table[(i + 1) * row..][..sums.len()]) {
-            *total = simd.xor(*total, simd.clmul(simd.xor(simd.get(input), simd.get(key))));
+        for (k, total) in totals.iter_mut().enumerate() {
+            let [first, last] = ends(k);
+            let key = wide.join([keys[first], keys[last]]);
+            *total = wide.xor(*total, wide.clmul(wide.xor(input, key)));
         }
     }
     *shared = Some(products);
-    for (sum, total) in sums.iter_mut().zip(totals) {
-        *sum = simd.block(simd.xor(*total, products));
+    for (k, &total) in totals.iter().enumerate() {
+        let [first, last] = ends(k);
+        [sums[first], sums[last]] = wide.ends(wide.xor(total, products));
     }
 }
 

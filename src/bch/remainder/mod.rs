@@ -219,7 +219,7 @@ impl<P: Pass> Kernel for Tiled<'_, P> {
             return slicing.finish(&mut work[self.shape.product_vectors()..], remainder);
         }
         let (sums, work) = work.split_at_mut(self.shape.planes() * self.shape.plane_sums());
-        reduce(simd.base(), self.modulus, &self.shape, sums, work, remainder)
+        reduce(simd, self.modulus, &self.shape, (sums, work), remainder)
     }
 }
 
@@ -252,32 +252,64 @@ fn reduce<S: Simd>(
     simd: S,
     modulus: &Modulus,
     shape: &Shape,
-    sums: &[Block],
-    work: &mut [Block],
+    room: (&[Block], &mut [Block]),
     remainder: &mut [u64],
 ) -> bool {
     if shape.is_short() {
-        return kernel!(simd, modulus.short.reduce(simd, *shape, sums, remainder));
+        return reduce_short(simd.base(), &modulus.short, shape, room.0, remainder);
     }
-    let (long, limbs) = (&modulus.long, shape.limbs());
-    with_const!(shape.planes(), [1, 2, 3, 4, 5], |PLANES| if const { S::TUNING.unrolls }
-        && limbs <= 6
-    {
-        with_const!(limbs, [1, 2, 3, 4, 5, 6], |LIMBS| kernel!(simd, {
-            let high = &mut [[Block::default(); LIMBS]; PLANES.div_ceil(2)];
-            const TILING: Tiling = Tiling::new((PLANES * LIMBS).div_ceil(2));
-            long.reduce::<S, PLANES, { TILING.width }>(
-                simd,
-                (*shape, LIMBS),
-                sums,
-                (work, high.as_flattened_mut()),
-                remainder,
-            )
-        }))
-    } else {
-        kernel!(simd, {
-            let room = work.split_at_mut(shape.pairs() * shape.folded());
-            long.reduce::<S, PLANES, 4>(simd, (*shape, shape.limbs()), sums, room, remainder)
-        })
+    let limbs = if shape.limbs() <= 6 && S::TUNING.has_multiplier { shape.limbs() } else { 0 };
+    with_const!(shape.planes(), [1, 2, 3, 4, 5], |PLANES| with_const!(
+        limbs,
+        [0, 1, 2, 3, 4, 5, 6],
+        |LIMBS| if const { !S::TUNING.has_multiplier } {
+            reduce_long::<S, PLANES, 0, 4>(simd, &modulus.long, shape, room, remainder)
+        } else {
+            const T: usize =
+                if LIMBS == 0 { 4 } else { Tiling::new((PLANES * LIMBS).div_ceil(2)).width };
+            // Only a fold of many limbs gains from the widest registers.
+            if const { PLANES >= 3 && !matches!(LIMBS, 1 | 2) } {
+                reduce_long::<S, PLANES, LIMBS, T>(simd, &modulus.long, shape, room, remainder)
+            } else {
+                reduce_long::<_, PLANES, LIMBS, T>(
+                    simd.base(),
+                    &modulus.long,
+                    shape,
+                    room,
+                    remainder,
+                )
+            }
+        }
+    ))
+}
+
+#[inline(always)]
+fn reduce_short<S: Simd>(
+    simd: S,
+    short: &ShortReduction,
+    shape: &Shape,
+    sums: &[Block],
+    remainder: &mut [u64],
+) -> bool {
+    kernel!(simd, short.reduce(simd, *shape, sums, remainder))
+}
+
+/// `LIMBS` is those of the shape, or 0 for any.
+#[inline(always)]
+fn reduce_long<S: Simd, const PLANES: usize, const LIMBS: usize, const T: usize>(
+    simd: S,
+    long: &LongReduction,
+    shape: &Shape,
+    (sums, work): (&[Block], &mut [Block]),
+    remainder: &mut [u64],
+) -> bool {
+    kernel!(simd, {
+        let high = &mut [[Block::default(); LIMBS]; PLANES];
+        let (limbs, room) = if const { LIMBS == 0 } {
+            (shape.limbs(), work.split_at_mut(shape.pairs() * shape.folded()))
+        } else {
+            (LIMBS, (work, high.as_flattened_mut()))
+        };
+        long.reduce::<S, PLANES, T>(simd, (*shape, limbs), sums, room, remainder)
     })
 }

@@ -5,7 +5,7 @@ use fastrand::Rng;
 use super::{Dims, Fixed, Kernel, KernelDims, Modulus, Pass, Segment, Span, SpanClass, Streams};
 use crate::Backend;
 use crate::bch::{Code, Geometry, Zeros};
-use crate::cpu::{Block, Cpu, Portable, Simd, kernel, with_base, with_widest};
+use crate::cpu::{Block, Cpu, Portable, Simd, kernel, with_widest};
 
 /// The pass of a read, which does all that any pass does.
 struct Unmask;
@@ -168,13 +168,13 @@ fn the_kernel_for_any_sizes_divides() {
 #[test]
 fn registers_of_every_width_give_the_same_remainder() {
     let rng = &mut Rng::with_seed(4);
-    for (sizes, spans) in [((1, 13, 8), 2), ((3, 12, 40), 3), ((4, 12, 3), 4)] {
+    for (sizes, spans) in [((1, 13, 8), 2), ((3, 12, 40), 3), ((4, 12, 3), 4), ((5, 15, 45), 5)] {
         for len in [64, 128, 97, 210] {
             let case = &Case::new(rng, sizes, spans, len);
             let (from, to) = case.lens();
             let kernel = || case.code.shape.kernel::<Unmask>(&case.modulus, from, to);
             case.check(Portable::<1>, kernel());
-            case.check(Portable::<4>, kernel());
+            case.check(Portable::<4, 2>, kernel());
         }
     }
 }
@@ -207,11 +207,12 @@ fn check_unrolled<const PLANES: usize, const LIMBS: usize, const CLASS: usize>(r
             &Case::new(rng, (PLANES, if PLANES == 5 { 15 } else { 12 }, radius), PLANES, len);
         let (from, to) = case.lens();
         assert_eq!(case.code.shape.fixed(), Some((PLANES, LIMBS)));
-        for cpu in cpus().filter(|cpu| cpu.tuning().unrolls) {
-            with_base!(cpu, |simd| kernel!(simd, {
+        for cpu in cpus().filter(|cpu| cpu.tuning().unrolls(LIMBS)) {
+            with_widest!(cpu, |simd| kernel!(simd, {
                 case.check(simd, dims.kernel::<Unmask>(&case.modulus, from, to));
             }));
         }
+        case.check(Portable::<4, 2>, dims.kernel::<Unmask>(&case.modulus, from, to));
     }
 }
 
@@ -231,8 +232,8 @@ fn check_summing<const LIMBS: usize, const CLASS: usize, const SPANS: usize>(rad
     for len in lens_of(rng, dims.class()) {
         let case = &Case::new(rng, (1, 12, radius), if SPANS == 0 { 5 } else { SPANS }, len);
         assert_eq!(case.code.shape.fixed(), Some((1, LIMBS)));
-        for cpu in cpus().filter(|cpu| cpu.tuning().unrolls) {
-            with_base!(cpu, |simd| kernel!(simd, {
+        for cpu in cpus().filter(|cpu| cpu.tuning().unrolls(LIMBS)) {
+            with_widest!(cpu, |simd| kernel!(simd, {
                 case.check(simd, dims.summing::<Unmask, SPANS>(&case.modulus, case.lens()));
             }));
         }

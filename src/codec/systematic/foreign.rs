@@ -12,7 +12,7 @@ use crate::bch::remainder::{
 };
 use crate::bch::{Code, Queue, SymbolError};
 use crate::cpu::bytes::{read_be, read_le, write_le};
-use crate::cpu::{Cpu, Simd, kernel, with_base};
+use crate::cpu::{Cpu, Simd, kernel, with_widest};
 use crate::error::Result;
 use crate::format::mirror;
 use crate::memory::zeroed;
@@ -118,7 +118,7 @@ impl ForeignKernels {
 
     #[inline(never)]
     fn run(&self, job: &mut Job, scratch: &mut SystematicScratch) {
-        with_base!(scratch.cpu, |simd| if self.lsb_first {
+        with_widest!(scratch.cpu.for_kernels(self.shape.is_short()), |simd| if self.lsb_first {
             self.run_on::<_, LsbFirst>(simd, job, scratch);
         } else {
             self.run_on::<_, Write>(simd, job, scratch);
@@ -129,7 +129,8 @@ impl ForeignKernels {
     fn run_on<S: Simd, P: Pass>(&self, simd: S, job: &mut Job, scratch: &mut SystematicScratch) {
         macro_rules! unrolled {
             ($(($limbs:literal $class:ident))*) => {$(
-                if self.shape.fixed() == Some((1, $limbs))
+                if const { S::TUNING.unrolls($limbs) }
+                    && self.shape.fixed() == Some((1, $limbs))
                     && [SpanClass::Any, self.class].contains(&SpanClass::$class)
                 {
                     let dims = Fixed::<1, $limbs, { SpanClass::$class as usize }>;
@@ -137,9 +138,7 @@ impl ForeignKernels {
                 }
             )*};
         }
-        if const { S::TUNING.unrolls } {
-            unrolled!((1 One) (1 Two) (1 Any) (2 Any) (3 Any));
-        }
+        unrolled!((1 One) (1 Two) (1 Any) (2 Any) (3 Any));
         kernel!(simd, self.run_words::<S, P>(simd, self.shape, job, scratch));
     }
 

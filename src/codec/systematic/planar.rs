@@ -97,21 +97,17 @@ macro_rules! with_dims {
         $(($planes:literal $limbs:literal $class:ident $edges:literal))*
     ) => {
         'chosen: {
-            if const { S::TUNING.unrolls } {
-                match $kernels.shape.fixed() {
-                    $(Some(($planes, $limbs))
-                        if SpanClass::$class == SpanClass::Any
-                            || $kernels.class == (SpanClass::$class, $edges) =>
-                    {
-                        break 'chosen kernel!($simd, {
-                            let $dims = Fixed::<$planes, $limbs, { SpanClass::$class as usize }>;
-                            let $loose = $kernels.loose($dims, $edges);
-                            $body
-                        });
-                    })*
-                    _ => {}
-                }
-            }
+            let fixed = $kernels.shape.fixed();
+            $(if const { S::TUNING.unrolls($limbs) }
+                && fixed == Some(($planes, $limbs))
+                && (SpanClass::$class == SpanClass::Any || $kernels.class == (SpanClass::$class, $edges))
+            {
+                break 'chosen kernel!($simd, {
+                    let $dims = Fixed::<$planes, $limbs, { SpanClass::$class as usize }>;
+                    let $loose = $kernels.loose($dims, $edges);
+                    $body
+                });
+            })*
             kernel!($simd, {
                 let ($dims, $loose) = ($kernels.shape, $kernels.loose.as_ref().map(Loose::view));
                 $body
@@ -195,7 +191,7 @@ impl PlanarKernels {
     }
 
     pub fn write(&self, writing: &mut Writing, scratch: &mut SystematicScratch) {
-        with_widest!(scratch.cpu.for_kernels(self.shape.fixed().is_some()), |simd| self
+        with_widest!(scratch.cpu.for_kernels(self.shape.is_short()), |simd| self
             .write_on(simd, writing, scratch));
     }
 
@@ -277,7 +273,7 @@ impl PlanarKernels {
             (None, Some(frame)) => Masks { words: frame.words(), by_cell: Some(frame.cell) },
             (None, None) => Masks { words: zero(), by_cell: None },
         };
-        with_widest!(cpu.for_kernels(self.shape.fixed().is_some()), |simd| self.read_on(
+        with_widest!(cpu.for_kernels(self.shape.is_short()), |simd| self.read_on(
             simd,
             reading,
             &masks,

@@ -78,9 +78,10 @@ macro_rules! with_kernel {
     ) => {
         'chosen: {
             let fixed = $kernels.shape.fixed().zip($kernels.class);
-            if const { S::TUNING.unrolls } && let Some(((_, limbs), class)) = fixed {
+            if let Some(((_, limbs), class)) = fixed {
                 let any_class = |wanted| wanted == SpanClass::Any || wanted == class;
-                $(if limbs == $limbs
+                $(if const { S::TUNING.unrolls($limbs) }
+                    && limbs == $limbs
                     && [0, $kernels.tail.planes].contains(&$planes)
                     && any_class(SpanClass::$class)
                     && $kernels.tail.fits($number::BITS as usize)
@@ -93,7 +94,10 @@ macro_rules! with_kernel {
                         $body
                     });
                 })*
-                $(if limbs == $long_limbs && [0, $kernels.tail.planes].contains(&$long_planes) {
+                $(if const { S::TUNING.unrolls($long_limbs) }
+                    && limbs == $long_limbs
+                    && [0, $kernels.tail.planes].contains(&$long_planes)
+                {
                     break 'chosen kernel!($simd, {
                         let $dims = Fixed::<1, $long_limbs, { SpanClass::Any as usize }>;
                         let $kernel = $dims.summing::<$pass, $long_planes>(&$kernels.modulus, $lens);
@@ -217,7 +221,7 @@ impl SerialKernels {
     pub fn write(&self, writing: &mut Writing, scratch: &mut SystematicScratch) {
         let SystematicScratch { cpu, work, remainder, serial, .. } = scratch;
         let (long, room) = (&mut *serial.tail, &mut (&mut **work, &mut **remainder));
-        with_widest!(cpu.for_kernels(self.shape.fixed().is_some()), |simd| self
+        with_widest!(cpu.for_kernels(self.shape.is_short()), |simd| self
             .write_on(simd, writing, None, long, room));
     }
 
@@ -255,7 +259,7 @@ impl SerialKernels {
         let writing =
             &mut Writing { payloads: Words::one(sum_payload), words: WordsMut::one(sum_word) };
         let (long, room) = (&mut **tail, &mut (&mut **work, &mut **remainder));
-        with_widest!(cpu.for_kernels(self.shape.fixed().is_some()), |simd| self.write_on(
+        with_widest!(cpu.for_kernels(self.shape.is_short()), |simd| self.write_on(
             simd,
             writing,
             Some(sum_high),
@@ -325,7 +329,7 @@ impl SerialKernels {
         queue: &mut Queue,
         scratch: &mut SystematicScratch,
     ) {
-        with_widest!(scratch.cpu.for_kernels(self.shape.fixed().is_some()), |simd| self
+        with_widest!(scratch.cpu.for_kernels(self.shape.is_short()), |simd| self
             .read_on(simd, frame, reading, queue, scratch));
     }
 
@@ -465,12 +469,13 @@ impl SerialKernels {
         let first_check = self.zones.cells.bits * self.zones.cells.count - self.tail.checks;
         with_const!(self.zones.cells.bits, [1, 2, 3, 4, 5], |MU| {
             let zones = Zones { cells: Cells { bits: MU, ..self.zones.cells }, ..self.zones };
+            let mut rest = &mut *payload;
+            let mut bodies: [&mut [u8]; MU] =
+                std::array::from_fn(|_| rest.split_off_mut(..zones.body_bytes).expect("a body"));
             for position in errors.iter().map(|error| usize::from(error.position)) {
-                let (cell, plane) = zones.locate(position);
-                if cell < zones.body_cells() {
-                    for p in 0..MU {
-                        payload[p * zones.body_bytes + cell / 8] ^=
-                            u8::from(p <= plane) << (7 - cell % 8);
+                if let Some((cell, planes)) = zones.locate_in_body::<MU>(position) {
+                    for (body, is_flipped) in bodies.iter_mut().zip(planes) {
+                        body[cell / 8] ^= 0x80 >> (cell % 8) & u8::from(is_flipped).wrapping_neg();
                     }
                 } else if position < first_check {
                     return false;

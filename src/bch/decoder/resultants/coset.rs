@@ -8,7 +8,7 @@ use super::Tower;
 use super::itinerary::MAX_BITS;
 use crate::cpu::{Block, Simd, kernel, unroll};
 use crate::error::Result;
-use crate::field::sliced::{Accumulator, Sliced, add_slices, any_slice};
+use crate::field::sliced::{Accumulator, Sliced, add_slices, add_where, any_slice};
 use crate::memory::zeroed;
 
 /// A list of points in each lane.
@@ -38,9 +38,7 @@ impl Points {
                 continue;
             }
             *filled = simd.block(simd.or(simd.get(filled), here));
-            for (to, from) in entry.bits.iter_mut().zip(&point.bits) {
-                *to = simd.block(simd.or(simd.get(to), simd.and(here, simd.get(from))));
-            }
+            add_where(simd, here, point, entry);
             waiting = simd.xor(waiting, here);
             if simd.nonzero_limbs(waiting) == 0 {
                 return;
@@ -115,7 +113,7 @@ impl Search<'_> {
                     if half + i < lowest.len() {
                         sum.add_product(&u, b);
                         sum.finish_onto(a);
-                        add_slices(simd, &mut b.bits, &a.bits);
+                        add_slices(simd, b, a);
                     } else if i < lowest.len() {
                         *b = *a;
                     }
@@ -129,7 +127,7 @@ impl Search<'_> {
     fn keep_roots<S: Simd>(&mut self, simd: S, x: &mut Sliced, live: S::V) {
         let mut zeros = [simd.zero(); 1 << MAX_BITS];
         for (zero, value) in zeros.iter_mut().zip(&*self.values) {
-            *zero = simd.and_not(live, any_slice(simd, &value.bits));
+            *zero = simd.and_not(live, any_slice(simd, value));
         }
         let zeros = &mut zeros.as_chunks_mut::<8>().0[..self.values.len().div_ceil(8)];
         loop {

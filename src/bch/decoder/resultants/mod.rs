@@ -103,7 +103,7 @@ mod tests {
     use bytemuck::Zeroable;
 
     use super::*;
-    use crate::cpu::{Backend, Cpu, with_base};
+    use crate::cpu::{Backend, Cpu, Portable, with_widest};
     use crate::field::Field;
     use crate::field::sliced::LANES;
 
@@ -161,8 +161,9 @@ mod tests {
             let field = Field::new(bits).unwrap();
             for degree in [1, 2, 3, 4, 7, 8, 9, rng.usize(10..32), rng.usize(32..70)] {
                 let (locator, expected) = locators(&field, degree, rng);
-                for cpu in Backend::available().filter_map(Cpu::new) {
-                    let mut roots = with_base!(cpu, |simd| find(simd, &field, locator.clone()));
+                let on = |cpu| with_widest!(cpu, |simd| find(simd, &field, locator.clone()));
+                let wide = find(Portable::<4, 2>, &field, locator.clone());
+                for mut roots in Backend::available().filter_map(Cpu::new).map(on).chain([wide]) {
                     for (lane, expected) in expected.iter().enumerate() {
                         let mut found: Vec<u16> =
                             roots.iter_mut().map(|root| root.numbers()[lane]).collect();

@@ -144,7 +144,7 @@ fn taylor_expand<S: Simd>(simd: S, polynomial: &mut [Sliced], width: usize) {
     while h >= width {
         for i in (0..polynomial.len()).rev().filter(|i| i & (2 * h) != 0) {
             let (lower, upper) = polynomial.split_at_mut(i);
-            add_slices(simd, &mut lower[i - h].bits, &upper[0].bits);
+            add_slices(simd, &mut lower[i - h], &upper[0]);
         }
         h /= 2;
     }

@@ -18,12 +18,12 @@ mod numerators;
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use bytemuck::cast;
+use bytemuck::{Zeroable, cast};
 
 use super::SymbolError;
 use super::low_degree;
 use crate::bch::Code;
-use crate::cpu::{Block, Cpu, Simd, Tuning, clmul, kernel, with_base, with_const};
+use crate::cpu::{Block, Cpu, Simd, Tuning, Wide, clmul, kernel, with_const, with_widest};
 use crate::error::Result;
 use crate::field::{Field, ones};
 use crate::memory::{boxed, zeroed};
@@ -169,11 +169,11 @@ impl Sweep {
         scratch: &mut SweepScratch,
         errors: &mut [SymbolError],
     ) -> (usize, usize) {
-        with_base!(cpu, |simd| self.run_on(simd, locator, scratch, errors))
+        with_widest!(cpu, |simd| self.run_on(simd, locator, scratch, errors))
     }
 
     #[inline(always)]
-    fn run_on<S: Simd>(
+    pub(super) fn run_on<S: Simd>(
         &self,
         simd: S,
         locator: &[u16],
@@ -226,7 +226,7 @@ impl Sweep {
         let mut found = 0;
         for tile in 0..self.tiles {
             let nonzero = if const { S::TUNING.has_multiplier } {
-                self.evaluate::<S, T>(simd, tile, numerators, &constants[..self.degree])
+                self.evaluate::<S, T>(simd, tile, numerators, &constants)
             } else {
                 multiples().evaluate::<T>(tile, numerators, locator[0], self.degree)
             };
@@ -238,37 +238,62 @@ impl Sweep {
         (found, self.length)
     }
 
-    /// The positions of a tile at which Λ is not zero.
+    /// The positions of a tile at which Λ is not zero. Each block of a register takes a bit of its own.
     #[inline(always)]
     fn evaluate<S: Simd, const T: usize>(
         &self,
         simd: S,
         tile: usize,
         numerators: &[[Block; 8]],
-        constants: &[u64],
+        constants: &[u64; 16],
     ) -> [Block; T] {
         let keys = &self.keys[tile * self.sets * (2 * T + 1)..][..numerators.len() * (2 * T + 1)];
         let biases = &self.biases.as_chunks::<T>().0[tile * self.sets + numerators.len() - 1];
-        let mut nonzero = [Block::default(); T];
-        for (b, &constant) in constants.iter().enumerate().take(16) {
-            let mut sums = [simd.splat(constant); T];
+        let wide = simd.wide();
+        let mut nonzero = [Zeroable::zeroed(); T];
+        for pass in 0..self.degree.min(16).div_ceil(S::Wide::BLOCKS) {
+            let [first, last] = bits_of_pass::<S>(pass);
+            let mut sums = [spread(simd, [constants[first], constants[last]]); T];
             for (numerators, keys) in numerators.iter().zip(keys.chunks_exact(2 * T + 1)) {
-                let half = &bytemuck::cast_ref::<_, [[u8; 16]; 16]>(numerators)[b];
-                let factor = simd.join(half, half);
-                let mut before = simd.clmul(simd.xor(factor, simd.get(&keys[0])));
-                for (sum, [even, odd]) in sums.iter_mut().zip(keys[1..].as_chunks().0) {
-                    let even = simd.clmul(simd.xor(factor, simd.get(even)));
-                    let odd = simd.clmul(simd.xor(factor, simd.get(odd)));
-                    *sum = simd.xor(*sum, simd.xor(even, simd.align::<8>(before, odd)));
+                let halves: &[[u8; 16]; 16] = bytemuck::cast_ref(numerators);
+                let (first, last) = (&halves[first], &halves[last]);
+                let factor = wide
+                    .join([simd.block(simd.join(first, first)), simd.block(simd.join(last, last))]);
+                let mut before = wide.clmul(wide.xor(factor, wide.repeat(keys[0])));
+                for (sum, &[even, odd]) in sums.iter_mut().zip(keys[1..].as_chunks().0) {
+                    let even = wide.clmul(wide.xor(factor, wide.repeat(even)));
+                    let odd = wide.clmul(wide.xor(factor, wide.repeat(odd)));
+                    *sum = wide.xor(*sum, wide.xor(even, wide.middle_limbs(before, odd)));
                     before = odd;
                 }
             }
-            for ((nonzero, sum), bias) in nonzero.iter_mut().zip(sums).zip(biases) {
-                *nonzero = simd.block(simd.or(simd.get(nonzero), simd.xor(sum, simd.get(bias))));
+            for ((nonzero, sum), &bias) in nonzero.iter_mut().zip(sums).zip(biases) {
+                *nonzero = wide.or(*nonzero, wide.xor(sum, wide.repeat(bias)));
             }
         }
-        nonzero
+        join_bits(wide, nonzero)
     }
+}
+
+/// The bits b of a register's first block and of its last. A bit past the field's is zero throughout.
+#[inline(always)]
+fn bits_of_pass<S: Simd>(pass: usize) -> [usize; 2] {
+    [pass * S::Wide::BLOCKS, (pass + 1) * S::Wide::BLOCKS - 1]
+}
+
+/// One limb for all of a register's first block, and one for its last.
+#[inline(always)]
+fn spread<S: Simd>(simd: S, [first, last]: [u64; 2]) -> <S::Wide as Wide>::W {
+    simd.wide().join([simd.block(simd.splat(first)), simd.block(simd.splat(last))])
+}
+
+#[inline(always)]
+fn join_bits<W: Wide, const T: usize>(wide: W, nonzero: [W::W; T]) -> [Block; T] {
+    let mut blocks = [Block::default(); T];
+    for i in 0..T {
+        blocks[i] = wide.any(nonzero[i]);
+    }
+    blocks
 }
 
 /// Sets an error, from number `found` on, for each zero of the tile that starts these positions. Returns
@@ -285,10 +310,10 @@ fn add_roots<S: Simd, const T: usize>(
     for (i, block) in nonzero.iter().enumerate() {
         occupied |= simd.nonzero_limbs(simd.xor(simd.get(block), simd.splat(!0))) << (4 * i);
     }
-    let mut limbs = nonzero.map(|block| block.0);
+    let mut limbs = nonzero;
     while occupied != 0 {
         let i = occupied.trailing_zeros() as usize;
-        let limb = &mut limbs[i / 4][i % 4];
+        let limb = &mut limbs[i / 4].0[i % 4];
         let position = positions.start
             + 128 * (i / 4 + i % 4 / 2 * T)
             + 64 * (i % 2)

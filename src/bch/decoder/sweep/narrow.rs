@@ -6,10 +6,12 @@
 //! the low limb of P_b·hₖ, plus the high limb of P_b·hₖ₋₁.
 //! ```
 
+use bytemuck::Zeroable;
+
 use super::numerators::{Cofactor, Groups, cofactor, combine, group_size};
-use super::{add_roots, denominator, series};
+use super::{add_roots, bits_of_pass, denominator, join_bits, series, spread};
 use crate::bch::decoder::{SymbolError, low_degree};
-use crate::cpu::{Block, Simd};
+use crate::cpu::{Block, Simd, Wide};
 use crate::error::Result;
 use crate::field::Field;
 use crate::memory::zeroed;
@@ -56,21 +58,22 @@ impl Narrow {
         let constants: [u64; 16] =
             std::array::from_fn(|b| (u64::from(locator[0]) >> b & 1).wrapping_neg());
 
-        let mut found = 0;
+        let (wide, mut found) = (simd.wide(), 0);
         for (tile, limbs) in self.limbs.iter().enumerate() {
-            let mut nonzero = [simd.zero(); TILE];
-            for (&[numerator, _], &constant) in numerators.iter().zip(&constants).take(self.degree)
-            {
-                let (factor, constant) = (simd.splat(numerator), simd.splat(constant));
-                let mut before = simd.clmul_even(factor, simd.get(&limbs[0]));
-                for (nonzero, [even, odd]) in nonzero.iter_mut().zip(limbs[1..].as_chunks().0) {
-                    let even = simd.xor(simd.clmul_even(factor, simd.get(even)), constant);
-                    let odd = simd.clmul_even(factor, simd.get(odd));
-                    *nonzero = simd.or(*nonzero, simd.xor(even, simd.align::<8>(before, odd)));
+            let mut nonzero = [Zeroable::zeroed(); TILE];
+            for pass in 0..self.degree.min(16).div_ceil(S::Wide::BLOCKS) {
+                let [first, last] = bits_of_pass::<S>(pass);
+                let factor = spread(simd, [numerators[first][0], numerators[last][0]]);
+                let constant = spread(simd, [constants[first], constants[last]]);
+                let mut before = wide.clmul_even(factor, wide.repeat(limbs[0]));
+                for (nonzero, &[even, odd]) in nonzero.iter_mut().zip(limbs[1..].as_chunks().0) {
+                    let even = wide.xor(wide.clmul_even(factor, wide.repeat(even)), constant);
+                    let odd = wide.clmul_even(factor, wide.repeat(odd));
+                    *nonzero = wide.or(*nonzero, wide.xor(even, wide.middle_limbs(before, odd)));
                     before = odd;
                 }
             }
-            let nonzero: [Block; TILE] = bytemuck::cast(nonzero);
+            let nonzero = join_bits(wide, nonzero);
             found = add_roots(simd, nonzero, 256 * TILE * tile..self.length, errors, found);
             if found + low_degree::MAX_DEGREE >= errors.len() {
                 return (found, 256 * TILE * (tile + 1));
