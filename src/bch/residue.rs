@@ -51,6 +51,12 @@ impl BinaryResidue {
         self.clear(self.degree);
     }
 
+    /// Multiplies by X^`exponent`. Inlined, this would be unrolled at great length.
+    #[inline(never)]
+    pub fn raise_by(&mut self, exponent: usize) {
+        (0..exponent).for_each(|_| self.raise());
+    }
+
     /// Divides by X.
     pub fn lower(&mut self) {
         self.clear(0);

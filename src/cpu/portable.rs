@@ -3,11 +3,17 @@
 use super::{Block, NOWHERE, Register, Simd, Tuning, Vectors};
 
 /// Its multiplier's register has so many halves, and its widest so many blocks. Tests take other widths,
-/// to run the kernels of wider and narrower CPUs on any machine.
+/// and products in place of tables, to run the kernels of other CPUs on any machine.
 #[derive(Clone, Copy, Debug)]
-pub struct Portable<const HALVES: usize = 2, const BLOCKS: usize = 1>;
+pub struct Portable<
+    const HALVES: usize = 2,
+    const BLOCKS: usize = 1,
+    const MULTIPLIES: bool = false,
+>;
 
-impl<const HALVES: usize, const BLOCKS: usize> Register for Portable<HALVES, BLOCKS> {
+impl<const HALVES: usize, const BLOCKS: usize, const MULTIPLIES: bool> Register
+    for Portable<HALVES, BLOCKS, MULTIPLIES>
+{
     type R = [u128; HALVES];
 
     #[inline(always)]
@@ -98,15 +104,17 @@ fn pack_bytes(a: u64) -> u64 {
     (a | a >> 16) & 0xffff_ffff
 }
 
-impl<const HALVES: usize, const BLOCKS: usize> Simd for Portable<HALVES, BLOCKS> {
+impl<const HALVES: usize, const BLOCKS: usize, const MULTIPLIES: bool> Simd
+    for Portable<HALVES, BLOCKS, MULTIPLIES>
+{
     type V = Limbs;
     type Base = Self;
     type Multiplier = Self;
     type Wide = Vectors<Self, BLOCKS>;
 
-    /// Measured on AMD Zen 3. With two blocks it stands in for a CPU that has a multiplier.
+    /// Measured on AMD Zen 3.
     const TUNING: Tuning = Tuning {
-        has_multiplier: BLOCKS > 1,
+        has_multiplier: MULTIPLIES,
         unrolls_from: usize::MAX,
         smallest_group: 32,
         product_cycles: 22,

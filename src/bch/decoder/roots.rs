@@ -233,7 +233,7 @@ mod tests {
                 if count > MAX_DEGREE {
                     let errors = &mut vec![SymbolError::default(); count];
                     let (found, swept) =
-                        finder.sweep.run_on(Portable::<4, 2>, &locator, &mut scratch, errors);
+                        finder.sweep.run_on(Portable::<4, 2, true>, &locator, &mut scratch, errors);
                     let mut found: Vec<_> =
                         errors[..found].iter().map(|error| error.position).collect();
                     found.sort_unstable();

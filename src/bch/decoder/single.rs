@@ -72,7 +72,7 @@ impl Single {
         SingleScratch { room, .. }: &mut SingleScratch,
         out: &mut [u16],
     ) {
-        let blocks = 0..out.len().div_ceil(SPLIT);
+        let blocks = out.len().div_ceil(SPLIT);
         self.syndromes.take(cpu, code, remainder, blocks, (&mut room.syndromes, &mut room.folded));
         out.iter_mut().enumerate().for_each(|(i, out)| *out = element(&room.syndromes, i));
     }
@@ -135,7 +135,7 @@ impl Single {
             cpu,
             code,
             remainders,
-            0..count.div_ceil(SPLIT),
+            count.div_ceil(SPLIT),
             (&mut room.syndromes, &mut room.folded),
         );
         room.locators.find(cpu, (code, &self.syndromes), (&room.syndromes, count), massey, words);

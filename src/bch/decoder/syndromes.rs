@@ -7,8 +7,6 @@
 //! A plane has the same syndromes modulo the product of their minimal polynomials. For one block that has
 //! at most 256 bits, so a long plane is first folded onto its lowest limbs.
 
-use std::ops::Range;
-
 use super::HANDFUL;
 use crate::bch::Code;
 use crate::bch::remainder::Dims;
@@ -64,30 +62,30 @@ impl Syndromes {
         for (block, folds) in folds.chunks_mut(high.max(1)).enumerate() {
             let exponents = (SPLIT * block..SPLIT * (block + 1)).map(|k| step * k + 1);
             let mut power = BinaryResidue::one(&code.field.with_conjugates(exponents)?)?;
-            (0..64 * LOW_LIMBS).for_each(|_| power.raise());
+            power.raise_by(64 * LOW_LIMBS);
             for fold in folds {
                 let limb = |i: usize| *power.limbs().get(i).unwrap_or(&0);
                 *fold = [0, 1].map(|i| Block([limb(i), 0, limb(i + 2), 0]));
-                (0..64).for_each(|_| power.raise());
+                power.raise_by(64);
             }
         }
         Ok(Self { count, table, folds, factors: Factors::new(&code.field)? })
     }
 
-    /// For up to a handful of remainders, writes these `blocks` of each one's syndromes to `out`, padded
+    /// For up to a handful of remainders, writes the first `blocks` of each one's syndromes to `out`, padded
     /// with zeros.
     pub fn take(
         &self,
         cpu: Cpu,
         code: &Code,
         remainders: &[u64],
-        blocks: Range<usize>,
+        blocks: usize,
         (out, folded): (&mut [Block], &mut Folded),
     ) {
         let (bytes, limbs) = (code.geometry.check_bytes(), code.shape.limbs());
-        for (index, block) in blocks.clone().enumerate() {
+        for block in 0..blocks {
             let (tables, out) =
-                (&self.table[block * bytes..][..bytes], (&mut out[index..], blocks.len()));
+                (&self.table[block * bytes..][..bytes], (&mut out[block..], blocks));
             if self.folds.is_empty() || !cpu.tuning().has_multiplier {
                 self.look_up(cpu, code, tables, (remainders, limbs), out);
             } else {

@@ -48,14 +48,26 @@ pub struct Segment {
 
 /// Where a kernel takes its bytes from, and where it copies them.
 pub trait Pass {
-    /// Whether they come from the message, or else from the word.
+    /// Whether they go from the message to the word, or else the other way.
     const FROM_MESSAGE: bool;
-    /// Whether they are copied to the other of the two.
-    const COPIES: bool;
     /// Whether another word is subtracted first.
     const SUBTRACTS: bool;
     /// Whether a limb's first byte is its lowest, as [`super::reflected`] needs.
     const LITTLE_ENDIAN: bool = false;
+}
+
+pub struct Write;
+
+impl Pass for Write {
+    const FROM_MESSAGE: bool = true;
+    const SUBTRACTS: bool = false;
+}
+
+pub struct Read;
+
+impl Pass for Read {
+    const FROM_MESSAGE: bool = false;
+    const SUBTRACTS: bool = true;
 }
 
 /// The buffers of a [`Pass`] over one word.
@@ -123,7 +135,7 @@ impl Keys {
         let (from, to) = if P::FROM_MESSAGE { (message, word) } else { (word, message) };
         // Checked here, the bounds need no second check for each word.
         assert!(from <= from_len && len <= from_len - from);
-        assert!(!P::COPIES || (to <= to_len && len <= to_len - to));
+        assert!(to <= to_len && len <= to_len - to);
         let (whole, has_end) = match class {
             SpanClass::UpToOne => (0, true),
             SpanClass::Two => (1, true),
@@ -159,7 +171,7 @@ impl<const T: usize> Tile<'_, T> {
     pub fn dot_products<S: Simd, P: Pass>(&self, simd: S, streams: &mut Streams) -> [Block; T] {
         let from = &streams.from[self.from..][..self.len];
         let subtract = if P::SUBTRACTS { &streams.subtract[self.from..][..self.len] } else { from };
-        let to = if P::COPIES { &mut streams.to[self.to..][..self.len] } else { &mut [] };
+        let to = &mut streams.to[self.to..][..self.len];
 
         // Whole steps go through registers of the multiplier's own width.
         let native = simd.multiplier();
@@ -171,9 +183,7 @@ impl<const T: usize> Tile<'_, T> {
                 if P::SUBTRACTS {
                     data = native.add(data, native.part(&subtract.as_chunks().0[i], part));
                 }
-                if P::COPIES {
-                    native.set_part(&mut to.as_chunks_mut().0[i], part, data);
-                }
+                native.set_part(&mut to.as_chunks_mut().0[i], part, data);
                 sum.add::<S, P>(data, &self.steps[i], part);
             }
         }
@@ -287,9 +297,7 @@ fn pass_block<S: Simd, P: Pass>(
     if P::SUBTRACTS {
         data = simd.xor(data, simd.load(&subtract[at..].as_chunks().0[0]));
     }
-    if P::COPIES {
-        to[at..].as_chunks_mut().0[0] = simd.bytes(data);
-    }
+    to[at..].as_chunks_mut().0[0] = simd.bytes(data);
     data
 }
 
@@ -306,9 +314,7 @@ fn pass_end<S: Simd, P: Pass>(simd: S, from: &[u8], subtract: &[u8], to: &mut [u
     if P::SUBTRACTS {
         data = simd.xor(data, load_end(simd, subtract));
     }
-    if P::COPIES {
-        store_end(simd, to, data);
-    }
+    store_end(simd, to, data);
     data
 }
 
@@ -341,7 +347,7 @@ fn constants_by_byte(code: &Code, len: usize, segments: &[Segment]) -> Result<Bo
             (geometry.length + 64 * code.shape.folded()) as i64 - past as i64,
         ))?;
         for constant in constants[bytes.start * wide..end * wide].chunks_exact_mut(wide).rev() {
-            (0..8).for_each(|_| power.raise());
+            power.raise_by(8);
             constant.iter_mut().zip(power.limbs()).for_each(|(sum, limb)| *sum ^= limb);
         }
     }

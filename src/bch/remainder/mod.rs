@@ -24,9 +24,9 @@ mod whole;
 use std::marker::PhantomData;
 use std::sync::OnceLock;
 
-pub use dot::{Pass, Segment, Span, Streams};
+pub use dot::{Pass, Read, Segment, Span, Streams, Write};
 pub use shape::{Dims, Fixed, Shape, SpanClass};
-pub use whole::WholeWord;
+pub use whole::{WholeScratch, WholeWord};
 
 use super::Code;
 use crate::cpu::{Block, Cpu, Simd, Tiling, kernel, unroll, with_const, with_tile};
@@ -75,7 +75,7 @@ impl Modulus {
     }
 
     /// Builds the tables that this backend alone would use. All segments must start a multiple of 8
-    /// positions apart, and every pass must copy.
+    /// positions apart.
     pub fn prepare(&self, cpu: Cpu, code: &Code) -> Result<()> {
         if !cpu.tuning().has_multiplier && self.slicing.get().is_none() {
             let slicing =

@@ -25,7 +25,7 @@ impl Modulus {
         let mut constants = zeroed::<u64>((len + BLOCK_BYTES) * wide)?;
         for constant in constants.chunks_exact_mut(wide) {
             constant.iter_mut().zip(power.limbs()).for_each(|(to, from)| *to = *from);
-            (0..8).for_each(|_| power.raise());
+            power.raise_by(8);
         }
         let mut spans = reserved(1)?;
         spans.push(Keys::with_constants(code, Span { word: 0, message: 0, len }, &constants)?);

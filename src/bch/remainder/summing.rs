@@ -30,7 +30,7 @@ impl HighPart {
                     .iter_mut()
                     .zip(power.limbs())
                     .for_each(|(constants, &term)| constants[limb] = term);
-                (0..64).for_each(|_| power.raise());
+                power.raise_by(64);
             }
             for ([keys, bias], &constants) in entries.iter_mut().zip(&constants) {
                 *keys = key(constants, bias);

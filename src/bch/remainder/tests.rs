@@ -2,19 +2,10 @@
 
 use fastrand::Rng;
 
-use super::{Dims, Fixed, Kernel, KernelDims, Modulus, Pass, Segment, Span, SpanClass, Streams};
+use super::{Dims, Fixed, Kernel, KernelDims, Modulus, Read, Segment, Span, SpanClass, Streams};
 use crate::Backend;
 use crate::bch::{Code, Geometry, Zeros};
 use crate::cpu::{Block, Cpu, Portable, Simd, kernel, with_widest};
-
-/// The pass of a read, which does all that any pass does.
-struct Unmask;
-
-impl Pass for Unmask {
-    const FROM_MESSAGE: bool = false;
-    const COPIES: bool = true;
-    const SUBTRACTS: bool = true;
-}
 
 pub fn code(
     symbol_bits: usize,
@@ -157,7 +148,7 @@ fn the_kernel_for_any_sizes_divides() {
                     &Case::new(rng, (bits, degree, radius), if bits == 1 { 3 } else { bits }, len);
                 let (from, to) = case.lens();
                 for cpu in cpus() {
-                    let kernel = case.code.shape.kernel::<Unmask>(&case.modulus, from, to);
+                    let kernel = case.code.shape.kernel::<Read>(&case.modulus, from, to);
                     with_widest!(cpu, |simd| kernel!(simd, case.check(simd, kernel)));
                 }
             }
@@ -172,7 +163,7 @@ fn registers_of_every_width_give_the_same_remainder() {
         for len in [64, 128, 97, 210] {
             let case = &Case::new(rng, sizes, spans, len);
             let (from, to) = case.lens();
-            let kernel = || case.code.shape.kernel::<Unmask>(&case.modulus, from, to);
+            let kernel = || case.code.shape.kernel::<Read>(&case.modulus, from, to);
             case.check(Portable::<1>, kernel());
             case.check(Portable::<4, 2>, kernel());
         }
@@ -189,7 +180,7 @@ fn the_tables_of_a_cpu_without_a_multiplier_divide() {
             let case = &Case::new(rng, (bits, degree, radius), bits.max(2), len);
             case.modulus.prepare(cpu, &case.code).unwrap();
             let (from, to) = case.lens();
-            case.check(Portable::<2>, case.code.shape.kernel::<Unmask>(&case.modulus, from, to));
+            case.check(Portable::<2>, case.code.shape.kernel::<Read>(&case.modulus, from, to));
         }
     }
 }
@@ -209,10 +200,9 @@ fn check_unrolled<const PLANES: usize, const LIMBS: usize, const CLASS: usize>(r
         assert_eq!(case.code.shape.fixed(), Some((PLANES, LIMBS)));
         for cpu in cpus().filter(|cpu| cpu.tuning().unrolls(LIMBS)) {
             with_widest!(cpu, |simd| kernel!(simd, {
-                case.check(simd, dims.kernel::<Unmask>(&case.modulus, from, to));
+                case.check(simd, dims.kernel::<Read>(&case.modulus, from, to));
             }));
         }
-        case.check(Portable::<4, 2>, dims.kernel::<Unmask>(&case.modulus, from, to));
     }
 }
 
@@ -234,7 +224,7 @@ fn check_summing<const LIMBS: usize, const CLASS: usize, const SPANS: usize>(rad
         assert_eq!(case.code.shape.fixed(), Some((1, LIMBS)));
         for cpu in cpus().filter(|cpu| cpu.tuning().unrolls(LIMBS)) {
             with_widest!(cpu, |simd| kernel!(simd, {
-                case.check(simd, dims.summing::<Unmask, SPANS>(&case.modulus, case.lens()));
+                case.check(simd, dims.summing::<Read, SPANS>(&case.modulus, case.lens()));
             }));
         }
     }

@@ -1,19 +1,11 @@
 //! The remainder of a whole word, for the paths that know nothing about its contents.
 
-use super::{Dims, Kernel, KernelDims, Modulus, Pass, Segment, Shape, Span, Streams};
+use super::{Dims, Kernel, KernelDims, Modulus, Segment, Shape, Span, Streams, Write};
 use crate::bch::Code;
 use crate::cpu::bytes::{read_be, write_be};
 use crate::cpu::{Block, Cpu, with_base};
 use crate::error::Result;
 use crate::memory::zeroed;
-
-struct ReadOnly;
-
-impl Pass for ReadOnly {
-    const FROM_MESSAGE: bool = false;
-    const COPIES: bool = false;
-    const SUBTRACTS: bool = false;
-}
 
 /// Takes words that are one plane of symbols after another, each padded to whole bytes with zeros.
 pub struct WholeWord {
@@ -22,20 +14,41 @@ pub struct WholeWord {
     modulus: Modulus,
 }
 
+#[derive(Default)]
+pub struct WholeScratch {
+    work: Box<[Block]>,
+    /// Every kernel makes a copy. Those of all the planes land here.
+    copy: Box<[u8]>,
+}
+
 impl WholeWord {
     pub fn new(code: &Code) -> Result<Self> {
         let len = (code.geometry.length + code.geometry.padding) / 8;
         debug_assert_eq!(len, code.geometry.length.div_ceil(8));
         let all = &[Segment { bytes: 0..len, position: 0 }][..];
         let spans =
-            (0..code.shape.planes()).map(|p| (Span { word: p * len, message: 0, len }, all));
+            (0..code.shape.planes()).map(|p| (Span { word: 0, message: p * len, len }, all));
         Ok(Self { plane_bytes: len, shape: code.shape, modulus: Modulus::new(code, spans)? })
     }
 
-    /// Writes the remainder of `word`. `work` has [`Shape::work_vectors`].
-    pub fn remainder(&self, cpu: Cpu, word: &[u8], work: &mut [Block], remainder: &mut [u64]) {
-        let mut kernel = self.shape.kernel::<ReadOnly>(&self.modulus, word.len(), 0);
-        let streams = Streams { from: word, subtract: &[], to: &mut [] };
+    pub fn scratch(&self) -> Result<WholeScratch> {
+        Ok(WholeScratch {
+            work: zeroed(self.shape.work_vectors())?,
+            copy: zeroed(self.plane_bytes)?,
+        })
+    }
+
+    /// Writes the remainder of `word`.
+    pub fn remainder(
+        &self,
+        cpu: Cpu,
+        word: &[u8],
+        scratch: &mut WholeScratch,
+        remainder: &mut [u64],
+    ) {
+        let WholeScratch { work, copy } = scratch;
+        let mut kernel = self.shape.kernel::<Write>(&self.modulus, word.len(), copy.len());
+        let streams = Streams { from: word, subtract: &[], to: copy };
         remainder.fill(0);
         with_base!(cpu, |simd| {
             kernel.start(simd, streams, work);
@@ -45,10 +58,10 @@ impl WholeWord {
 
     /// A function that makes a word the codeword with the same information symbols.
     pub fn completer(&self) -> Result<impl FnMut(&mut [u8])> {
-        let mut work = zeroed(self.shape.work_vectors())?;
+        let mut scratch = self.scratch()?;
         let mut remainder = zeroed(self.shape.planes() * self.shape.limbs())?;
         Ok(move |word: &mut [u8]| {
-            self.remainder(Cpu::fastest(), word, &mut work, &mut remainder);
+            self.remainder(Cpu::fastest(), word, &mut scratch, &mut remainder);
             let planes = word.chunks_exact_mut(self.plane_bytes);
             for (plane, limbs) in planes.zip(remainder.chunks_exact(self.shape.limbs())) {
                 for (bytes, limb) in plane.rchunks_mut(8).zip(limbs) {

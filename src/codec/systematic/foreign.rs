@@ -22,7 +22,6 @@ struct LsbFirst;
 
 impl Pass for LsbFirst {
     const FROM_MESSAGE: bool = true;
-    const COPIES: bool = true;
     const SUBTRACTS: bool = false;
     const LITTLE_ENDIAN: bool = true;
 }

@@ -96,15 +96,14 @@ impl Loose {
                 && edges.iter().all(|edge| edge.byte % plane_bytes + tail >= plane_bytes)
         });
 
-        let (mut word, mut work) =
-            (zeroed::<u8>(cells.word_bytes())?, zeroed(code.shape.work_vectors())?);
+        let (mut word, mut scratch) = (zeroed::<u8>(cells.word_bytes())?, whole.scratch()?);
         let len = code.remainder_limbs();
         let (mut shares, mut unit) =
             (zeroed::<u64>((spill_bits / 8).max(cells.bits - 1) * 256 * len)?, zeroed(len)?);
         for bit in 0..spill_bits {
             word.fill(0);
             scatter(&edges, 1 << bit, &mut word);
-            whole.remainder(Cpu::fastest(), &word, &mut work, &mut unit);
+            whole.remainder(Cpu::fastest(), &word, &mut scratch, &mut unit);
             if let Some(tail) = tail_bytes {
                 let planes = unit.iter_mut().zip(word.chunks_exact(plane_bytes));
                 planes.for_each(|(limb, plane)| *limb |= read_be(&plane[plane_bytes - tail..]));

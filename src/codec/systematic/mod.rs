@@ -19,7 +19,7 @@ use foreign::ForeignKernels;
 use planar::{PlanarKernels, PlanarScratch};
 use serial::{SerialKernels, SerialScratch};
 
-use crate::bch::remainder::{Dims, Pass};
+use crate::bch::remainder::{Dims, Read, Write};
 use crate::bch::{Code, Queue, SymbolError};
 use crate::cpu::{Block, Cpu};
 use crate::error::Result;
@@ -27,22 +27,6 @@ use crate::format::{Placement, Plan};
 use crate::mask::{Generators, Mask, RowKind, RowList, Space};
 use crate::memory::zeroed;
 use crate::words::{Words, WordsMut};
-
-struct Write;
-
-impl Pass for Write {
-    const FROM_MESSAGE: bool = true;
-    const COPIES: bool = true;
-    const SUBTRACTS: bool = false;
-}
-
-struct Read;
-
-impl Pass for Read {
-    const FROM_MESSAGE: bool = false;
-    const COPIES: bool = true;
-    const SUBTRACTS: bool = true;
-}
 
 /// The arguments of [`Systematic::write`].
 pub struct Writing<'a> {

@@ -7,7 +7,8 @@ use std::ops::Range;
 use super::loose::{Loose, LooseView};
 use super::{Dirty, Read, Reading, SystematicScratch, Write, Writing, always_enters};
 use crate::bch::remainder::{
-    Dims, Fixed, Kernel, KernelDims, Modulus, Segment, Shape, SpanClass, Streams, WholeWord,
+    Dims, Fixed, Kernel, KernelDims, Modulus, Segment, Shape, SpanClass, Streams, WholeScratch,
+    WholeWord,
 };
 use crate::bch::{Code, Queue, SymbolError};
 use crate::cell::{Cells, MAX_BITS};
@@ -51,6 +52,7 @@ pub struct PlanarScratch {
     share: Box<[u64]>,
     readback: Option<ReadbackScratch>,
     word: Box<[u8]>,
+    whole: WholeScratch,
 }
 
 /// Where a read finds each word's mask.
@@ -172,6 +174,7 @@ impl PlanarKernels {
             share: zeroed(self.cells.bits * self.shape.limbs())?,
             readback: readback.transpose()?,
             word: zeroed(self.cells.word_bytes())?,
+            whole: self.whole.scratch()?,
         })
     }
 
@@ -296,13 +299,13 @@ impl PlanarKernels {
         first: usize,
         scratch: &mut SystematicScratch,
     ) {
-        let SystematicScratch { cpu, work, planar: PlanarScratch { word, .. }, .. } = scratch;
+        let SystematicScratch { cpu, planar: PlanarScratch { word, whole, .. }, .. } = scratch;
         for i in first..queue.len {
             let dirty = Dirty::from_tag(queue.tags[i]);
             if !dirty.zero_filler {
                 word.copy_from_slice(reading.words.get(dirty.word - reading.first));
                 self.cells.clear_padding(word);
-                self.whole.remainder(*cpu, word, work, queue.remainder(i));
+                self.whole.remainder(*cpu, word, whole, queue.remainder(i));
             }
         }
     }
