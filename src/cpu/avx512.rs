@@ -150,6 +150,11 @@ impl Wide for Avx512 {
     }
 
     #[inline(always)]
+    fn shift_in_limb(self, before: __m512i, a: __m512i) -> __m512i {
+        self.avx512f._mm512_alignr_epi64::<7>(a, before)
+    }
+
+    #[inline(always)]
     fn join(self, [low, high]: [Block; 2]) -> __m512i {
         self.avx512f
             ._mm512_inserti64x4::<1>(self.avx512f._mm512_castsi256_si512(cast(low)), cast(high))

@@ -1,6 +1,6 @@
 //! Loads and stores that stop exactly at the end of a slice.
 
-use super::{BLOCK_BYTES, Block, Simd};
+use super::{BLOCK_BYTES, Block, STEP_BYTES, Simd, Wide};
 
 /// Reads up to 8 bytes as a little-endian number, by two loads that may overlap.
 #[inline(always)]
@@ -127,7 +127,8 @@ pub fn xor_into<S: Simd>(simd: S, to: &mut [u8], from: &[u8]) {
     }
     // The end overlaps the vector before it, so it is summed before anything is stored.
     let end = simd.xor(load_end(simd, to), load_end(simd, from));
-    for (to, from) in to.as_chunks_mut().0.iter_mut().zip(from.as_chunks().0) {
+    let done = xor_steps(simd, to, [from]);
+    for (to, from) in to[done..].as_chunks_mut().0.iter_mut().zip(from[done..].as_chunks().0) {
         *to = simd.bytes(simd.xor(simd.load(to), simd.load(from)));
     }
     store_end(simd, to, end);
@@ -141,8 +142,24 @@ pub fn xor_two_into<S: Simd>(simd: S, to: &mut [u8], a: &[u8], b: &[u8]) {
         return to.iter_mut().zip(a).zip(b).for_each(|((to, a), b)| *to ^= a ^ b);
     }
     let end = simd.xor(load_end(simd, to), simd.xor(load_end(simd, a), load_end(simd, b)));
-    for ((to, a), b) in to.as_chunks_mut().0.iter_mut().zip(a.as_chunks().0).zip(b.as_chunks().0) {
+    let done = xor_steps(simd, to, [a, b]);
+    let (a, b) = (a[done..].as_chunks().0, b[done..].as_chunks().0);
+    for ((to, a), b) in to[done..].as_chunks_mut().0.iter_mut().zip(a).zip(b) {
         *to = simd.bytes(simd.xor(simd.load(to), simd.xor(simd.load(a), simd.load(b))));
     }
     store_end(simd, to, end);
+}
+
+/// Adds the whole steps, if a register holds one. Returns their bytes.
+#[inline(always)]
+fn xor_steps<S: Simd, const N: usize>(simd: S, to: &mut [u8], from: [&[u8]; N]) -> usize {
+    let (wide, steps) = (simd.wide(), if S::Wide::BLOCKS == 2 { to.len() / STEP_BYTES } else { 0 });
+    for i in 0..steps {
+        let mut sum = wide.get(to, i);
+        for from in from {
+            sum = wide.xor(sum, wide.get(from, i));
+        }
+        wide.set(to, i, sum);
+    }
+    steps * STEP_BYTES
 }

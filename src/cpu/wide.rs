@@ -20,6 +20,8 @@ pub trait Wide: Copy {
     fn clmul_even(self, a: Self::W, b: Self::W) -> Self::W;
     /// In each half, the second limb of `low`, then the first of `high`.
     fn middle_limbs(self, low: Self::W, high: Self::W) -> Self::W;
+    /// The last limb of `before`, then all but the last of `a`.
+    fn shift_in_limb(self, before: Self::W, a: Self::W) -> Self::W;
     /// The first [`Wide::BLOCKS`] of these.
     fn join(self, blocks: [Block; 2]) -> Self::W;
     /// The first block and the last.
@@ -39,16 +41,17 @@ pub trait Wide: Copy {
         self.ends(self.or(self.repeat(first), self.repeat(last)))[0]
     }
 
-    /// Register number `i` of these blocks.
+    /// Register number `i` of the memory that these items take.
     #[inline(always)]
-    fn get(self, blocks: &[Block], i: usize) -> Self::W {
-        pod_read_unaligned(cast_slice(&blocks[i * Self::BLOCKS..][..Self::BLOCKS]))
+    fn get<T: Pod>(self, items: &[T], i: usize) -> Self::W {
+        let len = size_of::<Self::W>() / size_of::<T>();
+        pod_read_unaligned(cast_slice(&items[i * len..][..len]))
     }
 
     #[inline(always)]
-    fn set(self, blocks: &mut [Block], i: usize, a: Self::W) {
-        cast_slice_mut(&mut blocks[i * Self::BLOCKS..][..Self::BLOCKS])
-            .copy_from_slice(bytes_of(&a));
+    fn set<T: Pod>(self, items: &mut [T], i: usize, a: Self::W) {
+        let len = size_of::<Self::W>() / size_of::<T>();
+        cast_slice_mut(&mut items[i * len..][..len]).copy_from_slice(bytes_of(&a));
     }
 }
 
@@ -98,6 +101,13 @@ impl<S: Simd, const N: usize> Wide for Vectors<S, N> {
     #[inline(always)]
     fn middle_limbs(self, low: Self::W, high: Self::W) -> Self::W {
         each!(self.align::<8>(low, high))
+    }
+
+    #[inline(always)]
+    fn shift_in_limb(self, before: Self::W, a: Self::W) -> Self::W {
+        let mut lower = [before[N - 1]; N];
+        lower[1..].copy_from_slice(&a[..N - 1]);
+        each!(self.shift_in_limb(lower, a))
     }
 
     #[inline(always)]

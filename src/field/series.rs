@@ -11,7 +11,7 @@
 //! The term c₀c₁ adds one constant to every limb, and the last terms are summed in advance into a
 //! *bias*. The pair (hₖ₋₁, hₖ) lies in memory as it is needed.
 
-use crate::cpu::{Block, Cpu, Simd, kernel, with_base};
+use crate::cpu::{Block, Cpu, Simd, Wide, kernel, with_base};
 use crate::error::Result;
 use crate::memory::zeroed;
 
@@ -22,6 +22,8 @@ pub struct Series {
     /// The long factor twice, so that a block of the first starts at each limb 4i − 1, and one of the
     /// second at 4i. Limb 0 is in block pairs/2 + 1.
     copies: [Box<[Block]>; 2],
+    /// The blocks of a product. The tables are padded to whole registers.
+    blocks: usize,
     bias: Box<[Block]>,
 }
 
@@ -29,7 +31,7 @@ impl Series {
     /// Gives the first `bits` bits of products with factors of `short` bits. `term(i)` is the
     /// coefficient of X^i in the long factor, which is asked for from i = 1 − `short` on.
     pub fn new(short: usize, bits: usize, term: impl Fn(isize) -> bool) -> Result<Self> {
-        let (pairs, blocks) = (short.div_ceil(128).max(1), bits.div_ceil(256));
+        let (pairs, blocks) = (short.div_ceil(128).max(1), 2 * bits.div_ceil(512));
         let before = 4 * (pairs / 2) + 4;
         let mut copies =
             [zeroed::<Block>(before / 4 + blocks + 1)?, zeroed(before / 4 + blocks + 1)?];
@@ -39,7 +41,7 @@ impl Series {
                 copy[at / 256].0[at / 64 % 4] |= 1 << (at % 64);
             }
         }
-        let series = Self { pairs, copies, bias: zeroed(blocks)? };
+        let series = Self { pairs, copies, blocks: bits.div_ceil(256), bias: zeroed(blocks)? };
         let mut bias = zeroed(blocks)?;
         let (unbiased, sum) = (&series, &mut *bias);
         with_base!(Cpu::fastest(), |simd| kernel!(simd, {
@@ -52,6 +54,7 @@ impl Series {
         self.pairs
     }
 
+    /// The room that a product needs.
     pub fn blocks(&self) -> usize {
         self.bias.len()
     }
@@ -66,7 +69,6 @@ impl Series {
         others: impl Fn(usize) -> [u64; 2],
         product: &mut [Block],
     ) {
-        let product = &mut product[..self.bias.len()];
         self.add_pair::<S, true>(simd, 0, first, product);
         for pair in 1..self.pairs {
             self.add_pair::<S, false>(simd, pair, others(pair), product);
@@ -82,24 +84,28 @@ impl Series {
         [c0, c1]: [u64; 2],
         product: &mut [Block],
     ) {
-        let factor = simd.get(&Block([c0, c1, c0, c1]));
-        let square = simd.clmul(factor);
-        let constant = simd.xor(square, simd.align::<8>(square, square));
-        // Entry i of these has the limbs 4i − 5 to 4i − 2 of h, and 4i − 4 to 4i − 1, less 2·pair.
-        let first = 4 * (self.pairs / 2) - 2 * pair;
+        let wide = simd.wide();
+        let factor = wide.repeat(Block([c0, c1, c0, c1]));
+        let square = wide.clmul(factor);
+        let constant = wide.xor(square, wide.middle_limbs(square, square));
+        // Block i of these has the limbs 4i − 5 to 4i − 2 of h, and 4i − 4 to 4i − 1, less 2·pair.
+        let (first, len) =
+            (4 * (self.pairs / 2) - 2 * pair, self.blocks.next_multiple_of(S::Wide::BLOCKS));
         let entries = |copy: usize| {
             let limbs = &bytemuck::cast_slice::<_, u64>(&self.copies[copy])[first..];
-            &limbs.as_chunks::<4>().0[..=self.bias.len()]
+            &limbs.as_chunks::<4>().0[..=len]
         };
         let (even, odd) = (entries(0), entries(1));
-        let mut before = simd.clmul(simd.xor(factor, bytemuck::cast(odd[0])));
-        for ((out, bias), (&even, &odd)) in
-            product.iter_mut().zip(&self.bias).zip(even[1..].iter().zip(&odd[1..]))
+        let mut before = wide.clmul(wide.xor(factor, wide.repeat(Block(odd[0]))));
+        let n = S::Wide::BLOCKS;
+        for ((out, bias), (even, odd)) in (product[..len].chunks_exact_mut(n))
+            .zip(self.bias[..len].chunks_exact(n))
+            .zip(even[1..].chunks_exact(n).zip(odd[1..].chunks_exact(n)))
         {
-            let known = simd.pin(simd.xor(constant, simd.get(if FIRST { bias } else { out })));
-            let even = simd.clmul(simd.xor(factor, bytemuck::cast(even)));
-            let odd = simd.clmul(simd.xor(factor, bytemuck::cast(odd)));
-            *out = simd.block(simd.xor(simd.xor(even, known), simd.shift_in_limb(before, odd)));
+            let known = wide.pin(wide.xor(constant, wide.get(if FIRST { bias } else { out }, 0)));
+            let even = wide.clmul(wide.xor(factor, wide.get(even, 0)));
+            let odd = wide.clmul(wide.xor(factor, wide.get(odd, 0)));
+            wide.set(out, 0, wide.xor(wide.xor(even, known), wide.shift_in_limb(before, odd)));
             before = odd;
         }
     }

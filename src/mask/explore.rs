@@ -204,10 +204,10 @@ impl Explorer {
             unmet += system.solve(simd, &mut self.solution);
         }
         for (block, name) in self.candidate[..map.name_limbs].chunks_mut(4).enumerate() {
-            let mut sum = [simd.zero()];
+            let (rows, mut sum) = (map.tiles(block), [simd.zero()]);
             for (limb, &set) in self.solution[..span].iter().enumerate() {
                 for bit in ones(set) {
-                    map.add_row(simd, &mut sum, map.row_of(64 * limb + bit, MU - 1), block);
+                    rows.add(simd, &mut sum, map.row_of(64 * limb + bit, MU - 1));
                 }
             }
             add(name, &simd.block(sum[0]).0);

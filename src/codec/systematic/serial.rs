@@ -235,7 +235,7 @@ impl SerialKernels {
         let SerialScratch { row_tails, layers, .. } = &mut scratch.serial;
         table.apply(cpu, coefficients, row_tails);
         let TailShape { planes, plane_bytes, bytes, .. } = self.tail;
-        with_base!(cpu, |simd| kernel!(simd, {
+        with_widest!(cpu.for_kernels(self.shape.is_short()), |simd| kernel!(simd, {
             self.layers.add_to_bodies(simd, coefficients, (word, plane_bytes), layers);
             for p in 0..planes {
                 let tail = &mut word[(p + 1) * plane_bytes - bytes..][..bytes];
@@ -409,7 +409,7 @@ impl SerialKernels {
                     };
                     let zero_filler = spilled.unwrap_or_else(
                         #[inline(always)]
-                        || self.subtract_rows(simd.base(), tail.high().as_ref(), payload, layers),
+                        || self.subtract_rows(simd, tail.high().as_ref(), payload, layers),
                     );
                     let is_dirty = !is_zero | !zero_filler;
                     if is_dirty || always_enters(dims) {

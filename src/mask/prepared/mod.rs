@@ -202,29 +202,20 @@ impl Prepared {
     ) -> ([[u64; 4]; T], usize) {
         let (pinned, wanted) = (self.set(Set::Pinned, MU), self.set(Set::Wanted, MU));
         let (mut totals, mut count) = ([simd.zero(); T], 0);
-        let sets = coordinates.iter().zip(wanted).zip(pinned);
+        let (rows, sets) = (self.tiles(0), coordinates.iter().zip(wanted).zip(pinned));
         for (((set, wanted), pinned), row_of) in sets.zip(&self.row_of) {
             for bit in ones((set ^ wanted) & pinned) {
                 (wrong[count], count) = (row_of[bit], count + 1);
-                self.add_row(simd, &mut totals, row_of[bit], 0);
+                rows.add(simd, &mut totals, row_of[bit]);
             }
         }
         (totals.map(bytemuck::cast), count)
     }
 
-    /// Adds `T` blocks of a row, from this one on.
+    /// The rows from this block on.
     #[inline(always)]
-    pub fn add_row<S: Simd, const T: usize>(
-        &self,
-        simd: S,
-        totals: &mut [S::V; T],
-        row: u16,
-        first: usize,
-    ) {
-        let at = usize::from(row) * ((self.stride / 4) as u32 as usize) + first;
-        for (total, block) in totals.iter_mut().zip(&self.rows[at..at + T]) {
-            *total = simd.xor(*total, simd.get(block));
-        }
+    pub fn tiles(&self, first: usize) -> Tiles<'_> {
+        Tiles { blocks: &self.rows[first.min(self.rows.len())..], stride: (self.stride / 4) as u32 }
     }
 
     /// The sum of some rows, in `T` blocks from this one on.
@@ -235,11 +226,29 @@ impl Prepared {
         rows: &[u16],
         first: usize,
     ) -> [[u64; 4]; T] {
-        let mut totals = [simd.zero(); T];
+        let (tiles, mut totals) = (self.tiles(first), [simd.zero(); T]);
         for &row in rows {
-            self.add_row(simd, &mut totals, row, first);
+            tiles.add(simd, &mut totals, row);
         }
         totals.map(bytemuck::cast)
+    }
+}
+
+/// A view of the rows that a loop can keep in registers.
+#[derive(Clone, Copy)]
+pub struct Tiles<'a> {
+    blocks: &'a [Block],
+    stride: u32,
+}
+
+impl Tiles<'_> {
+    /// Adds `T` blocks of a row.
+    #[inline(always)]
+    pub fn add<S: Simd, const T: usize>(self, simd: S, totals: &mut [S::V; T], row: u16) {
+        let at = usize::from(row) * self.stride as usize;
+        for (total, block) in totals.iter_mut().zip(&self.blocks[at..at + T]) {
+            *total = simd.xor(*total, simd.get(block));
+        }
     }
 }
 
