@@ -196,11 +196,12 @@ pub fn worn() -> Table {
     let (full_line, full_sector) =
         (("52 floor-1", Wear::Floor(52)), ("200 floor-1", Wear::Floor(200)));
     let mixed = [("20 mixed", Wear::Mixed(20)), ("90 mixed", Wear::Mixed(90))];
-    let codes: [(_, _, &[_]); 5] = [
+    let codes: [(_, _, &[_]); 6] = [
         ("drift", drift(line), &[healthy, ("10 mixed", Wear::Mixed(10)), full_line]),
         ("drift", drift(sector), &[healthy, mixed[0], mixed[1], few, any, full_sector]),
         ("any-level binary", binary(sector), &[healthy, few, any, full_sector]),
         ("any-level binary", binary(line), &[full_line]),
+        ("drift binary", binary(drift(line)), &[full_line]),
         (
             "any-level",
             Config { stuck: 0, fully_stuck: 3, ..line },

@@ -63,12 +63,6 @@ pub trait Dims: Copy {
         false
     }
 
-    /// Whether the compiler knows that a remainder is one limb a plane.
-    #[inline(always)]
-    fn in_registers(self) -> bool {
-        false
-    }
-
     /// The sums that each plane has room for. Those past the residue's stay zero.
     #[inline(always)]
     fn plane_sums(self) -> usize {
@@ -185,11 +179,6 @@ impl<const PLANES: usize, const LIMBS: usize, const CLASS: usize> Dims
     #[inline(always)]
     fn is_fixed(self) -> bool {
         true
-    }
-
-    #[inline(always)]
-    fn in_registers(self) -> bool {
-        LIMBS == 1
     }
 
     #[inline(always)]

@@ -217,14 +217,11 @@ impl PlanarKernels {
         assert!(dims.class() == SpanClass::Any || payload_bytes >= 8);
         let mut kernel = dims.kernel::<Write>(&self.modulus, payload_bytes, word_bytes);
         let (len, count) = (dims.planes() * dims.limbs(), writing.payloads.count());
-        let mut short = [0; MAX_BITS];
-        let remainder =
-            if dims.in_registers() { &mut short[..len] } else { &mut scratch.remainder[..len] };
-        let mut short_share = [0; MAX_BITS];
-        let room = if dims.in_registers() {
-            &mut short_share[..len]
+        let [short, short_share] = &mut [[0; FIXED_LIMBS]; 2];
+        let (remainder, room) = if dims.is_fixed() {
+            (&mut short[..len], &mut short_share[..len])
         } else {
-            &mut scratch.planar.share[..len]
+            (&mut scratch.remainder[..len], &mut scratch.planar.share[..len])
         };
         // In a narrow class, the spill's share brings its bits along.
         let scattered = loose.filter(|_| dims.class() == SpanClass::Any);
@@ -340,8 +337,8 @@ impl PlanarKernels {
         assert!(dims.class() == SpanClass::Any || payload_bytes >= 8);
         let mut kernel = dims.kernel::<Read>(&self.modulus, word_bytes, payload_bytes);
         let (len, count) = (dims.planes() * dims.limbs(), reading.words.count());
-        let (check_bits, mut short_share) = (&self.check_bits[..dims.limbs()], [0; MAX_BITS]);
-        let room = if dims.in_registers() { &mut short_share[..len] } else { &mut room[..len] };
+        let (check_bits, mut short_share) = (&self.check_bits[..dims.limbs()], [0; FIXED_LIMBS]);
+        let room = if dims.is_fixed() { &mut short_share[..len] } else { &mut room[..len] };
         let loose = loose.map(|loose| loose.within(word_bytes, payload_bytes));
         let words = reading.words.exactly(count, word_bytes);
         let masks =
