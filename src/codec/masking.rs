@@ -72,7 +72,9 @@ impl Tables {
             add(&search.best, word);
             return 0;
         }
-        if !search.try_within_promise(cpu, space, (word, &sorted), add) {
+        if !search
+            .try_within_promise(cpu, space, (word, &sorted), add, &|| self.most_forced(&sorted))
+        {
             let is_prepared = search.prepare(cpu, space, &sorted);
             let source = if is_prepared { Source::Latest } else { Source::Map(&Preparation::None) };
             let cost = self.search(cpu, search, word, &sorted, source);
@@ -189,8 +191,11 @@ impl Tables {
         worn: &[Worn],
         source: Source,
     ) -> usize {
-        let guarantee = || self.plan.most_forced(worn.iter().map(|&worn| (worn, 1)));
-        search.run(cpu, &self.space, word, (worn, source), &guarantee)
+        search.run(cpu, &self.space, word, (worn, source), &|| self.most_forced(worn))
+    }
+
+    fn most_forced(&self, worn: &[Worn]) -> usize {
+        self.plan.most_forced(worn.iter().map(|&worn| (worn, 1)))
     }
 
     #[inline(always)]
@@ -207,7 +212,7 @@ mod tests {
     use crate::cell::Worn;
     use crate::codec::Probe;
     use crate::cpu::Cpu;
-    use crate::{Codec, Config};
+    use crate::{Codec, Config, Defect, Scheme};
 
     /// A later way would hide it if these stopped working.
     #[test]
@@ -256,5 +261,32 @@ mod tests {
             }
             assert!(served >= 180, "{served} of 200 lists of {floor} and {stuck}");
         }
+    }
+
+    /// Lists from far below the promise up to it. With few rows, a mask of chance is about as good as that bound.
+    #[test]
+    fn no_list_forces_more_than_the_proven_encoder_could() {
+        let (rng, mut at_the_bound) = (&mut fastrand::Rng::with_seed(2), 0);
+        for scheme in [Scheme::ParityCheck, Scheme::Auto] {
+            for (format, spare) in [(1, 1), (1, 6), (1, 40), (2, 1), (2, 40)] {
+                let config = Config::new(4, 256, 4).format(format).scheme(scheme).stuck(80);
+                let shortest = Codec::new(&config).unwrap().info().cells;
+                let codec = Codec::new(&config.cells(shortest + spare)).unwrap();
+                let (tables, mut context) = (&*codec.0, codec.context().unwrap());
+                let (mut payload, mut stored) = ([0; 256], vec![0; tables.converter.stored_bytes]);
+                for count in (40..=80).cycle().take(120) {
+                    let cells = rng.choose_multiple(0..shortest, count);
+                    let defects =
+                        Vec::from_iter(cells.into_iter().map(|cell| Defect::new(cell, 1, 3)));
+                    rng.fill(&mut payload);
+                    let forced =
+                        context.encode(&payload, &defects, &mut stored).unwrap().cells() as usize;
+                    let bound = tables.plan.most_forced([(Worn::from(defects[0]), count)]);
+                    assert!(forced <= bound, "{forced} of {count} cells, {:?}", codec.config());
+                    at_the_bound += usize::from(forced == bound);
+                }
+            }
+        }
+        assert!(at_the_bound > 0);
     }
 }

@@ -2,7 +2,7 @@
 
 mod bits;
 mod echelon;
-pub mod lanes;
+pub mod handful;
 mod linear;
 mod series;
 pub mod sliced;

@@ -115,7 +115,14 @@ impl Series {
 mod tests {
     use super::*;
     use crate::Backend;
-    use crate::cpu::{Cpu, bitwise_kernel};
+    use crate::cpu::{Cpu, Portable, with_widest};
+
+    fn product<S: Simd>(simd: S, series: &Series, pairs: &[[u64; 2]]) -> Vec<Block> {
+        let mut product = vec![Block([!0; 4]); series.blocks()];
+        let out = &mut product;
+        kernel!(simd, series.multiply(simd, pairs[0], |i| pairs[i], out));
+        product
+    }
 
     #[test]
     fn the_product_is_the_convolution() {
@@ -133,10 +140,10 @@ mod tests {
                     ones.iter().fold(false, |sum, &a| sum ^ term(k as isize - a as isize))
                 };
                 let expected: Vec<bool> = (0..bits).map(sum).collect();
-                for cpu in Backend::available().filter_map(Cpu::new) {
-                    let mut product = vec![Block([!0; 4]); series.blocks()];
-                    let (series, pairs, out) = (&series, factor.as_chunks().0, &mut product);
-                    bitwise_kernel!(cpu, |simd| series.multiply(simd, pairs[0], |i| pairs[i], out));
+                let (series, pairs) = (&series, factor.as_chunks().0);
+                let on = |cpu| with_widest!(cpu, |simd| product(simd, series, pairs));
+                let wide = product(Portable::<4, 2>, series, pairs);
+                for product in Backend::available().filter_map(Cpu::new).map(on).chain([wide]) {
                     let bit = |k: usize| product[k / 256].0[k / 64 % 4] >> (k % 64) & 1 == 1;
                     assert!((0..bits).map(bit).eq(expected.iter().copied()), "{short} by {bits}");
                 }

@@ -1,7 +1,7 @@
 //! The choice of a mask that forces few errors: the order in which the ways to one are tried.
 //!
 //! 1. A plain list of defects first gets the cheap tries of [`super::quick`] and [`super::shelter`], in the
-//!    order of the `try_` functions here.
+//!    order of the `try_` functions here. Only the last of them may settle for a mask that forces cells.
 //! 2. The defects are [prepared](super::prepared), unless a map has that done. A certified map gives
 //!    its mask at once, and any other is [explored](super::explore).
 //! 3. If that mask forces anything, the [proven encoder](super::proven) has its turn, so that every
@@ -220,13 +220,15 @@ impl Search {
     }
 
     /// For far more cells than the rows can serve: pins as many as it can, those with hard pins first, and has
-    /// `add` put that mask on `word`. Returns whether forcing the rest then costs no promised margin.
+    /// `add` put that mask on `word`. Returns whether forcing the rest then costs no promised margin, and no
+    /// more than the proven encoder's `guarantee`.
     pub fn try_within_promise(
         &mut self,
         cpu: Cpu,
         space: &Space,
         (word, worn): (&mut [u8], &[Worn]),
         add: &mut dyn FnMut(&Mask, &mut [u8]),
+        guarantee: &dyn Fn() -> usize,
     ) -> bool {
         let rows = space.rows_in_every_plane().filter(|rows| !rows.is_layered());
         let Some(rows) = rows.filter(|_| self.traded >= OUT_OF_REACH) else { return false };
@@ -254,7 +256,7 @@ impl Search {
         self.try_pins(cpu, space, word, &pinned);
         self.pinned = pinned;
         add(&self.best, word);
-        space.cells.cost(word, worn) <= self.traded
+        space.cells.cost(word, worn) <= self.traded.min(guarantee())
     }
 
     /// Prepares a list for [`Search::run`]. Returns whether it can be.

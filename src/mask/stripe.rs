@@ -1,8 +1,9 @@
 //! Names the masks of a stripe of words from their certified maps, and adds those of short words. All
 //! the words take each step in turn, which spares a call for each and lets their cache misses overlap.
 
+use super::certified::Certified;
 use super::rows::SHORT_WORD_BYTES;
-use super::{Mask, Preparation, Space};
+use super::{Mask, Preparation, Rows, Space};
 use crate::cpu::bytes::{xor_into, xor_two_into};
 use crate::cpu::{Block, Cpu, bitwise_kernel, with_const};
 use crate::error::Result;
@@ -36,31 +37,52 @@ impl Stripe {
         &mut self,
         cpu: Cpu,
         space: &Space,
-        (mut words, set): (WordsMut, u64),
+        (words, set): (WordsMut, u64),
         map: impl Fn(usize) -> Option<&'a Preparation>,
     ) -> (u64, u64) {
         let certified = |i: usize| {
             if let Some(Preparation::Certified(map)) = map(i) { Some(map) } else { None }
         };
-        let mut done = 0;
-        let Some(rows) = space.rows.as_ref().filter(|_| !self.sums.is_empty()) else {
-            let done =
-                with_const!(space.cells.bits, [1, 2, 3, 4, 5], |MU| bitwise_kernel!(cpu, |simd| {
-                    for i in ones(set) {
-                        let Some(map) = certified(i) else { continue };
-                        map.solve::<_, MU>(
-                            simd,
-                            words.get(i),
-                            &mut self.names[i * self.stride..],
-                            &mut self.wrong,
-                        );
-                        done |= 1 << i;
-                    }
-                    done
-                }));
-            return (done, set & !done);
-        };
-        let (mut chosen, mut count) = ([(0, 0); 64], 0);
+        match space.rows.as_ref().filter(|_| !self.sums.is_empty()) {
+            Some(rows) => (0, set & !self.mask_short(cpu, (space, rows), (words, set), certified)),
+            None => {
+                let named = self.name(cpu, space, (words, set), certified);
+                (named, set & !named)
+            }
+        }
+    }
+
+    /// Returns the words that it has named.
+    #[inline(always)]
+    fn name<'a>(
+        &mut self,
+        cpu: Cpu,
+        space: &Space,
+        (mut words, set): (WordsMut, u64),
+        certified: impl Fn(usize) -> Option<&'a Certified>,
+    ) -> u64 {
+        with_const!(space.cells.bits, [1, 2, 3, 4, 5], |MU| bitwise_kernel!(cpu, |simd| {
+            let mut done = 0;
+            for i in ones(set) {
+                let Some(map) = certified(i) else { continue };
+                let name = &mut self.names[i * self.stride..];
+                map.solve::<_, MU>(simd, words.get(i), name, &mut self.wrong);
+                done |= 1 << i;
+            }
+            done
+        }))
+    }
+
+    /// Returns the words that it has masked.
+    #[inline(always)]
+    fn mask_short<'a>(
+        &mut self,
+        cpu: Cpu,
+        (space, rows): (&Space, &Rows),
+        (mut words, set): (WordsMut, u64),
+        certified: impl Fn(usize) -> Option<&'a Certified>,
+    ) -> u64 {
+        let (mut chosen, mut count, mut done) = ([(0, 0); 64], 0, 0);
         for i in ones(set) {
             if let Some(name) = certified(i).and_then(|map| map.short_name(words.get(i))) {
                 self.names[count] = name & ((1 << rows.count) - 1);
@@ -77,7 +99,7 @@ impl Stripe {
                 None => xor_into(simd, word, sum),
             }
         });
-        (0, set & !done)
+        done
     }
 
     /// Sets `mask` to that of a word.

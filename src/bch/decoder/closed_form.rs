@@ -14,7 +14,7 @@ use crate::bch::Code;
 use crate::bch::remainder::Dims;
 use crate::cpu::{Block, Cpu, Simd, bitwise_kernel};
 use crate::error::Result;
-use crate::field::lanes::{FEWEST_WORDS, Lanes, SHORTS, shorts, shorts_mut};
+use crate::field::handful::{FEWEST_WORDS, Handful, SHORTS, shorts, shorts_mut};
 use crate::field::tabulate;
 use crate::memory::zeroed;
 
@@ -171,17 +171,17 @@ impl ClosedForm {
         count: usize,
     ) -> Located {
         bitwise_kernel!(cpu, |simd| {
-            let (lanes, syndromes) =
-                (&mut Lanes::new(simd, &code.field, count), bytemuck::cast(*syndromes));
+            let (handful, syndromes) =
+                (&mut Handful::new(simd, &code.field, count), bytemuck::cast(*syndromes));
             let mut located = Located::default();
             let (one, two) = if code.geometry.symbol_bits == 1 {
-                locate_bits_in(lanes, low_degree, syndromes, &mut located)
+                locate_bits_in(handful, low_degree, syndromes, &mut located)
             } else {
-                locate_in(lanes, low_degree, syndromes, &mut located)
+                locate_in(handful, low_degree, syndromes, &mut located)
             };
             located.counts =
-                simd.block(simd.select(one, lanes.splat(1), simd.and(two, lanes.splat(2))));
-            Located { kept: simd.block(lanes.kept), ..located }
+                simd.block(simd.select(one, handful.splat(1), simd.and(two, handful.splat(2))));
+            Located { kept: simd.block(handful.kept), ..located }
         })
     }
 }
@@ -193,7 +193,7 @@ struct Located {
     positions: [Block; 2],
     /// The logarithms of the values.
     logs: [Block; 2],
-    /// As [`Lanes::kept`].
+    /// As [`Handful::kept`].
     kept: Block,
 }
 
@@ -201,66 +201,69 @@ struct Located {
 /// with two.
 #[inline(always)]
 fn locate_bits_in<S: Simd>(
-    lanes: &mut Lanes<S>,
+    handful: &mut Handful<S>,
     low_degree: &LowDegree,
     [s1, _, s3, _]: [S::V; 4],
     located: &mut Located,
 ) -> (S::V, S::V) {
-    let (simd, [l1]) = (lanes.simd, lanes.log([s1]));
-    let (cube, position) = (lanes.times(lanes.times(l1, l1), l1), lanes.over(simd.zero(), l1));
-    let difference = simd.xor(lanes.exp([cube])[0], s3);
-    let one = lanes.equal(difference, simd.zero());
+    let (simd, [l1]) = (handful.simd, handful.log([s1]));
+    let (cube, position) =
+        (handful.times(handful.times(l1, l1), l1), handful.over(simd.zero(), l1));
+    let difference = simd.xor(handful.exp([cube])[0], s3);
+    let one = handful.equal(difference, simd.zero());
     located.positions = [simd.block(position); 2];
-    if lanes.all(one) {
+    if handful.all(one) {
         return (one, simd.zero());
     }
-    let u = lanes.over(lanes.log_or_none([difference])[0], cube);
-    let [y] = lanes.map([u], |u| low_degree.one_of_two(u));
-    for (out, y) in located.positions.iter_mut().zip([y, lanes.over(u, y)]) {
-        *out = simd.block(lanes.over(position, simd.and_not(y, one)));
+    let u = handful.over(handful.log_or_none([difference])[0], cube);
+    let [y] = handful.map([u], |u| low_degree.one_of_two(u));
+    for (out, y) in located.positions.iter_mut().zip([y, handful.over(u, y)]) {
+        *out = simd.block(handful.over(position, simd.and_not(y, one)));
     }
-    (one, simd.at_least(y, lanes.splat(1)))
+    (one, simd.at_least(y, handful.splat(1)))
 }
 
 /// [`locate_bits_in`] for [`locate`], which also sets the values.
 #[inline(always)]
 fn locate_in<S: Simd>(
-    lanes: &mut Lanes<S>,
+    handful: &mut Handful<S>,
     low_degree: &LowDegree,
     syndromes: [S::V; 4],
     located: &mut Located,
 ) -> (S::V, S::V) {
-    let (simd, [l1, l2, l3, l4]) = (lanes.simd, lanes.log(syndromes));
-    let position = lanes.over(l1, l2);
-    let one = simd
-        .and(lanes.equal(lanes.over(l2, l3), position), lanes.equal(lanes.over(l3, l4), position));
-    let (value, kept_if_one) = (lanes.times(l1, position), simd.and(one, lanes.kept));
+    let (simd, [l1, l2, l3, l4]) = (handful.simd, handful.log(syndromes));
+    let position = handful.over(l1, l2);
+    let one = simd.and(
+        handful.equal(handful.over(l2, l3), position),
+        handful.equal(handful.over(l3, l4), position),
+    );
+    let (value, kept_if_one) = (handful.times(l1, position), simd.and(one, handful.kept));
     (located.positions, located.logs) = ([simd.block(position); 2], [simd.block(value); 2]);
-    if lanes.all(one) {
+    if handful.all(one) {
         return (one, simd.zero());
     }
 
-    let [a, b, c, d, e, f] = lanes.exp([
-        lanes.times(l1, l3),
-        lanes.times(l2, l2),
-        lanes.times(l1, l4),
-        lanes.times(l2, l3),
-        lanes.times(l2, l4),
-        lanes.times(l3, l3),
+    let [a, b, c, d, e, f] = handful.exp([
+        handful.times(l1, l3),
+        handful.times(l2, l2),
+        handful.times(l1, l4),
+        handful.times(l2, l3),
+        handful.times(l2, l4),
+        handful.times(l3, l3),
     ]);
-    let [determinant, sum, product] = lanes.log([simd.xor(a, b), simd.xor(c, d), simd.xor(e, f)]);
-    let over_sigma = lanes.over(determinant, sum);
-    let u = lanes.times(lanes.over(product, sum), over_sigma);
-    let [y] = lanes.map([u], |u| low_degree.one_of_two(u));
-    let [a, b] = lanes.exp([lanes.times(l1, y), lanes.times(l2, over_sigma)]);
-    let shares = lanes.log([simd.xor(simd.xor(a, b), syndromes[0]), simd.xor(a, b)]);
-    for (k, (share, y)) in shares.into_iter().zip([y, lanes.over(u, y)]).enumerate() {
-        let of_two = lanes.over(over_sigma, y);
+    let [determinant, sum, product] = handful.log([simd.xor(a, b), simd.xor(c, d), simd.xor(e, f)]);
+    let over_sigma = handful.over(determinant, sum);
+    let u = handful.times(handful.over(product, sum), over_sigma);
+    let [y] = handful.map([u], |u| low_degree.one_of_two(u));
+    let [a, b] = handful.exp([handful.times(l1, y), handful.times(l2, over_sigma)]);
+    let shares = handful.log([simd.xor(simd.xor(a, b), syndromes[0]), simd.xor(a, b)]);
+    for (k, (share, y)) in shares.into_iter().zip([y, handful.over(u, y)]).enumerate() {
+        let of_two = handful.over(over_sigma, y);
         located.positions[k] = simd.block(simd.select(one, position, of_two));
-        located.logs[k] = simd.block(simd.select(one, value, lanes.times(share, of_two)));
+        located.logs[k] = simd.block(simd.select(one, value, handful.times(share, of_two)));
     }
-    lanes.kept = simd.or(lanes.kept, kept_if_one);
-    (one, simd.at_least(y, lanes.splat(1)))
+    handful.kept = simd.or(handful.kept, kept_if_one);
+    (one, simd.at_least(y, handful.splat(1)))
 }
 
 /// Σ `entry(tables[i], bytes[i])`, four terms to a turn of the loop.

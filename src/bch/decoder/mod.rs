@@ -86,7 +86,7 @@ impl Route {
 }
 
 /// The words that take each step of a route in turn, so that their cache misses overlap.
-const HANDFUL: usize = crate::field::lanes::SHORTS;
+const HANDFUL: usize = crate::field::handful::SHORTS;
 
 pub struct Decoder {
     shared: Shared,

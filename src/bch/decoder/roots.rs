@@ -17,7 +17,7 @@ use super::sweep::{Sweep, SweepScratch};
 use crate::bch::Code;
 use crate::cpu::{Block, Cpu, Simd, bitwise_kernel};
 use crate::error::Result;
-use crate::field::lanes::{FEWEST_WORDS, Lanes, SHORTS, shorts, shorts_mut};
+use crate::field::handful::{FEWEST_WORDS, Handful, SHORTS, shorts, shorts_mut};
 use crate::field::{Field, NO_LOG, ones};
 
 pub struct RootFinder {
@@ -144,10 +144,10 @@ impl RootFinder {
     #[inline(never)]
     fn solve_together(&self, cpu: Cpu, field: &Field, quotients: &mut [Quotient], set: u64) -> u64 {
         let (mut terms, mut cubic) = ([Block::default(); MAX_DEGREE + 1], Block::default());
-        for (lane, i) in (0..SHORTS).zip(ones(set)) {
+        for (short, i) in (0..SHORTS).zip(ones(set)) {
             let rows = terms.iter_mut().zip(quotients[i].terms);
-            rows.for_each(|(row, term)| shorts_mut(row)[lane] = term);
-            shorts_mut(&mut cubic)[lane] = (quotients[i].missing % 2).wrapping_neg();
+            rows.for_each(|(row, term)| shorts_mut(row)[short] = term);
+            shorts_mut(&mut cubic)[short] = (quotients[i].missing % 2).wrapping_neg();
         }
         let (terms, cubic) = (&terms, &cubic);
         let (roots, kept) = bitwise_kernel!(cpu, |simd| {
@@ -156,18 +156,21 @@ impl RootFinder {
                 (*raised, lower) =
                     (simd.select(simd.get(cubic), lower, simd.get(term)), simd.get(term));
             }
-            let lanes = &mut Lanes::new(simd, field, set.count_ones() as usize);
-            let (all, mut roots) =
-                (quartics::roots(lanes, &self.low_degree, raised), [Block::default(); MAX_DEGREE]);
+            let handful = &mut Handful::new(simd, field, set.count_ones() as usize);
+            let (all, mut roots) = (
+                quartics::roots(handful, &self.low_degree, raised),
+                [Block::default(); MAX_DEGREE],
+            );
             for (root, log) in roots.iter_mut().zip(all) {
-                let is_zero = lanes.equal(log, lanes.splat(NO_LOG.into()));
+                let is_zero = handful.equal(log, handful.splat(NO_LOG.into()));
                 *root = simd.block(simd.select(is_zero, all[MAX_DEGREE - 1], log));
             }
-            (roots, simd.block(lanes.kept))
+            (roots, simd.block(handful.kept))
         });
         let mut solved = 0;
-        for (lane, i) in (0..SHORTS).zip(ones(set)).filter(|&(lane, _)| shorts(&kept)[lane] != 0) {
-            quotients[i].roots = Some(std::array::from_fn(|k| shorts(&roots[k])[lane].into()));
+        for (short, i) in (0..SHORTS).zip(ones(set)).filter(|&(short, _)| shorts(&kept)[short] != 0)
+        {
+            quotients[i].roots = Some(std::array::from_fn(|k| shorts(&roots[k])[short].into()));
             solved |= 1 << i;
         }
         solved

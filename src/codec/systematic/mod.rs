@@ -62,11 +62,48 @@ impl Dirty {
     }
 }
 
-/// Whether a read writes a clean word into the queue too, to be overwritten. Among words of middling size,
-/// clean and dirty ones mix, and a branch that is guessed wrong would cost more than those stores.
-#[inline(always)]
-fn always_enters(dims: impl Dims) -> bool {
-    dims.is_fixed() && dims.limbs() > 1
+/// The most limbs in a remainder whose sizes are fixed. Such a one stays in registers.
+const FIXED_LIMBS: usize = 6;
+
+/// The end of the queue, as a read holds it in registers.
+struct QueueEnd<'a> {
+    tags: &'a mut [usize],
+    remainders: &'a mut [u64],
+    len: usize,
+}
+
+impl<'a> QueueEnd<'a> {
+    #[inline(always)]
+    fn of(queue: &'a mut Queue) -> Self {
+        Self { tags: &mut queue.tags, remainders: &mut queue.remainders, len: queue.len }
+    }
+
+    /// Where to work out the next remainder. A long one goes straight into the queue, to be overwritten if
+    /// it is clean.
+    #[inline(always)]
+    fn room<'b>(&'b mut self, dims: impl Dims, short: &'b mut [u64; FIXED_LIMBS]) -> &'b mut [u64] {
+        let limbs = dims.planes() * dims.limbs();
+        if dims.is_fixed() {
+            &mut short[..limbs]
+        } else {
+            &mut self.remainders[self.len * limbs..][..limbs]
+        }
+    }
+
+    /// Queues that remainder if it is dirty.
+    #[inline(always)]
+    fn offer(&mut self, dims: impl Dims, short: &[u64; FIXED_LIMBS], word: Dirty, is_zero: bool) {
+        let (limbs, is_dirty) = (dims.planes() * dims.limbs(), !is_zero | !word.zero_filler);
+        // Among words of middling size, clean and dirty ones mix, and a branch that is guessed wrong would cost
+        // more than these stores.
+        if is_dirty || (dims.is_fixed() && dims.limbs() > 1) {
+            if dims.is_fixed() {
+                self.remainders[self.len * limbs..][..limbs].copy_from_slice(&short[..limbs]);
+            }
+            self.tags[self.len] = word.tag();
+            self.len += usize::from(is_dirty);
+        }
+    }
 }
 
 #[expect(

@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use super::loose::{Loose, LooseView};
-use super::{Dirty, Read, Reading, SystematicScratch, Write, Writing, always_enters};
+use super::{Dirty, FIXED_LIMBS, QueueEnd, Read, Reading, SystematicScratch, Write, Writing};
 use crate::bch::remainder::{
     Dims, Fixed, Kernel, KernelDims, Modulus, Segment, Shape, SpanClass, Streams, WholeScratch,
     WholeWord,
@@ -19,9 +19,6 @@ use crate::format::Planar;
 use crate::mask::{Mask, Readback, ReadbackScratch, Space};
 use crate::memory::zeroed;
 use crate::words::Words;
-
-/// The most limbs in the remainder of a [`Fixed`].
-const FIXED_LIMBS: usize = 6;
 
 pub struct PlanarKernels {
     cells: Cells,
@@ -345,7 +342,7 @@ impl PlanarKernels {
             masks.exactly(if by_cell.is_some() { cells.levels() } else { count }, word_bytes);
         let mut payloads = reading.payloads.exactly(count, payload_bytes);
         let mask_cell = cells.place(by_cell.unwrap_or(0)).within(word_bytes);
-        let (tags, remainders, mut queued) = (&mut *queue.tags, &mut *queue.remainders, queue.len);
+        let mut end = QueueEnd::of(queue);
         let mut index = if by_cell.is_some() { mask_cell.level(words.get(0)).into() } else { 0 };
         for i in 0..count {
             let (word, payload, mask) = (words.get(i), payloads.get(i), masks.get(index));
@@ -371,29 +368,18 @@ impl PlanarKernels {
                     prefetch(word, words.stride().wrapping_mul(3).wrapping_add(mask_cell.bit(p).0));
                 }
             }
-            // A long remainder goes straight into the queue, where a clean one is overwritten.
-            let mut short = [0; FIXED_LIMBS];
-            let remainder = if dims.is_fixed() {
-                &mut short[..len]
-            } else {
-                &mut remainders[queued * len..][..len]
-            };
+            let short = &mut [0; FIXED_LIMBS];
+            let remainder = end.room(dims, short);
             with_limbs!(dims, |limbs| for plane in 0..dims.planes() {
                 let (end, range) = ((plane + 1) * plane_bytes, plane * limbs..(plane + 1) * limbs);
                 let stored = [&word[..end], &mask[..end]];
                 let share = share.map(|share| &share[range.clone()][..limbs]);
                 read_checks(&mut remainder[range][..limbs], share, stored, &check_bits[..limbs]);
             });
-            let is_dirty = !kernel.finish(simd, work, remainder) | !zero_filler;
-            if is_dirty || always_enters(dims) {
-                if dims.is_fixed() {
-                    remainders[queued * len..][..len].copy_from_slice(&short[..len]);
-                }
-                tags[queued] = Dirty { word: reading.first + i, zero_filler }.tag();
-                queued += usize::from(is_dirty);
-            }
+            let is_zero = kernel.finish(simd, work, remainder);
+            end.offer(dims, short, Dirty { word: reading.first + i, zero_filler }, is_zero);
         }
-        queue.len = queued;
+        queue.len = end.len;
     }
 
     /// Names the mask that a word shows, if there are rows.

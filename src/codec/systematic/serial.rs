@@ -13,7 +13,7 @@
 use super::layers::{LayerScratch, Layers};
 use super::long_tail::{Long, Windows};
 use super::tail::{Short, Tail, TailShape};
-use super::{Dirty, Read, Reading, SystematicScratch, Write, Writing, always_enters};
+use super::{Dirty, FIXED_LIMBS, QueueEnd, Read, Reading, SystematicScratch, Write, Writing};
 use crate::bch::remainder::{
     Dims, Fixed, Kernel, KernelDims, Modulus, Segment, Shape, Span, SpanClass, Streams,
 };
@@ -288,7 +288,7 @@ impl SerialKernels {
             Write,
             lens,
             |dims, kernel, tail, shape| {
-                let (mut kernel, mut tail, mut short) = (kernel, tail, [0; 3]);
+                let (mut kernel, mut tail, mut short) = (kernel, tail, [0; FIXED_LIMBS]);
                 let remainder = if dims.is_fixed() {
                     &mut short[..dims.limbs()]
                 } else {
@@ -355,11 +355,8 @@ impl SerialKernels {
             lens,
             |dims, kernel, tail, shape| {
                 let (mut kernel, mut tail) = (kernel, tail);
-                let (cells, count, len) = (
-                    Cells { bits: shape.planes, ..self.zones.cells },
-                    reading.words.count(),
-                    dims.limbs(),
-                );
+                let (cells, count) =
+                    (Cells { bits: shape.planes, ..self.zones.cells }, reading.words.count());
                 let (words, mut payloads) =
                     (reading.words.exactly(count, lens.0), reading.payloads.exactly(count, lens.1));
                 let masks = frame.map_or(Words::one(&self.zero), Frame::words);
@@ -367,19 +364,13 @@ impl SerialKernels {
                 let mask_cell = cells.place(frame.map_or(0, |frame| frame.cell)).within(lens.0);
                 let (placed, has_high) =
                     (shape.planes * self.zones.body_bytes, shape.bits() > shape.checks);
-                let (tags, remainders, mut queued) =
-                    (&mut *queue.tags, &mut *queue.remainders, queue.len);
+                let mut end = QueueEnd::of(queue);
                 let mut z = if frame.is_some() { mask_cell.level(words.get(0)) } else { 0 };
                 for i in 0..count {
                     let (word, payload, mask) =
                         (words.get(i), payloads.get(i), masks.get(z.into()));
-                    // A long remainder goes straight into the queue, where a clean one is overwritten.
-                    let mut short = [0; 3];
-                    let remainder = if dims.is_fixed() {
-                        &mut short[..len]
-                    } else {
-                        &mut remainders[queued * len..][..len]
-                    };
+                    let short = &mut [0; FIXED_LIMBS];
+                    let remainder = end.room(dims, short);
                     tail.read(simd, shape, word, mask, remainder);
                     kernel.start(simd, Streams { from: word, subtract: mask, to: payload }, work);
                     // Looked up a word ahead, the frame word is at hand when its turn comes.
@@ -411,16 +402,9 @@ impl SerialKernels {
                         #[inline(always)]
                         || self.subtract_rows(simd, tail.high().as_ref(), payload, layers),
                     );
-                    let is_dirty = !is_zero | !zero_filler;
-                    if is_dirty || always_enters(dims) {
-                        if dims.is_fixed() {
-                            remainders[queued * len..][..len].copy_from_slice(&short[..len]);
-                        }
-                        tags[queued] = Dirty { word: reading.first + i, zero_filler }.tag();
-                        queued += usize::from(is_dirty);
-                    }
+                    end.offer(dims, short, Dirty { word: reading.first + i, zero_filler }, is_zero);
                 }
-                queue.len = queued;
+                queue.len = end.len;
             }
         );
     }

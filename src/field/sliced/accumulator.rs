@@ -167,7 +167,7 @@ fn reduce<S: Simd, const M: usize>(simd: S, sum: &Sum, [old, out]: [&Slices; 2])
             // A wide load has to wait for the cache unless one store holds all of it.
             if const { !is_schoolbook::<S>() && K < M } {
                 slice(out, K).set(terms[K]);
-            } else if const { is_schoolbook::<S>() && K % 2 == 1 && K <= M } {
+            } else if const { is_schoolbook::<S>() && K % 2 == 1 && K < M + 1 } {
                 set_pair(simd, &out[K / 2], simd.wide().join(terms.as_chunks().0[K / 2]));
             }
         });

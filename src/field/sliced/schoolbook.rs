@@ -38,13 +38,14 @@ pub fn add_product<S: Simd, const M: usize>(
     kernel!(simd, {
         let wide = simd.wide();
         let [mut even, mut odd] = [[Zeroable::zeroed(); 9]; 2];
-        unroll!(I in [0, 1, 2, 3, 4, 5, 6, 7, 8] {
-            if const { 2 * I < M } {
-                even[I] = wide.pin(wide.get(&a.bits, I));
-            }
-            let before = if I == 0 { Block::default() } else { wide.ends(even[I.max(1) - 1])[1] };
-            odd[I] = wide.join([before, wide.ends(even[I])[0]]);
-        });
+        for (i, pair) in even[..M.div_ceil(2)].iter_mut().enumerate() {
+            *pair = wide.pin(wide.get(&a.bits, i));
+        }
+        let mut before = Block::default();
+        for (odd, &even) in odd[..M / 2 + 1].iter_mut().zip(&even) {
+            let [first, second] = wide.ends(even);
+            (*odd, before) = (wide.join([before, first]), second);
+        }
         let mut sums = [Zeroable::zeroed(); 16];
         for (k, sum) in sums[..M].iter_mut().enumerate() {
             *sum = wide.get(&pair(from, k).get(), 0);

@@ -22,7 +22,7 @@ pub fn shorts_mut(block: &mut Block) -> &mut [u16; SHORTS] {
     bytemuck::cast_mut(block)
 }
 
-pub struct Lanes<'a, S: Simd> {
+pub struct Handful<'a, S: Simd> {
     pub simd: S,
     field: &'a Field,
     /// The words, which are in the first shorts.
@@ -31,7 +31,7 @@ pub struct Lanes<'a, S: Simd> {
     pub kept: S::V,
 }
 
-impl<'a, S: Simd> Lanes<'a, S> {
+impl<'a, S: Simd> Handful<'a, S> {
     #[inline(always)]
     pub fn new(simd: S, field: &'a Field, count: usize) -> Self {
         Self { simd, field, count, kept: simd.splat(!0) }
