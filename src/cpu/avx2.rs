@@ -8,7 +8,7 @@ use std::arch::x86_64::{
 use bytemuck::cast;
 use pulp::core_arch::x86::{Avx, Avx2, Sse2, Ssse3};
 
-use super::{Block, BlockWide, Register, Simd, Tuning, Vectors, Wide};
+use super::{Block, BlockWide, Register, Simd, Tuning, Unrolled, Vectors, Wide};
 
 pub use pclmul::Pclmul;
 pub use vpclmul::Vpclmul;
@@ -46,7 +46,7 @@ mod vpclmul {
 /// Measured on AMD Zen 3.
 pub const TUNING: Tuning = Tuning {
     has_multiplier: true,
-    unrolls_from: 1,
+    unrolled: Unrolled::All,
     smallest_group: 128,
     product_cycles: 3,
     stripe_bytes: 8 << 10,

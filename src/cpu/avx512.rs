@@ -15,7 +15,7 @@ use bytemuck::cast;
 use pulp::core_arch::x86::{Avx, Avx2};
 
 use super::avx2::{self, Avx2Token, SWAP_BYTES, Vpclmul};
-use super::{BLOCK_BYTES, Block, Bytes, Permutes, Register, STEP_BYTES, Tuning, Wide};
+use super::{BLOCK_BYTES, Block, Bytes, Permutes, Register, STEP_BYTES, Tuning, Unrolled, Wide};
 
 pulp::simd_type! {
     /// AVX-512 with VPCLMULQDQ. Every such CPU has VBMI and GFNI too.
@@ -41,7 +41,7 @@ impl Avx2Token for Avx512 {
     type Base = Vpclmul;
 
     /// Measured on AMD Zen 5.
-    const TUNING: Tuning = Tuning { unrolls_from: 2, ..avx2::TUNING };
+    const TUNING: Tuning = Tuning { unrolled: Unrolled::Large, ..avx2::TUNING };
 
     #[inline(always)]
     fn native(self) -> Self {

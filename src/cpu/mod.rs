@@ -30,7 +30,7 @@ pub(crate) use portable::Portable;
 pub(crate) use portable::clmul;
 pub(crate) use register::{BlockWide, Register, STEP_BYTES, Step};
 pub(crate) use simd::{BLOCK_BYTES, Block, NOWHERE, Simd};
-pub(crate) use tuning::Tuning;
+pub(crate) use tuning::{Tuning, Unrolled};
 pub(crate) use wide::{Vectors, Wide};
 
 /// The instruction set that a [`Context`](crate::Context) runs on. All give the same bytes.
@@ -170,14 +170,14 @@ impl Cpu {
         Backend::available().find_map(Self::new).unwrap_or(Self::Portable(portable::Portable))
     }
 
-    /// The backend whose remainder kernels to take. A short code has no use for the widest registers.
+    /// The backend whose remainder kernels to take. See [`Unrolled::Large`].
     #[inline(always)]
-    pub fn for_kernels(self, is_short: bool) -> Self {
+    pub fn for_kernels(self, is_tiny: bool) -> Self {
         #[cfg(target_arch = "x86_64")]
-        if let (Self::Avx512(simd), true) = (self, is_short) {
+        if let (Self::Avx512(simd), true) = (self, is_tiny) {
             return Self::Vpclmul(Simd::base(simd));
         }
-        let _ = is_short;
+        let _ = is_tiny;
         self
     }
 

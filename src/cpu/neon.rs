@@ -4,7 +4,7 @@ use std::arch::aarch64::{uint8x16_t, uint64x2_t, vmull_p64};
 
 use bytemuck::cast;
 
-use super::{Block, Register, Simd, Tuning, Vectors};
+use super::{Block, Register, Simd, Tuning, Unrolled, Vectors};
 
 pulp::simd_type! {
     /// NEON with PMULL, which Rust counts as part of the `aes` feature.
@@ -59,7 +59,7 @@ impl Simd for Neon {
     /// Not measured: these are the values of AVX2.
     const TUNING: Tuning = Tuning {
         has_multiplier: true,
-        unrolls_from: 1,
+        unrolled: Unrolled::All,
         smallest_group: 128,
         product_cycles: 3,
         stripe_bytes: 8 << 10,

@@ -1,6 +1,6 @@
 //! The backend for any CPU: four plain 64-bit limbs.
 
-use super::{Block, NOWHERE, Register, Simd, Tuning, Vectors};
+use super::{Block, NOWHERE, Register, Simd, Tuning, Unrolled, Vectors};
 
 /// Its multiplier's register has so many halves, and its widest so many blocks. Tests take other widths,
 /// and products in place of tables, to run the kernels of other CPUs on any machine.
@@ -115,7 +115,7 @@ impl<const HALVES: usize, const BLOCKS: usize, const MULTIPLIES: bool> Simd
     /// Measured on AMD Zen 3.
     const TUNING: Tuning = Tuning {
         has_multiplier: MULTIPLIES,
-        unrolls_from: usize::MAX,
+        unrolled: Unrolled::None,
         smallest_group: 32,
         product_cycles: 22,
         stripe_bytes: 8 << 10,

@@ -6,8 +6,7 @@
 pub struct Tuning {
     /// Whether carry-less products and byte shuffles are faster than table lookups.
     pub has_multiplier: bool,
-    /// It has unrolled kernels of its own for remainders of at least so many limbs a plane.
-    pub unrolls_from: usize,
+    pub unrolled: Unrolled,
     /// From this many dirty words on, a bit-sliced group is faster than one word at a time.
     pub smallest_group: usize,
     /// About how long a block of carry-less products takes, with the work around it.
@@ -18,8 +17,17 @@ pub struct Tuning {
     pub prefetch_bytes: usize,
 }
 
+/// The codes for which a backend has kernels of its own that are unrolled by size.
+#[derive(Clone, Copy, Debug)]
+pub enum Unrolled {
+    None,
+    /// All but tiny words, which have no use for the widest registers and go to its base.
+    Large,
+    All,
+}
+
 impl Tuning {
-    pub const fn unrolls(self, limbs: usize) -> bool {
-        limbs >= self.unrolls_from
+    pub const fn unrolls(self, is_tiny: bool) -> bool {
+        matches!((self.unrolled, is_tiny), (Unrolled::All, _) | (Unrolled::Large, false))
     }
 }

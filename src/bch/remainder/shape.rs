@@ -28,6 +28,11 @@ impl SpanClass {
             .unwrap_or(Self::Any)
     }
 
+    /// Whether the kernel for this class and so many limbs is there for [tiny](Shape::is_tiny) words.
+    pub const fn is_tiny(self, limbs: usize) -> bool {
+        limbs == 1 && !matches!(self, Self::Any)
+    }
+
     #[inline(always)]
     pub fn holds(self, len: usize) -> bool {
         match self {
@@ -117,6 +122,12 @@ impl Shape {
     #[inline(always)]
     pub fn is_short(self) -> bool {
         self.fixed && self.limbs == 1
+    }
+
+    /// Whether a word with this payload is too small to gain from the widest registers.
+    #[inline(always)]
+    pub fn is_tiny(self, payload_bytes: usize) -> bool {
+        self.is_short() && payload_bytes < 4 * STEP_BYTES
     }
 
     /// The vectors of scratch that a remainder needs.

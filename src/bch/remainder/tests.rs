@@ -198,7 +198,7 @@ fn check_unrolled<const PLANES: usize, const LIMBS: usize, const CLASS: usize>(r
             &Case::new(rng, (PLANES, if PLANES == 5 { 15 } else { 12 }, radius), PLANES, len);
         let (from, to) = case.lens();
         assert_eq!(case.code.shape.fixed(), Some((PLANES, LIMBS)));
-        for cpu in cpus().filter(|cpu| cpu.tuning().unrolls(LIMBS)) {
+        for cpu in cpus().filter(|cpu| cpu.tuning().unrolls(dims.class().is_tiny(LIMBS))) {
             with_widest!(cpu, |simd| kernel!(simd, {
                 case.check(simd, dims.kernel::<Read>(&case.modulus, from, to));
             }));
@@ -222,7 +222,7 @@ fn check_summing<const LIMBS: usize, const CLASS: usize, const SPANS: usize>(rad
     for len in lens_of(rng, dims.class()) {
         let case = &Case::new(rng, (1, 12, radius), if SPANS == 0 { 5 } else { SPANS }, len);
         assert_eq!(case.code.shape.fixed(), Some((1, LIMBS)));
-        for cpu in cpus().filter(|cpu| cpu.tuning().unrolls(LIMBS)) {
+        for cpu in cpus().filter(|cpu| cpu.tuning().unrolls(dims.class().is_tiny(LIMBS))) {
             with_widest!(cpu, |simd| kernel!(simd, {
                 case.check(simd, dims.summing::<Read, SPANS>(&case.modulus, case.lens()));
             }));

@@ -117,18 +117,21 @@ impl ForeignKernels {
 
     #[inline(never)]
     fn run(&self, job: &mut Job, scratch: &mut SystematicScratch) {
-        with_widest!(scratch.cpu.for_kernels(self.shape.is_short()), |simd| if self.lsb_first {
-            self.run_on::<_, LsbFirst>(simd, job, scratch);
-        } else {
-            self.run_on::<_, Write>(simd, job, scratch);
-        });
+        with_widest!(
+            scratch.cpu.for_kernels(self.shape.is_tiny(self.payload_bytes)),
+            |simd| if self.lsb_first {
+                self.run_on::<_, LsbFirst>(simd, job, scratch);
+            } else {
+                self.run_on::<_, Write>(simd, job, scratch);
+            }
+        );
     }
 
     #[inline(always)]
     fn run_on<S: Simd, P: Pass>(&self, simd: S, job: &mut Job, scratch: &mut SystematicScratch) {
         macro_rules! unrolled {
             ($(($limbs:literal $class:ident))*) => {$(
-                if const { S::TUNING.unrolls($limbs) }
+                if const { S::TUNING.unrolls(SpanClass::$class.is_tiny($limbs)) }
                     && self.shape.fixed() == Some((1, $limbs))
                     && [SpanClass::Any, self.class].contains(&SpanClass::$class)
                 {

@@ -97,7 +97,7 @@ macro_rules! with_dims {
     ) => {
         'chosen: {
             let fixed = $kernels.shape.fixed();
-            $(if const { S::TUNING.unrolls($limbs) }
+            $(if const { S::TUNING.unrolls(SpanClass::$class.is_tiny($limbs)) }
                 && fixed == Some(($planes, $limbs))
                 && (SpanClass::$class == SpanClass::Any || $kernels.class == (SpanClass::$class, $edges))
             {
@@ -191,7 +191,7 @@ impl PlanarKernels {
     }
 
     pub fn write(&self, writing: &mut Writing, scratch: &mut SystematicScratch) {
-        with_widest!(scratch.cpu.for_kernels(self.shape.is_short()), |simd| self
+        with_widest!(scratch.cpu.for_kernels(self.shape.is_tiny(self.payload_bytes)), |simd| self
             .write_on(simd, writing, scratch));
     }
 
@@ -270,7 +270,7 @@ impl PlanarKernels {
             (None, Some(frame)) => Masks { words: frame.words(), by_cell: Some(frame.cell) },
             (None, None) => Masks { words: zero(), by_cell: None },
         };
-        with_widest!(cpu.for_kernels(self.shape.is_short()), |simd| self.read_on(
+        with_widest!(cpu.for_kernels(self.shape.is_tiny(self.payload_bytes)), |simd| self.read_on(
             simd,
             reading,
             &masks,

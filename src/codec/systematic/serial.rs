@@ -80,7 +80,7 @@ macro_rules! with_kernel {
             let fixed = $kernels.shape.fixed().zip($kernels.class);
             if let Some(((_, limbs), class)) = fixed {
                 let any_class = |wanted| wanted == SpanClass::Any || wanted == class;
-                $(if const { S::TUNING.unrolls($limbs) }
+                $(if const { S::TUNING.unrolls(SpanClass::$class.is_tiny($limbs)) }
                     && limbs == $limbs
                     && [0, $kernels.tail.planes].contains(&$planes)
                     && any_class(SpanClass::$class)
@@ -94,7 +94,7 @@ macro_rules! with_kernel {
                         $body
                     });
                 })*
-                $(if const { S::TUNING.unrolls($long_limbs) }
+                $(if const { S::TUNING.unrolls(false) }
                     && limbs == $long_limbs
                     && [0, $kernels.tail.planes].contains(&$long_planes)
                 {
@@ -221,7 +221,7 @@ impl SerialKernels {
     pub fn write(&self, writing: &mut Writing, scratch: &mut SystematicScratch) {
         let SystematicScratch { cpu, work, remainder, serial, .. } = scratch;
         let (long, room) = (&mut *serial.tail, &mut (&mut **work, &mut **remainder));
-        with_widest!(cpu.for_kernels(self.shape.is_short()), |simd| self
+        with_widest!(cpu.for_kernels(self.shape.is_tiny(self.payload_bytes)), |simd| self
             .write_on(simd, writing, None, long, room));
     }
 
@@ -235,13 +235,16 @@ impl SerialKernels {
         let SerialScratch { row_tails, layers, .. } = &mut scratch.serial;
         table.apply(cpu, coefficients, row_tails);
         let TailShape { planes, plane_bytes, bytes, .. } = self.tail;
-        with_widest!(cpu.for_kernels(self.shape.is_short()), |simd| kernel!(simd, {
-            self.layers.add_to_bodies(simd, coefficients, (word, plane_bytes), layers);
-            for p in 0..planes {
-                let tail = &mut word[(p + 1) * plane_bytes - bytes..][..bytes];
-                xor_into(simd, tail, &bytemuck::cast_slice(row_tails)[p * bytes..]);
+        with_widest!(cpu.for_kernels(self.shape.is_tiny(self.payload_bytes)), |simd| kernel!(
+            simd,
+            {
+                self.layers.add_to_bodies(simd, coefficients, (word, plane_bytes), layers);
+                for p in 0..planes {
+                    let tail = &mut word[(p + 1) * plane_bytes - bytes..][..bytes];
+                    xor_into(simd, tail, &bytemuck::cast_slice(row_tails)[p * bytes..]);
+                }
             }
-        }));
+        ));
     }
 
     /// Their sum, whose check bits are found as those of any other word.
@@ -259,13 +262,8 @@ impl SerialKernels {
         let writing =
             &mut Writing { payloads: Words::one(sum_payload), words: WordsMut::one(sum_word) };
         let (long, room) = (&mut **tail, &mut (&mut **work, &mut **remainder));
-        with_widest!(cpu.for_kernels(self.shape.is_short()), |simd| self.write_on(
-            simd,
-            writing,
-            Some(sum_high),
-            long,
-            room
-        ));
+        with_widest!(cpu.for_kernels(self.shape.is_tiny(self.payload_bytes)), |simd| self
+            .write_on(simd, writing, Some(sum_high), long, room));
         sum_word
     }
 
@@ -329,7 +327,7 @@ impl SerialKernels {
         queue: &mut Queue,
         scratch: &mut SystematicScratch,
     ) {
-        with_widest!(scratch.cpu.for_kernels(self.shape.is_short()), |simd| self
+        with_widest!(scratch.cpu.for_kernels(self.shape.is_tiny(self.payload_bytes)), |simd| self
             .read_on(simd, frame, reading, queue, scratch));
     }
 
