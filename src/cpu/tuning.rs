@@ -19,6 +19,7 @@ pub struct Tuning {
 
 /// The codes for which a backend has kernels of its own that are unrolled by size.
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(not(target_arch = "x86_64"), allow(dead_code, reason = "only x86 has all three"))]
 pub enum Unrolled {
     None,
     /// All but tiny words, which have no use for the widest registers and go to its base.
