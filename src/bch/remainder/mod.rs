@@ -10,6 +10,7 @@
 //! the remainder. Both divide by a power of X on the way, which the first step's constants make up
 //! for. A CPU without that multiplication has [`slicing`] in place of all this.
 
+mod division;
 mod dot;
 mod long;
 mod reflected;
