@@ -11,9 +11,8 @@
 //! Eight tables of long residues would outgrow the caches. There all bytes *share* the table of the last, and
 //! read it at an offset: X^(56 − 8k)·(xₖ·X^(64W) mod G) is congruent, and only a limb longer.
 
-use super::slicing::window;
 use crate::bch::Code;
-use crate::cpu::{Pair, with_const};
+use crate::cpu::{Pair, Tiling, with_const};
 use crate::error::Result;
 use crate::field::tabulate;
 use crate::memory::zeroed;
@@ -50,23 +49,17 @@ impl Division {
 
         let tables = if is_shared { 1 } else { 8 };
         let mut table = zeroed::<Pair>(tables * 256 * pairs + 1)?;
-        let mut images = zeroed::<u64>(8 * reach)?;
+        let mut images = zeroed::<u64>(8 * 2 * pairs)?;
         let mut power = code.binary_residue(Some((64 * kept - scale) as i64))?;
-        for rows in table.chunks_exact_mut(256 * pairs).rev() {
-            for image in images.chunks_exact_mut(reach) {
+        for byte in (0..tables).rev() {
+            for image in images.chunks_exact_mut(2 * pairs) {
                 let limb = |i: usize| *power.limbs().get(i).unwrap_or(&0);
-                for (i, to) in image.iter_mut().rev().enumerate() {
+                for (i, to) in image[..reach].iter_mut().rev().enumerate() {
                     *to = window(limb(i.wrapping_sub(1)), limb(i), 64 - scale).to_be();
                 }
                 power.raise();
             }
-            for limb in 0..reach {
-                let mut column = [0; 256];
-                tabulate(&mut column, |bit| images[bit * reach + limb]);
-                for (row, value) in rows.chunks_exact_mut(pairs).zip(column) {
-                    row[limb / 2].0[limb % 2] = value;
-                }
-            }
+            fill_rows::<256>(&mut table, Tiling { width: pairs, count: 1 }, byte, &images);
         }
         Ok(Self { steps: len - kept, kept, stride: len + 2 * pairs - reach, reach, pairs, table })
     }
@@ -136,4 +129,24 @@ impl Division {
             .zip(&other[self.steps..])
             .for_each(|(to, from)| *to ^= from);
     }
+}
+
+/// Fills, in each tile, the rows for the `N` values of one digit, from the images of its bits.
+pub fn fill_rows<const N: usize>(table: &mut [Pair], tiling: Tiling, digit: usize, images: &[u64]) {
+    let (width, len) = (tiling.width, 2 * tiling.vectors());
+    for (tile, table) in table.chunks_exact_mut(table.len() / tiling.count).enumerate() {
+        for limb in 0..2 * width {
+            let mut column = [0; N];
+            tabulate(&mut column, |bit| images[bit * len + 2 * width * tile + limb]);
+            for (row, value) in table[digit * N * width..].chunks_exact_mut(width).zip(column) {
+                row[limb / 2].0[limb % 2] = value;
+            }
+        }
+    }
+}
+
+/// The 64 bits of two limbs from bit `at` up, which is at most 64.
+#[inline(always)]
+pub fn window(low: u64, high: u64, at: usize) -> u64 {
+    ((u128::from(high) << 64 | u128::from(low)) >> at) as u64
 }

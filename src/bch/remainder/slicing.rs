@@ -5,12 +5,11 @@
 //!
 //! So that the message's bytes are bytes of the number, all of this is scaled by a power of X below 8.
 
-use super::division::Division;
+use super::division::{Division, fill_rows, window};
 use super::{Dims, Pass, Segment, Span, Streams};
 use crate::bch::Code;
 use crate::cpu::{Block, Pair, Tiling, with_const, with_tile};
 use crate::error::Result;
-use crate::field::tabulate;
 use crate::memory::{reserved, zeroed};
 
 /// Some bytes of the message, and where they lie among the numbers.
@@ -240,28 +239,8 @@ fn mixing_table(code: &Code, scale: usize, tiling: Tiling) -> Result<Box<[Pair]>
                 }
                 code.raise(&mut power);
             }
-            fill_rows(&mut table, tiling, 16 * plane + nibble, &images);
+            fill_rows::<16>(&mut table, tiling, 16 * plane + nibble, &images);
         }
     }
     Ok(table)
-}
-
-/// Fills, in each tile, the rows for the values of one nibble, from the images of its bits.
-fn fill_rows(table: &mut [Pair], tiling: Tiling, nibble: usize, images: &[u64]) {
-    let (width, len) = (tiling.width, 2 * tiling.vectors());
-    for (tile, table) in table.chunks_exact_mut(table.len() / tiling.count).enumerate() {
-        for limb in 0..2 * width {
-            let mut column = [0; 16];
-            tabulate(&mut column, |bit| images[bit * len + 2 * width * tile + limb]);
-            for (row, value) in table[nibble * 16 * width..].chunks_exact_mut(width).zip(column) {
-                row[limb / 2].0[limb % 2] = value;
-            }
-        }
-    }
-}
-
-/// The 64 bits of two limbs from bit `at` up, which is at most 64.
-#[inline(always)]
-pub fn window(low: u64, high: u64, at: usize) -> u64 {
-    ((u128::from(high) << 64 | u128::from(low)) >> at) as u64
 }
