@@ -22,7 +22,7 @@ mod wide;
 
 use std::fmt;
 
-pub(crate) use pair::Pair;
+pub(crate) use pair::{Line, Pair};
 #[cfg(any(target_arch = "x86_64", test))]
 pub(crate) use permutes::{Bytes, Permutes};
 #[cfg(test)]
@@ -326,8 +326,13 @@ impl Tiling {
     const WIDEST: usize = 12;
 
     pub const fn new(vectors: usize) -> Self {
+        Self::within(vectors, Self::WIDEST)
+    }
+
+    /// For a kernel that has room for tiles of another width than [`with_tile`] serves.
+    pub const fn within(vectors: usize, widest: usize) -> Self {
         let vectors = if vectors == 0 { 1 } else { vectors };
-        let count = vectors.div_ceil(Self::WIDEST);
+        let count = vectors.div_ceil(widest);
         Self { width: vectors.div_ceil(count), count }
     }
 

@@ -1,10 +1,5 @@
 //! Two limbs in one register, on the architectures where every CPU has such registers.
 
-#[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
-use std::arch::aarch64::{uint64x2_t as Limbs, veorq_u64 as xor};
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-use std::arch::x86_64::{__m128i as Limbs, _mm_xor_si128 as xor};
-
 use bytemuck::{Pod, Zeroable, cast};
 
 /// Left to itself, the compiler takes sums of `[u64; 2]` apart and joins them again.
@@ -16,21 +11,82 @@ impl Pair {
     /// The sum of `first` and of `other(k)` for each k below `N`.
     #[inline(always)]
     pub fn sum<const N: usize>(first: [u64; 2], other: impl Fn(usize) -> Self) -> [u64; 2] {
-        #[cfg(any(
-            all(target_arch = "aarch64", target_feature = "neon"),
-            all(target_arch = "x86_64", target_feature = "sse2")
-        ))]
-        // SAFETY: this code is compiled for a target that has the instruction.
-        let add = |a: Limbs, b: Self| unsafe { xor(a, cast(b)) };
-        #[cfg(not(any(
-            all(target_arch = "aarch64", target_feature = "neon"),
-            all(target_arch = "x86_64", target_feature = "sse2")
-        )))]
-        let add = |a: u128, b: Self| a ^ cast::<_, u128>(b);
         let mut sum = cast(first);
         for k in 0..N {
-            sum = add(sum, other(k));
+            sum = baseline::xor(sum, cast(other(k)));
         }
         cast(sum)
+    }
+
+    /// The number that two limbs spell, shifted down by a byte.
+    #[inline(always)]
+    pub fn drop_byte(limbs: [u64; 2]) -> [u64; 2] {
+        cast(baseline::drop_byte(cast(limbs)))
+    }
+}
+
+/// A table of pairs is made of these, so that a row lies in few lines of the cache.
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C, align(64))]
+pub struct Line([Pair; 4]);
+
+impl Line {
+    #[inline(always)]
+    pub fn pairs(lines: &[Self]) -> &[Pair] {
+        bytemuck::cast_slice(lines)
+    }
+
+    pub fn pairs_mut(lines: &mut [Self]) -> &mut [Pair] {
+        bytemuck::cast_slice_mut(lines)
+    }
+}
+
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+mod baseline {
+    use std::arch::x86_64::{__m128i, _mm_srli_si128, _mm_xor_si128};
+
+    #[inline(always)]
+    pub fn xor(a: __m128i, b: __m128i) -> __m128i {
+        // SAFETY: this code is compiled for a target that has SSE2.
+        unsafe { _mm_xor_si128(a, b) }
+    }
+
+    #[inline(always)]
+    pub fn drop_byte(a: __m128i) -> __m128i {
+        // SAFETY: this code is compiled for a target that has SSE2.
+        unsafe { _mm_srli_si128::<1>(a) }
+    }
+}
+
+#[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+mod baseline {
+    use std::arch::aarch64::{uint8x16_t, vdupq_n_u8, veorq_u8, vextq_u8};
+
+    #[inline(always)]
+    pub fn xor(a: uint8x16_t, b: uint8x16_t) -> uint8x16_t {
+        // SAFETY: this code is compiled for a target that has NEON.
+        unsafe { veorq_u8(a, b) }
+    }
+
+    #[inline(always)]
+    pub fn drop_byte(a: uint8x16_t) -> uint8x16_t {
+        // SAFETY: this code is compiled for a target that has NEON.
+        unsafe { vextq_u8::<1>(a, vdupq_n_u8(0)) }
+    }
+}
+
+#[cfg(not(any(
+    all(target_arch = "aarch64", target_feature = "neon"),
+    all(target_arch = "x86_64", target_feature = "sse2")
+)))]
+mod baseline {
+    #[inline(always)]
+    pub fn xor(a: u128, b: u128) -> u128 {
+        a ^ b
+    }
+
+    #[inline(always)]
+    pub fn drop_byte(a: u128) -> u128 {
+        a >> 8
     }
 }

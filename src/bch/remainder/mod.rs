@@ -12,6 +12,7 @@
 
 mod division;
 mod dot;
+mod lfsr;
 mod long;
 mod reflected;
 mod shape;

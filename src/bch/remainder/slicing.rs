@@ -5,10 +5,11 @@
 //!
 //! So that the message's bytes are bytes of the number, all of this is scaled by a power of X below 8.
 
-use super::division::{Division, fill_rows, window};
+use super::division::{Division, window};
+use super::lfsr::fill_rows;
 use super::{Dims, Pass, Segment, Span, Streams};
 use crate::bch::Code;
-use crate::cpu::{Block, Pair, Tiling, with_const, with_tile};
+use crate::cpu::{Block, Line, Pair, Tiling, with_const, with_tile};
 use crate::error::Result;
 use crate::memory::{reserved, zeroed};
 
@@ -32,7 +33,7 @@ pub struct Slicing {
     /// The pairs of a scaled remainder, in tiles.
     tiling: Tiling,
     /// By tile, plane, nibble of the 64 terms from X^r up, and its value: such a remainder.
-    mixing: Box<[Pair]>,
+    mixing: Box<[Line]>,
 }
 
 impl Slicing {
@@ -166,7 +167,9 @@ impl Slicing {
         numbers: &[u64],
         remainder: &mut [u64],
     ) -> bool {
-        let mixing = &self.mixing.as_chunks::<T>().0.as_chunks::<16>().0.as_chunks::<16>().0[..MU];
+        let mixing =
+            &Line::pairs(&self.mixing).as_chunks::<T>().0.as_chunks::<16>().0.as_chunks::<16>().0
+                [..MU];
         let (mut sums, mut lows) = ([[0; 2]; T], [0; MU]);
         for (p, tables) in mixing.iter().enumerate() {
             let residue = self.division.short_residue(&numbers[p * self.division.stride..]);
@@ -191,7 +194,8 @@ impl Slicing {
     #[inline(never)]
     fn mix<const T: usize>(&self, residues: &mut [u64], len: usize, room: &mut [u64]) {
         let (limbs, first, shift) = (self.degree.div_ceil(64), self.degree / 64, self.degree % 64);
-        let tables = self.mixing.as_chunks::<T>().0.as_chunks::<16>().0.as_chunks::<4>().0;
+        let tables =
+            Line::pairs(&self.mixing).as_chunks::<T>().0.as_chunks::<16>().0.as_chunks::<4>().0;
         let tiles = self.tiling.count_of::<T>();
         for above in (0..self.division.kept - first).rev() {
             let sums = &mut room.as_chunks_mut::<2>().0.as_chunks_mut::<T>().0[..tiles];
@@ -218,12 +222,12 @@ impl Slicing {
     }
 }
 
-fn mixing_table(code: &Code, scale: usize, tiling: Tiling) -> Result<Box<[Pair]>> {
+fn mixing_table(code: &Code, scale: usize, tiling: Tiling) -> Result<Box<[Line]>> {
     let (planes, checks) = (code.geometry.symbol_bits, code.geometry.checks);
     let limbs = (checks + scale).div_ceil(64);
     let len = 2 * tiling.vectors();
     let (mut table, mut images) =
-        (zeroed::<Pair>(planes * 256 * tiling.vectors())?, zeroed::<u64>(4 * len)?);
+        (zeroed::<Line>(planes * 64 * tiling.vectors())?, zeroed::<u64>(4 * len)?);
     for plane in 0..planes {
         let mut power = code.unit_residue()?;
         power.iter_mut().for_each(|term| *term <<= plane);
@@ -239,7 +243,7 @@ fn mixing_table(code: &Code, scale: usize, tiling: Tiling) -> Result<Box<[Pair]>
                 }
                 code.raise(&mut power);
             }
-            fill_rows::<16>(&mut table, tiling, 16 * plane + nibble, &images);
+            fill_rows::<16>(Line::pairs_mut(&mut table), tiling, 16 * plane + nibble, &images);
         }
     }
     Ok(table)

@@ -170,12 +170,15 @@ fn registers_of_every_width_give_the_same_remainder() {
     }
 }
 
-/// These radii end a residue at many bits of its last limb, the first seven among them. The greatest share a table.
+/// These radii end a residue at many bits of its last limb, the first seven among them. They take every width of
+/// register, in one to three tiles.
 #[test]
 fn the_tables_of_a_cpu_without_a_multiplier_divide() {
     let (rng, cpu) = (&mut Rng::with_seed(5), Cpu::Portable(Portable));
     for (bits, degree) in [(1, 13), (2, 14), (3, 12), (5, 15)] {
-        for radius in (1..=47).chain([60, 72, 85, 95, 105, 110, 115, 120, 125, 135, 160]) {
+        for radius in
+            (1..=47).chain([55, 60, 72, 85, 95, 105, 110, 115, 120, 125, 135, 160, 200, 255])
+        {
             let len = rng.usize(1..250);
             let case = &Case::new(rng, (bits, degree, radius), bits.max(2), len);
             case.modulus.prepare(cpu, &case.code).unwrap();
