@@ -85,14 +85,17 @@ pub fn load_short<S: Simd>(simd: S, bytes: &[u8]) -> S::V {
 /// Stores as much of a vector as `bytes` holds.
 #[inline(always)]
 pub fn store_short<S: Simd>(simd: S, bytes: &mut [u8], vector: S::V) {
-    let (whole, rest) = bytes.as_chunks_mut();
-    let count = whole.len();
-    for (i, limb) in simd.block(vector).0.into_iter().enumerate() {
-        if let Some(whole) = whole.get_mut(i) {
-            *whole = limb.to_le_bytes();
-        } else if i == count {
-            write_le(rest, limb);
-        }
+    let (from, len) = (simd.bytes(vector), bytes.len().min(BLOCK_BYTES));
+    if len == BLOCK_BYTES {
+        bytes[..len].copy_from_slice(&from);
+    } else if len >= HALF {
+        bytes[..HALF].copy_from_slice(&from[..HALF]);
+        bytes[len - HALF..][..HALF].copy_from_slice(&from[len - HALF..][..HALF]);
+    } else if len >= 8 {
+        bytes[..8].copy_from_slice(&from[..8]);
+        bytes[len - 8..][..8].copy_from_slice(&from[len - 8..][..8]);
+    } else {
+        write_le(bytes, simd.block(vector).0[0]);
     }
 }
 

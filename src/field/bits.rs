@@ -20,7 +20,19 @@ pub fn ones_in(limbs: &[u64]) -> impl Iterator<Item = usize> + Clone {
 #[inline(always)]
 pub fn bits_at(limbs: &[u64], at: usize) -> u64 {
     let above = if at / 64 + 1 < limbs.len() { limbs[at / 64 + 1] } else { 0 };
-    limbs[at / 64] >> (at % 64) | above << 1 << (63 - at % 64)
+    shifted_down(limbs[at / 64], above, at)
+}
+
+/// What a limb of a number becomes when all of it is shifted down by `bits` modulo 64.
+#[inline(always)]
+pub fn shifted_down(limb: u64, above: u64, bits: usize) -> u64 {
+    limb >> (bits % 64) | above << 1 << (63 - bits % 64)
+}
+
+/// The same for a shift up.
+#[inline(always)]
+pub fn shifted_up(limb: u64, below: u64, bits: usize) -> u64 {
+    limb << (bits % 64) | below >> 1 >> (63 - bits % 64)
 }
 
 /// Adds 64 bits from bit `at` up. Those past the last limb are dropped.

@@ -11,7 +11,7 @@ pub mod split;
 mod symbols;
 mod transpose;
 
-pub use bits::{add_bits_at, bits_at, low_bits, ones, ones_in};
+pub use bits::{add_bits_at, bits_at, low_bits, ones, ones_in, shifted_down, shifted_up};
 pub use echelon::Echelon;
 pub use linear::LinearMap;
 pub use series::Series;

@@ -14,6 +14,7 @@ use super::lfsr::{Lfsr, fill_rows};
 use crate::bch::Code;
 use crate::cpu::{Line, Pair, Tiling, with_const};
 use crate::error::Result;
+use crate::field::shifted_up;
 use crate::memory::zeroed;
 
 /// A number of more limbs keeps so many besides those of a residue. Then a step need not wait for the
@@ -46,7 +47,7 @@ impl Division {
         let mut next_image = |image: &mut [u64]| {
             let limb = |i: usize| *power.limbs().get(i).unwrap_or(&0);
             for (i, to) in image[..reach].iter_mut().rev().enumerate() {
-                *to = window(limb(i.wrapping_sub(1)), limb(i), 64 - scale).to_be();
+                *to = shifted_up(limb(i), limb(i.wrapping_sub(1)), scale).to_be();
             }
             power.raise();
         };
@@ -115,10 +116,4 @@ impl Division {
             .zip(&other[self.steps..])
             .for_each(|(to, from)| *to ^= from);
     }
-}
-
-/// The 64 bits of two limbs from bit `at` up, which is at most 64.
-#[inline(always)]
-pub fn window(low: u64, high: u64, at: usize) -> u64 {
-    ((u128::from(high) << 64 | u128::from(low)) >> at) as u64
 }

@@ -5,12 +5,13 @@
 //!
 //! So that the message's bytes are bytes of the number, all of this is scaled by a power of X below 8.
 
-use super::division::{Division, window};
+use super::division::Division;
 use super::lfsr::fill_rows;
 use super::{Dims, Pass, Segment, Span, Streams};
 use crate::bch::Code;
 use crate::cpu::{Block, Line, Pair, Tiling, with_const, with_tile};
 use crate::error::Result;
+use crate::field::{shifted_down, shifted_up};
 use crate::memory::{reserved, zeroed};
 
 /// Some bytes of the message, and where they lie among the numbers.
@@ -120,7 +121,7 @@ impl Slicing {
         for (to, &limb) in
             number.iter_mut().rev().skip(self.degree / 64).zip(high.iter().chain(&[0]))
         {
-            *to ^= window(below, limb, 64 - self.degree % 64).to_be();
+            *to ^= shifted_up(limb, below, self.degree).to_be();
             below = limb;
         }
     }
@@ -151,8 +152,8 @@ impl Slicing {
         {
             let mut below = 0;
             for (out, pair) in out.iter_mut().zip(residue.windows(2)) {
-                let limb = window(pair[0], pair[1], self.scale);
-                *out ^= window(below, limb, 64 - self.padding);
+                let limb = shifted_down(pair[0], pair[1], self.scale);
+                *out ^= shifted_up(limb, below, self.padding);
                 (any, below) = (any | *out, limb);
             }
         }
@@ -203,7 +204,7 @@ impl Slicing {
                 let mut total = [[0; 2]; T];
                 for plane in 0..self.planes {
                     let at = plane * len + first + above;
-                    let mut terms = window(residues[at], residues[at + 1], shift);
+                    let mut terms = shifted_down(residues[at], residues[at + 1], shift);
                     for table in &tables[4 * (tile * self.planes + plane)..][..4] {
                         let rows: [_; 4] =
                             std::array::from_fn(|k| &table[k][(terms >> (4 * k)) as usize % 16]);

@@ -12,19 +12,19 @@ use crate::error::Result;
 use crate::field::MAX_PLANES;
 use crate::memory::zeroed;
 
-/// The constants for the terms just above the check bits: by block and sum, a key and its bias.
+/// The constants for the terms just above the check bits: by sum, its bias and then a key for each block.
 #[derive(Default)]
-pub struct HighPart(Box<[[Block; 2]]>);
+pub struct HighPart(Box<[Block]>);
 
 impl HighPart {
     pub fn new(code: &Code, blocks: usize) -> Result<Self> {
         debug_assert_eq!((code.geometry.symbol_bits, code.shape.folded()), (1, 0));
         let wide = code.shape.wide();
         let (mut table, mut constants) =
-            (zeroed::<[Block; 2]>(blocks * wide)?, zeroed::<[u64; 4]>(wide)?);
+            (zeroed::<Block>(wide * (1 + blocks))?, zeroed::<[u64; 4]>(wide)?);
         // The reduction divides by X^64.
         let mut power = code.binary_residue(Some(code.geometry.checks as i64 + 64))?;
-        for entries in table.chunks_exact_mut(wide) {
+        for block in 0..blocks {
             for limb in 0..4 {
                 constants
                     .iter_mut()
@@ -32,22 +32,31 @@ impl HighPart {
                     .for_each(|(constants, &term)| constants[limb] = term);
                 power.raise_by(64);
             }
-            for ([keys, bias], &constants) in entries.iter_mut().zip(&constants) {
-                *keys = key(constants, bias);
+            for (row, &constants) in table.chunks_exact_mut(1 + blocks).zip(&constants) {
+                row[1 + block] = key(constants, &mut row[0]);
             }
         }
         Ok(Self(table))
     }
 
+    /// `high` has all the blocks that the constants were made for, or none.
     #[inline(always)]
     pub fn add<S: Simd>(&self, simd: S, high: &[Block], sums: &mut [Block]) {
-        for (i, limbs) in high.iter().enumerate() {
-            let (limbs, entries) = (simd.get(limbs), &self.0[i * sums.len()..][..sums.len()]);
-            let shared = simd.clmul(limbs);
-            for (sum, [key, bias]) in sums.iter_mut().zip(entries) {
-                let product = simd.xor(simd.clmul(simd.xor(limbs, simd.get(key))), simd.get(bias));
-                *sum = simd.block(simd.xor(simd.get(sum), simd.xor(product, shared)));
+        let Some((first, rest)) = high.split_first() else { return };
+        debug_assert_eq!(self.0.len(), sums.len() * (1 + high.len()));
+        let mut shared = simd.clmul(simd.get(first));
+        for limbs in rest {
+            shared = simd.xor(shared, simd.clmul(simd.get(limbs)));
+        }
+        let mut table = &*self.0;
+        for sum in sums {
+            let row = table.split_off(..2 + rest.len()).expect("a row for each sum");
+            let mut total = simd.xor(simd.xor(simd.get(sum), shared), simd.get(&row[0]));
+            total = simd.xor(total, simd.clmul(simd.xor(simd.get(first), simd.get(&row[1]))));
+            for (limbs, key) in rest.iter().zip(&row[2..]) {
+                total = simd.xor(total, simd.clmul(simd.xor(simd.get(limbs), simd.get(key))));
             }
+            *sum = simd.block(total);
         }
     }
 }

@@ -3,11 +3,13 @@
 //! Its planes, its check bits and its high part each lie in a *region* of the scratch, between blocks of
 //! zeros. A block of one is then the sum of a few *windows* of the others, which are loads at fixed bits.
 
+use std::ops::Range;
+
 use super::tail::{Tail, TailShape};
-use crate::cpu::bytes::{load_shifted, store_short};
-use crate::cpu::{BLOCK_BYTES, Block, Simd};
+use crate::cpu::bytes::{load_shifted, read_le, store_short, write_le};
+use crate::cpu::{BLOCK_BYTES, Block, Simd, kernel};
 use crate::error::Result;
-use crate::field::{add_bits_at, bits_at, low_bits};
+use crate::field::{low_bits, shifted_down, shifted_up};
 use crate::memory::{collected, reserved, zeroed};
 
 /// Its first bit in the scratch. The one at 0 is all zeros.
@@ -25,9 +27,19 @@ pub struct Windows {
     /// So many for each block of the check bits, and then of the high part.
     most_planes: usize,
     of_planes: Box<[Window]>,
-    /// By block from the tail's start: its cells, and by plane the windows of the number.
-    cells_from_start: Box<[Block]>,
-    of_number: Box<[[Window; 2]]>,
+    /// By block from the tail's start, and by falling plane.
+    stores: Box<[Store]>,
+}
+
+/// How a write makes one block of a plane.
+struct Store {
+    /// The bits that are cells of the tail.
+    cells: Block,
+    /// All ones, unless this is the top plane. Then the block before is no part of its levels.
+    carried: Block,
+    /// Its labels, among the check bits and in the high part.
+    labels: [Window; 2],
+    bytes: Range<usize>,
 }
 
 /// The window at bit `at` of a region of so many `bits`, unless it misses them all.
@@ -66,13 +78,19 @@ impl Windows {
             all.extend(of_planes(first).chain(std::iter::repeat(0)).take(most_planes));
         }
 
-        let from_start = |block: usize| 8 * bytes as isize - 256 * (block as isize + 1);
-        let of_number = |i: usize| {
-            let at = from_start(i / planes) + origin(i % planes);
-            let above = window((high, shape.bits() - shape.checks), at - shape.checks as isize);
-            [window((checks, shape.checks), at).unwrap_or(0), above.unwrap_or(0)]
-        };
         let cells_at = |first| bits_within(first, padding, padding + cells);
+        let store = |i: usize| {
+            let (left, p) = (bytes - i / planes * BLOCK_BYTES, planes - 1 - i % planes);
+            let (first, start) = (8 * left as isize - 256, (p + 1) * shape.plane_bytes - left);
+            let at = first + origin(p);
+            let above = window((high, shape.bits() - shape.checks), at - shape.checks as isize);
+            Store {
+                cells: cells_at(first),
+                carried: Block([if p + 1 < planes { !0 } else { 0 }; 4]),
+                labels: [window((checks, shape.checks), at).unwrap_or(0), above.unwrap_or(0)],
+                bytes: start..start + left.min(BLOCK_BYTES),
+            }
+        };
         Ok(Self {
             plane_blocks,
             checks,
@@ -85,10 +103,7 @@ impl Windows {
             )?,
             most_planes,
             of_planes: all.into(),
-            cells_from_start: collected(
-                (0..plane_blocks).map(|block| cells_at(from_start(block))),
-            )?,
-            of_number: collected((0..plane_blocks * planes).map(of_number))?,
+            stores: collected((0..plane_blocks * planes).map(store))?,
         })
     }
 
@@ -109,17 +124,42 @@ impl Long<'_> {
         let end = self.scratch.len() - 1;
         &mut self.scratch[self.windows.high..end]
     }
+}
 
-    #[inline(always)]
-    fn sum<S: Simd>(&self, simd: S, windows: &[Window]) -> S::V {
-        let (bytes, mut sum): (&[u8], _) = (bytemuck::cast_slice(self.scratch), simd.zero());
-        for &window in windows {
-            let at = window as usize / 8;
-            sum =
-                simd.xor(sum, load_shifted(simd, &bytes[at..at + 36].as_chunks().0[0], window % 8));
-        }
-        sum
+#[inline(always)]
+fn sum<S: Simd>(simd: S, scratch: &[Block], windows: &[Window]) -> S::V {
+    let (bytes, mut sum): (&[u8], _) = (bytemuck::cast_slice(scratch), simd.zero());
+    for &window in windows {
+        let at = window as usize / 8;
+        sum = simd.xor(sum, load_shifted(simd, &bytes[at..at + 36].as_chunks().0[0], window % 8));
     }
+    sum
+}
+
+/// Inside a kernel's loop, this and [`shift_in`] would find no free registers.
+#[inline(always)]
+fn store_planes<S: Simd>(simd: S, stores: &[Store], scratch: &[Block], word: &mut [u8]) {
+    kernel!(simd, {
+        let mut levels = simd.zero();
+        for Store { cells, carried, labels, bytes } in stores {
+            levels = simd.xor(simd.and(levels, simd.get(carried)), sum(simd, scratch, labels));
+            let bits = reversed(simd, simd.and(levels, simd.get(cells)));
+            store_short(simd, &mut word[bytes.clone()], bits);
+        }
+    });
+}
+
+/// Writes the little-endian number `bytes`, shifted up by `bits` modulo 64.
+#[inline(never)]
+fn shift_in(bytes: &[u8], bits: usize, limbs: &mut [u64]) {
+    let ((whole, rest), mut below) = (bytes.as_chunks(), 0);
+    let (limbs, last) = limbs[..whole.len() + 2].split_at_mut(whole.len());
+    for (to, &bytes) in limbs.iter_mut().zip(whole) {
+        let limb = u64::from_le_bytes(bytes);
+        (*to, below) = (shifted_up(limb, below, bits), limb);
+    }
+    let limb = read_le(rest);
+    (last[0], last[1]) = (shifted_up(limb, below, bits), shifted_up(0, limb, bits));
 }
 
 /// Between 32 bytes and the big-endian number that they spell.
@@ -166,7 +206,7 @@ impl Tail for Long<'_> {
         let mut rest = &*windows.of_planes;
         for (i, bits) in windows.check_bits.iter().enumerate() {
             let own = rest.split_off(..windows.most_planes).unwrap_or_default();
-            let limbs = simd.block(simd.and(self.sum(simd, own), simd.get(bits))).0;
+            let limbs = simd.block(simd.and(sum(simd, self.scratch, own), simd.get(bits))).0;
             for (k, limb) in limbs.into_iter().enumerate() {
                 if let Some(check) = checks.get_mut(4 * i + k) {
                     *check = limb;
@@ -175,29 +215,20 @@ impl Tail for Long<'_> {
         }
         let mut block = windows.high;
         while let Some(own) = rest.split_off(..windows.most_planes) {
-            self.scratch[block] = simd.block(self.sum(simd, own));
+            self.scratch[block] = simd.block(sum(simd, self.scratch, own));
             block += 1;
         }
     }
 
     #[inline(always)]
-    fn write<S: Simd>(&mut self, simd: S, shape: TailShape, checks: &[u64], word: &mut [u8]) {
+    fn write<S: Simd>(&mut self, simd: S, _: TailShape, checks: &[u64], word: &mut [u8]) {
         let windows = self.windows;
         for (i, block) in
             self.scratch[windows.checks..][..checks.len().div_ceil(4)].iter_mut().enumerate()
         {
             *block = Block(std::array::from_fn(|k| *checks.get(4 * i + k).unwrap_or(&0)));
         }
-        for (block, cells) in windows.cells_from_start.iter().enumerate() {
-            let (left, mut levels) = (shape.bytes - block * BLOCK_BYTES, simd.zero());
-            for p in (0..shape.planes).rev() {
-                levels =
-                    simd.xor(levels, self.sum(simd, &windows.of_number[block * shape.planes + p]));
-                let bytes =
-                    &mut word[(p + 1) * shape.plane_bytes - left..][..left.min(BLOCK_BYTES)];
-                store_short(simd, bytes, reversed(simd, simd.and(levels, simd.get(cells))));
-            }
-        }
+        store_planes(simd.base(), &windows.stores, self.scratch, word);
     }
 
     #[inline(always)]
@@ -211,12 +242,13 @@ impl Tail for Long<'_> {
     }
 
     #[inline(always)]
+    fn clear_high(&mut self) {
+        self.padded_high().fill(Block::default());
+    }
+
+    #[inline(always)]
     fn set_spill(&mut self, rows: usize, spill: &[u8]) {
-        self.padded_high().iter_mut().for_each(|block| *block = Block::default());
-        let high = bytemuck::cast_slice_mut(self.padded_high());
-        for (i, bytes) in spill.chunks(8).enumerate() {
-            add_bits_at(high, rows + 64 * i, crate::cpu::bytes::read_le(bytes));
-        }
+        shift_in(spill, rows, &mut bytemuck::cast_slice_mut(self.padded_high())[rows / 64..]);
     }
 
     #[inline(always)]
@@ -226,10 +258,13 @@ impl Tail for Long<'_> {
         if any(&high[..rows / 64], high[rows / 64] & low_bits(rows % 64)) {
             return None;
         }
-        for (i, bytes) in spill.chunks_mut(8).enumerate() {
-            crate::cpu::bytes::write_le(bytes, bits_at(high, rows + 64 * i));
-        }
         let filler = rows + 8 * spill.len();
+        let (whole, rest) = spill.as_chunks_mut();
+        let (limbs, len) = (&high[rows / 64..][..whole.len() + 2], whole.len());
+        for (bytes, pair) in whole.iter_mut().zip(limbs.windows(2)) {
+            *bytes = shifted_down(pair[0], pair[1], rows).to_le_bytes();
+        }
+        write_le(rest, shifted_down(limbs[len], limbs[len + 1], rows));
         Some(!any(&high[filler / 64 + 1..], high[filler / 64] >> (filler % 64)))
     }
 }

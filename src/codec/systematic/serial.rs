@@ -297,9 +297,7 @@ impl SerialKernels {
                     (writing.payloads.exactly(count, lens.0), writing.words.exactly(count, lens.1));
                 let (placed, has_high) =
                     (shape.planes * self.zones.body_bytes, high.is_some() || self.has_spill());
-                if !has_high {
-                    tail.set_spill(0, &[]);
-                }
+                tail.clear_high();
                 for i in 0..count {
                     let (payload, word) = (payloads.get(i), words.get(i));
                     // Stored limb by limb, the high part takes a while before it loads as a block.

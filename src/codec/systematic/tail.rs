@@ -61,7 +61,9 @@ pub trait Tail {
     /// The high part, padded with zeros.
     fn high(&self) -> impl AsRef<[Block]>;
     fn set_high(&mut self, high: &[Block]);
-    /// Takes a high part of `rows` zero bits and then `spill`, in little-endian order.
+    fn clear_high(&mut self);
+    /// Takes a high part of `rows` zero bits and then `spill`, in little-endian order. It must have been cleared,
+    /// and since then have had only spills of this size.
     fn set_spill(&mut self, rows: usize, spill: &[u8]);
     /// Undoes that, unless one of the `rows` bits is set. Tells whether all bits above are zero.
     fn spill(&mut self, rows: usize, spill: &mut [u8]) -> Option<bool>;
@@ -167,6 +169,11 @@ impl<N: Number> Tail for Short<N> {
     #[inline(always)]
     fn set_high(&mut self, high: &[Block]) {
         self.high = N::truncated(bytemuck::cast::<_, [u128; 2]>(high[0])[0]);
+    }
+
+    #[inline(always)]
+    fn clear_high(&mut self) {
+        self.high = 0.into();
     }
 
     #[inline(always)]
