@@ -132,6 +132,20 @@ fn backends_agree_with_the_reference_at_every_short_length_of_format_2() {
     }
 }
 
+/// With 4 levels, tails of up to 256 cells have a kernel of their own. Short payloads have no frame.
+#[test]
+fn backends_agree_with_the_reference_at_every_small_spare_area() {
+    let rng = &mut Rng::with_seed(6);
+    for spare in 0..240 {
+        let config = drift(4, rng.u32(32..160), up_to(rng, 18)).detect(rng.bool());
+        let config = config.scheme(Scheme::ALL[rng.usize(..Scheme::ALL.len())]);
+        let roomy = config.plan().map(|plan| config.cells(plan.cells + spare));
+        if let Some(roomy) = roomy.ok().filter(|roomy| roomy.plan().is_ok()) {
+            check_codec(rng, &build(roomy), 2);
+        }
+    }
+}
+
 #[test]
 fn backends_agree_with_the_reference_in_full_groups() {
     let rng = &mut Rng::with_seed(2);

@@ -28,6 +28,7 @@ use std::sync::OnceLock;
 
 pub use dot::{Pass, Read, Segment, Span, Streams, Write};
 pub use shape::{Dims, Fixed, Shape, SpanClass};
+pub use summing::HighPart;
 pub use whole::{WholeScratch, WholeWord};
 
 use super::Code;
@@ -38,7 +39,6 @@ use dot::{Keys, Tile};
 use long::LongReduction;
 use short::ShortReduction;
 use slicing::Slicing;
-use summing::HighPart;
 
 /// The constants that take some spans of a word modulo g. All its other symbols count as zero.
 pub struct Modulus {
@@ -94,7 +94,7 @@ impl Modulus {
 
     /// Lets a binary code's kernels take a high part of up to so many blocks.
     pub fn with_high_part(self, code: &Code, blocks: usize) -> Result<Self> {
-        Ok(Self { high_part: HighPart::new(code, blocks)?, ..self })
+        Ok(Self { high_part: HighPart::new(code, code.geometry.checks as i64, blocks)?, ..self })
     }
 }
 

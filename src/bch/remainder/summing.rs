@@ -12,18 +12,19 @@ use crate::error::Result;
 use crate::field::MAX_PLANES;
 use crate::memory::zeroed;
 
-/// The constants for the terms just above the check bits: by sum, its bias and then a key for each block.
+/// The constants for some blocks of terms, each from its lowest: by sum, its bias and then a key for each block.
 #[derive(Default)]
 pub struct HighPart(Box<[Block]>);
 
 impl HighPart {
-    pub fn new(code: &Code, blocks: usize) -> Result<Self> {
+    /// The lowest term is X^`first`.
+    pub fn new(code: &Code, first: i64, blocks: usize) -> Result<Self> {
         debug_assert_eq!((code.geometry.symbol_bits, code.shape.folded()), (1, 0));
         let wide = code.shape.wide();
         let (mut table, mut constants) =
             (zeroed::<Block>(wide * (1 + blocks))?, zeroed::<[u64; 4]>(wide)?);
         // The reduction divides by X^64.
-        let mut power = code.binary_residue(Some(code.geometry.checks as i64 + 64))?;
+        let mut power = code.binary_residue(Some(first + 64))?;
         for block in 0..blocks {
             for limb in 0..4 {
                 constants
@@ -62,7 +63,7 @@ impl HighPart {
 }
 
 /// A kernel that works in registers. It is unrolled over `SPANS` spans, or loops if that is 0.
-struct Summing<'a, P, const LIMBS: usize, const SPANS: usize> {
+pub struct Summing<'a, P, const LIMBS: usize, const SPANS: usize> {
     modulus: &'a Modulus,
     tiles: [Tile<'a, LIMBS>; MAX_PLANES],
     sums: [Block; LIMBS],
@@ -77,7 +78,7 @@ impl<const LIMBS: usize, const CLASS: usize> Fixed<1, LIMBS, CLASS> {
         self,
         modulus: &Modulus,
         (from, to): (usize, usize),
-    ) -> impl Kernel {
+    ) -> Summing<'_, P, LIMBS, SPANS> {
         let spans = &modulus.spans[..if SPANS == 0 { modulus.spans.len() } else { SPANS }];
         let mut tiles = [spans[0].tile::<P, LIMBS>(0, self.class(), from, to); MAX_PLANES];
         unroll!(SPAN in [1, 2, 3, 4] {
@@ -85,12 +86,15 @@ impl<const LIMBS: usize, const CLASS: usize> Fixed<1, LIMBS, CLASS> {
                 tiles[SPAN] = keys.tile::<P, LIMBS>(0, self.class(), from, to);
             }
         });
-        Summing::<P, LIMBS, SPANS> {
-            modulus,
-            tiles,
-            sums: [Block::default(); LIMBS],
-            pass: PhantomData,
-        }
+        Summing { modulus, tiles, sums: [Block::default(); LIMBS], pass: PhantomData }
+    }
+}
+
+impl<P, const LIMBS: usize, const SPANS: usize> Summing<'_, P, LIMBS, SPANS> {
+    /// [`Kernel::add_high_part`] for terms that start elsewhere.
+    #[inline(always)]
+    pub fn add_terms<S: Simd>(&mut self, simd: S, constants: &HighPart, terms: &[Block]) {
+        constants.add(simd, terms, &mut self.sums);
     }
 }
 
@@ -112,7 +116,7 @@ impl<P: Pass, const LIMBS: usize, const SPANS: usize> Kernel for Summing<'_, P, 
 
     #[inline(always)]
     fn add_high_part<S: Simd>(&mut self, simd: S, high: &[Block], _: &mut [Block]) {
-        self.modulus.high_part.add(simd, high, &mut self.sums);
+        self.add_terms(simd, &self.modulus.high_part, high);
     }
 
     #[inline(always)]

@@ -13,6 +13,7 @@ mod long_tail;
 mod loose;
 mod planar;
 mod serial;
+mod split_tail;
 mod tail;
 
 use foreign::ForeignKernels;

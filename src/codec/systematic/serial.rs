@@ -12,6 +12,7 @@
 
 use super::layers::{LayerScratch, Layers};
 use super::long_tail::{Long, Windows};
+use super::split_tail::SplitTail;
 use super::tail::{Short, Tail, TailShape};
 use super::{Dirty, FIXED_LIMBS, QueueEnd, Read, Reading, SystematicScratch, Write, Writing};
 use crate::bch::remainder::{
@@ -42,6 +43,7 @@ pub struct SerialKernels {
     class: Option<SpanClass>,
     modulus: Modulus,
     windows: Windows,
+    split: Option<SplitTail>,
     layers: Layers,
     /// From the rows' coefficients to the tails of their sum, unless that table would be large.
     row_tails: Option<LinearMap>,
@@ -159,6 +161,7 @@ impl SerialKernels {
             class: is_one_span.then(|| SpanClass::of([len].into_iter())),
             modulus: modulus.with_high_part(code, tail.high_blocks().max(1))?,
             windows: Windows::new(tail, code.shape.limbs())?,
+            split: SplitTail::new(code, placement, tail)?,
             layers: Layers::new(placement)?,
             row_tails: None,
             zero: zeroed(cells.word_bytes())?,
@@ -279,6 +282,11 @@ impl SerialKernels {
         (work, remainder): &mut (&mut [Block], &mut [u64]),
     ) {
         let lens = (self.payload_bytes, self.zero.len());
+        if const { S::TUNING.unrolls(false) }
+            && let Some(split) = self.split.as_ref().filter(|_| high.is_none())
+        {
+            return split.write(simd, &self.modulus, writing, lens);
+        }
         with_kernel!(
             simd,
             self,

@@ -10,7 +10,7 @@
 use super::{Numerators, denominator, for_each_share, members, series, set_size, sets_for};
 use crate::cpu::{Block, Pair};
 use crate::error::Result;
-use crate::field::Field;
+use crate::field::{Field, shifted_up};
 use crate::memory::zeroed;
 
 /// The zeros before each multiple, which are as long as a numerator.
@@ -52,7 +52,7 @@ impl Multiples {
                 let factor = if whole_bytes { i } else { (i % 16) << (i / 16 * 4) };
                 for bit in (0..8).filter(|bit| factor >> bit & 1 == 1) {
                     for (limb, pair) in row[1..].iter_mut().zip(h.windows(2)) {
-                        *limb ^= pair[1] << bit | pair[0] >> 1 >> (63 - bit);
+                        *limb ^= shifted_up(pair[1], pair[0], bit);
                     }
                 }
             }
