@@ -50,6 +50,9 @@ pub struct WornCells {
     /// Valid for the cells in `seen`.
     ranges: Box<[[u8; 2]]>,
     list: Vec<Worn>,
+    /// By cell, the last search for repeats that met it. In a bit set, each defect would wait for the one before.
+    rounds: Box<[u8]>,
+    round: u8,
 }
 
 impl WornCells {
@@ -62,6 +65,8 @@ impl WornCells {
             below: zeroed(count.div_ceil(64))?,
             ranges: zeroed(count)?,
             list: reserved(count)?,
+            rounds: zeroed(count)?,
+            round: 0,
         })
     }
 
@@ -119,14 +124,17 @@ impl WornCells {
     /// Whether each defect of a checked list takes a level from a cell of its own.
     #[inline]
     pub fn needs_no_merging(&mut self, defects: &[Defect]) -> bool {
-        let (top, mut faults) = (self.cells.levels() as u16 - 1, 0);
-        self.seen.fill(0);
+        self.round = self.round.checked_add(1).unwrap_or_else(|| {
+            self.rounds.fill(0);
+            1
+        });
+        let (top, round, mut is_faulty) = (self.cells.levels() as u16 - 1, self.round, false);
+        let rounds = &mut *self.rounds;
         for defect in defects {
-            let (seen, bit) = (&mut self.seen[defect.cell as usize / 64], 1 << (defect.cell % 64));
-            faults |= *seen & bit | u64::from(defect.max_level - defect.min_level == top);
-            *seen |= bit;
+            let is_repeated = std::mem::replace(&mut rounds[defect.cell as usize], round) == round;
+            is_faulty |= is_repeated | (defect.max_level - defect.min_level == top);
         }
-        faults == 0
+        !is_faulty
     }
 
     /// The worn cells of a checked list, in rising order, so that nothing after this depends on
@@ -158,5 +166,29 @@ impl WornCells {
             }
             &list[..]
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::cell::Labels;
+
+    /// Each cell comes up once in 255 or 256 lists, so the number of its last round has come around again.
+    #[test]
+    fn only_a_repeat_within_one_list_needs_merging() {
+        for period in [255, 256] {
+            let cells = Cells { count: period + 1, bits: 2, labels: Labels::Gray };
+            let mut worn = WornCells::new(Cpu::fastest(), cells).unwrap();
+            for round in 0..3 * period {
+                let [own, other] =
+                    [round % period, period].map(|cell| Defect::new(cell as u32, 1, 3));
+                let repeats = round % 7 == 0;
+                assert_eq!(
+                    worn.needs_no_merging(&[own, if repeats { own } else { other }]),
+                    !repeats
+                );
+            }
+        }
     }
 }

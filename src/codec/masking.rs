@@ -61,11 +61,13 @@ impl Tables {
         let (cpu, space) = (scratch.cpu, &self.space);
         let add = &mut |mask: &Mask, word: &mut [u8]| self.add_mask(mask, word, scratch);
         let sorted = LazyCell::new(sorted);
-        let flips = flips
-            .or_else(|| search.try_frame_words(cpu, space, word, defects))
-            .or_else(|| search.try_sheltered(cpu, space, (word, &|| *sorted), add));
-        if let Some(flips) = flips {
+        if let Some(flips) = flips.or_else(|| search.try_frame_words(cpu, space, word, defects)) {
             space.add_flips(cpu, flips, word);
+            return 0;
+        }
+        if search.try_sheltered(cpu, space, (word, &|| *sorted), add)
+            || search.try_many_flips(cpu, space, (word, &|| *sorted), add)
+        {
             return 0;
         }
         if search.try_pins(cpu, space, word, defects) {
@@ -214,6 +216,13 @@ mod tests {
     use crate::cpu::Cpu;
     use crate::{Codec, Config, Defect, Scheme};
 
+    #[derive(Clone, Copy)]
+    enum Way {
+        InPlace,
+        Shelter,
+        Many,
+    }
+
     /// A later way would hide it if these stopped working.
     #[test]
     fn the_cheap_ways_serve_nearly_all_lists_of_their_lengths() {
@@ -222,13 +231,20 @@ mod tests {
             Config::new(4, bytes, errors).format(Config::DRIFT).stuck(3).cells(cells)
         });
         let page = Config::new(16, 4096, 40).format(Config::DRIFT).cells(8704);
-        // The cells that lost level 0, those that are fully stuck, and whether it takes a shelter.
-        for (config, floor, stuck, sheltered) in [
-            (sector, 60, 0, false),
-            (sector, 190, 0, true),
-            (sector, 60, 9, true),
-            (line, 50, 0, true),
-            (page, 400, 5, true),
+        let binary = |config: Config| config.scheme(Scheme::Binary);
+        let any_level = |config: Config| binary(config).format(Config::ANY_LEVEL);
+        // The cells that lost level 0, those that are fully stuck, and the way.
+        for (config, floor, stuck, way) in [
+            (sector, 60, 0, Way::InPlace),
+            (line, 20, 0, Way::InPlace),
+            (sector, 190, 0, Way::Shelter),
+            (sector, 60, 9, Way::Shelter),
+            (line, 50, 0, Way::Shelter),
+            (page, 400, 5, Way::Shelter),
+            (page, 1500, 5, Way::Shelter),
+            (binary(sector), 220, 0, Way::Many),
+            (any_level(sector), 200, 0, Way::Many),
+            (any_level(page), 1500, 0, Way::Many),
         ] {
             let tables = &*Codec::new(&config).unwrap().0;
             let (cells, space, mut served) = (tables.plan.cells, &tables.space, 0);
@@ -247,14 +263,15 @@ mod tests {
                 let mut word = vec![0; cells.word_bytes()];
                 rng.fill(&mut word);
                 let WordScratch { search, systematic, .. } = scratch;
-                let found = if sheltered {
-                    let add = &mut |mask: &_, word: &mut _| tables.add_mask(mask, word, systematic);
-                    search.try_sheltered(cpu, space, (&mut word, &|| &worn), add)
-                } else {
-                    search.try_in_place(cpu, space, &word, &worn)
+                let add = &mut |mask: &_, word: &mut _| tables.add_mask(mask, word, systematic);
+                let is_masked = match way {
+                    Way::InPlace => (search.try_in_place(cpu, space, &word, &worn))
+                        .map(|flips| space.add_flips(cpu, flips, &mut word))
+                        .is_some(),
+                    Way::Shelter => search.try_sheltered(cpu, space, (&mut word, &|| &worn), add),
+                    Way::Many => search.try_many_flips(cpu, space, (&mut word, &|| &worn), add),
                 };
-                if let Some(flips) = found {
-                    space.add_flips(cpu, flips, &mut word);
+                if is_masked {
                     assert_eq!(cells.force(&mut word, &worn), 0);
                     served += 1;
                 }

@@ -11,7 +11,7 @@ use super::{Frame, Mask, Space};
 use crate::cell::{Cells, MAX_LEVELS, Worn};
 use crate::cpu::Simd;
 use crate::error::Result;
-use crate::field::ones;
+use crate::field::{low_bits, ones};
 use crate::memory::collected;
 
 /// [`flip_endangered`] counts cells in bytes.
@@ -21,7 +21,7 @@ pub const MOST_DEFECTS: usize = 255;
 pub const VERDICT_LIMBS: usize = 3 * MOST_DEFECTS * MAX_LEVELS / 8;
 
 /// A system with this many more unknowns than equations almost always has a solution.
-const SPARE_UNKNOWNS: usize = 16;
+pub const SPARE_UNKNOWNS: usize = 16;
 
 /// A mask of a frame word and shallow rows.
 #[derive(Clone, Copy)]
@@ -33,13 +33,7 @@ pub struct Flips {
     pub least_worn: usize,
 }
 
-/// The most equations that leave the shallow rows unknowns to spare.
-#[inline(always)]
-pub fn most_in_place(shallow: &Shallow) -> usize {
-    shallow.unknowns.saturating_sub(SPARE_UNKNOWNS / 2)
-}
-
-/// [`flip_endangered`] under z = 0, in one pass. It gives up at more than `most` equations.
+/// [`flip_endangered`] under z = 0, in one pass.
 ///
 /// If it succeeds on a list that names cells twice, it finds the same mask as on the merged list.
 #[inline(always)]
@@ -47,36 +41,28 @@ pub fn flip_in_place<S: Simd, const MU: usize>(
     simd: S,
     (cells, shallow): (Cells, &Shallow),
     (word, defects): (&[u8], &[impl Copy + Into<Worn>]),
-    (system, most): (&mut System, usize),
+    system: &mut System,
 ) -> Option<Flips> {
-    let len = cells.plane_bytes();
-    let (columns, verdicts) =
-        (&shallow.columns.as_chunks::<8>().0[..len], &shallow.verdicts[..1 << (3 * MU)]);
-    let planes: [&[u8]; MU] = std::array::from_fn(|p| &word[p * len..][..len]);
+    let columns = &shallow.columns.as_chunks::<8>().0[..cells.plane_bytes()];
+    let judge = Judge::<MU>::new(cells, shallow, word);
     let (equations, mut count, mut residues) = (system.narrow_room(), 0, 0u64);
     for &defect in defects {
-        let Worn { cell, min, max } = defect.into();
-        let (byte, shift) = (usize::from(cell) / 8, !cell % 8);
-        let range = usize::from(min) << MU | usize::from(max);
-        let at = planes
-            .iter()
-            .rev()
-            .fold(range, |at, plane| 2 * at + (usize::from(plane[byte]) >> shift & 1));
-        let verdict = &verdicts[at % (1 << (3 * MU))];
+        let worn @ Worn { cell, .. } = defect.into();
+        let (byte, verdict) = (usize::from(cell) / 8, judge.verdict(worn));
         // Which cells are endangered is a coin toss, so they are picked without a branch.
         equations[count % 64] =
             columns[byte][usize::from(cell) % 8] | u64::from(verdict.unfit) << 63;
         count += usize::from(verdict.equations);
         residues |= u64::from(verdict.worn) << (cell % 64);
     }
-    if count > most {
+    if count > shallow.unknowns {
         return None;
     }
     let solution = solve_shallow(simd, system, count)?;
     Some(Flips { z: 0, solution, least_worn: residues.count_ones() as usize })
 }
 
-/// What [`flip_in_place`] needs to know of a cell.
+/// What a flip does for a cell.
 #[derive(Clone, Copy)]
 #[repr(align(4))]
 pub struct Verdict {
@@ -84,6 +70,30 @@ pub struct Verdict {
     unfit: bool,
     /// A cell that no flip saves asks for too many.
     equations: u8,
+}
+
+/// Looks up the verdicts on the cells of one word.
+struct Judge<'a, const MU: usize> {
+    planes: [&'a [u8]; MU],
+    verdicts: &'a [Verdict],
+}
+
+impl<'a, const MU: usize> Judge<'a, MU> {
+    #[inline(always)]
+    fn new(cells: Cells, shallow: &'a Shallow, word: &'a [u8]) -> Self {
+        let len = cells.plane_bytes();
+        let planes = std::array::from_fn(|p| &word[p * len..][..len]);
+        Self { planes, verdicts: &shallow.verdicts[..1 << (3 * MU)] }
+    }
+
+    #[inline(always)]
+    fn verdict(&self, Worn { cell, min, max }: Worn) -> &'a Verdict {
+        let (byte, shift) = (usize::from(cell) / 8, !cell % 8);
+        let range = usize::from(min) << MU | usize::from(max);
+        let planes = self.planes.iter().rev();
+        let at = planes.fold(range, |at, plane| 2 * at + (usize::from(plane[byte]) >> shift & 1));
+        &self.verdicts[at % (1 << (3 * MU))]
+    }
 }
 
 /// By the least level of a range, its greatest, and a cell's level.
@@ -162,6 +172,36 @@ pub fn flip_endangered<S: Simd, const MU: usize>(
     })
 }
 
+/// [`flip_in_place`] with all the shallow rows as unknowns. Returns whether `mask` then makes every cell fit.
+/// `endangered` is scratch, with a place more than there are rows.
+#[inline(always)]
+pub fn flip_many<S: Simd, const MU: usize>(
+    simd: S,
+    (cells, rows, shallow): (Cells, &Rows, &Shallow),
+    (word, worn): (&[u8], &[Worn]),
+    (system, endangered): (&mut System, &mut [(u16, bool)]),
+    mask: &mut Mask,
+) -> bool {
+    let (judge, unknowns) =
+        (Judge::<MU>::new(cells, shallow, word), rows.kind.shallow_rows(rows.count));
+    let mut count = 0;
+    for &worn in worn {
+        let verdict = judge.verdict(worn);
+        endangered[count] = (worn.cell, verdict.unfit);
+        count += usize::from(verdict.equations);
+        if count > unknowns || verdict.equations > 1 {
+            return false;
+        }
+    }
+    system.start(rows.limbs_for(unknowns, count));
+    for &(cell, unfit) in &endangered[..count] {
+        let column = rows.column(cell, 0);
+        system.push(|limb| column[limb] & low_bits(unknowns - 64 * limb), unfit);
+    }
+    mask.clear();
+    system.solve(simd, &mut mask.coefficients) == 0
+}
+
 /// Pins enough coordinates of each of these cells to make it safe, under the frame word z = 0. Returns whether
 /// `mask` meets them all.
 #[inline(always)]
@@ -178,13 +218,7 @@ pub fn pin<S: Simd>(
     if equations > rows.count {
         return false;
     }
-    // Of dense rows, any few more than the equations do as well as all.
-    let limbs = rows.limbs().min(if rows.is_layered() {
-        usize::MAX
-    } else {
-        (equations + SPARE_UNKNOWNS) / 64 + 1
-    });
-    system.start(limbs);
+    system.start(rows.limbs_for(rows.count, equations));
     for worn in worn {
         let (cell, needs) = (worn.cell, needs(worn));
         let wrong = coordinates(cells.bits, cells.level(word, cell.into())) ^ needs.wanted;

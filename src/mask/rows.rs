@@ -1,7 +1,7 @@
 //! Mask rows as tables: by cell, to choose among their sums, and by row, to add those up.
 
 use super::descent::changed_cells;
-use super::quick::{Verdict, verdicts};
+use super::quick::{SPARE_UNKNOWNS, Verdict, verdicts};
 use super::system::common;
 use crate::cell::Cells;
 use crate::cpu::bytes::read_be;
@@ -33,6 +33,17 @@ pub enum RowKind {
     Layered { top: usize },
 }
 
+impl RowKind {
+    /// How many of the first of `count` rows each add either nothing or one fixed flip to a level.
+    pub fn shallow_rows(self, count: usize) -> usize {
+        match self {
+            Self::Linear => 0,
+            Self::LowPlane => count,
+            Self::Layered { top } => top,
+        }
+    }
+}
+
 pub struct RowList<'a> {
     pub count: usize,
     pub kind: RowKind,
@@ -62,6 +73,8 @@ pub struct Shallow {
     pub unknowns: usize,
     /// The rows that the unknowns stand for: unknown j for rows j, j + 63, and so on.
     pub rows: usize,
+    /// Whether the space has so many more rows of this kind that they serve lists which the unknowns cannot.
+    pub has_more: bool,
     /// By cell, the unknowns that flip it. The padding of a plane counts as cells.
     pub columns: Box<[u64]>,
     pub verdicts: Box<[Verdict]>,
@@ -137,7 +150,8 @@ impl Rows {
                 })
             });
             let flipped = flipped.transpose()?;
-            Ok(Shallow { flip, unknowns, rows, columns: flips, verdicts, flipped })
+            let has_more = kind.shallow_rows(count) >= unknowns + SPARE_UNKNOWNS;
+            Ok(Shallow { flip, unknowns, rows, has_more, columns: flips, verdicts, flipped })
         });
         let widths = (0..limbs).map(|limb| (count - 64 * limb).min(64));
         let sums = (is_small || !matches!(kind, RowKind::Layered { .. })).then(|| {
@@ -153,6 +167,14 @@ impl Rows {
     #[inline(always)]
     pub fn is_layered(&self) -> bool {
         matches!(self.kind, RowKind::Layered { .. })
+    }
+
+    /// The limbs of a system with so many equations, and the first rows as its `unknowns`. Of dense rows, any few more
+    /// than the equations do as well as all.
+    #[inline(always)]
+    pub fn limbs_for(&self, unknowns: usize, equations: usize) -> usize {
+        let needed = if self.is_layered() { unknowns } else { equations + SPARE_UNKNOWNS };
+        needed.min(unknowns) / 64 + 1
     }
 
     /// The limbs in a set of coefficients. They have at least one bit to spare.

@@ -43,6 +43,7 @@ pub struct Search {
     candidate: Mask,
     system: System,
     verdicts: Box<[u64]>,
+    endangered: Box<[(u16, bool)]>,
     shelter: Shelter,
     pinned: Vec<Worn>,
     workshop: Workshop,
@@ -118,6 +119,7 @@ impl Search {
             candidate: space.zero()?,
             system: System::new(count + 64, count / 64 + 1)?,
             verdicts: zeroed(VERDICT_LIMBS)?,
+            endangered: zeroed(count + 1)?,
             shelter: Shelter::new()?,
             pinned: reserved(count)?,
             workshop: Workshop::new(space, most_cells)?,
@@ -136,12 +138,11 @@ impl Search {
         defects: &[impl Copy + Into<Worn>],
     ) -> Option<Flips> {
         let shallow = space.shallow()?;
-        let most = quick::most_in_place(shallow);
-        // At least 2/q of the cells are endangered on average.
-        if 2 * defects.len() > most * space.cells.levels() {
+        // At least 2/q of the cells are endangered on average. With two unknowns to spare, most tries succeed.
+        if 2 * defects.len() > shallow.unknowns.saturating_sub(2) * space.cells.levels() {
             return None;
         }
-        self.flip_in_place(cpu, (space.cells, shallow), (word, defects), most)
+        self.flip_in_place(cpu, (space.cells, shallow), (word, defects))
     }
 
     #[inline(always)]
@@ -150,9 +151,8 @@ impl Search {
         cpu: Cpu,
         tables @ (cells, _): (Cells, &Shallow),
         list: (&[u8], &[impl Copy + Into<Worn>]),
-        most: usize,
     ) -> Option<Flips> {
-        let room = (&mut self.system, most);
+        let room = &mut self.system;
         with_const!(cells.bits, [2, 3, 4, 5], |MU| bitwise_kernel!(cpu, |simd| {
             quick::flip_in_place::<_, MU>(simd, tables, list, room)
         }))
@@ -167,8 +167,9 @@ impl Search {
         defects: &[impl Copy + Into<Worn>],
     ) -> Option<Flips> {
         let (cells, shallow) = (space.cells, space.shallow()?);
-        // The best frame word spares few of the cells that are endangered on average.
-        if defects.len() > MOST_DEFECTS.min(shallow.unknowns * cells.levels() * 3 / 4) {
+        // The best frame word endangers fewer cells than the average, by about μ/2 standard deviations.
+        let most = shallow.unknowns + shallow.unknowns.isqrt() * cells.bits / 2;
+        if defects.len() > MOST_DEFECTS.min(most * cells.levels() / 2) {
             return None;
         }
         let tables = (cells, space.frame.as_ref(), shallow);
@@ -178,16 +179,18 @@ impl Search {
         }))
     }
 
-    /// Tries [sheltering](super::shelter) masks, each of which it has `add` put on `word`. The last one stays
-    /// there, whether or not it leads to a result. `sorted` gives the worn cells in rising order.
+    /// Tries [sheltering](super::shelter) masks, each of which it has `add` put on `word`, and then flips the cells
+    /// that need it. Returns whether all fit. If not, the last try stays on the word. `sorted` gives the worn cells in
+    /// rising order.
     pub fn try_sheltered<'a>(
         &mut self,
         cpu: Cpu,
         space: &Space,
         (word, sorted): (&mut [u8], &dyn Fn() -> &'a [Worn]),
         add: &mut dyn FnMut(&Mask, &mut [u8]),
-    ) -> Option<Flips> {
-        let (shallow, deep, worn) = (space.shallow()?, space.deep.as_ref()?, sorted());
+    ) -> bool {
+        let Some((shallow, deep)) = space.shallow().zip(space.deep.as_ref()) else { return false };
+        let worn = sorted();
         let (shelter, mask, list) = (&mut self.shelter, &mut self.best, (&*word, worn));
         let mut has_mask =
             with_const!(space.cells.bits, [2, 3, 4, 5], |MU| bitwise_kernel!(cpu, |simd| {
@@ -195,14 +198,58 @@ impl Search {
             }));
         while has_mask {
             add(&self.best, word);
-            let tables = (space.cells, shallow);
-            if let Some(found) = self.flip_in_place(cpu, tables, (word, worn), shallow.unknowns) {
-                return Some(found);
+            if let Some(flips) = self.flip_in_place(cpu, (space.cells, shallow), (word, worn)) {
+                space.add_flips(cpu, flips, word);
+                return true;
+            } else if self.flip_many(cpu, space, (word, worn), add) {
+                return true;
             }
             let (shelter, mask) = (&mut self.shelter, &mut self.best);
             has_mask = bitwise_kernel!(cpu, |_simd| shelter.next(space, deep, mask));
         }
-        None
+        false
+    }
+
+    /// Tries [many flips](quick::flip_many) under each frame word in turn, as [`Search::try_sheltered`] tries its masks.
+    pub fn try_many_flips<'a>(
+        &mut self,
+        cpu: Cpu,
+        space: &Space,
+        (word, sorted): (&mut [u8], &dyn Fn() -> &'a [Worn]),
+        add: &mut dyn FnMut(&Mask, &mut [u8]),
+    ) -> bool {
+        if !space.shallow().is_some_and(|shallow| shallow.has_more) {
+            return false;
+        }
+        for z in 0..if space.frame.is_some() { space.cells.levels() as u8 } else { 1 } {
+            space.add_frame_word(cpu, z ^ z.saturating_sub(1), word);
+            if self.flip_many(cpu, space, (word, sorted()), add) {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Has `add` put the flips on `word`, if there are such.
+    fn flip_many(
+        &mut self,
+        cpu: Cpu,
+        space: &Space,
+        (word, worn): (&mut [u8], &[Worn]),
+        add: &mut dyn FnMut(&Mask, &mut [u8]),
+    ) -> bool {
+        let shallow = space.shallow().filter(|shallow| shallow.has_more);
+        let Some((rows, shallow)) = space.rows.as_ref().zip(shallow) else { return false };
+        let (room, mask) = ((&mut self.system, &mut *self.endangered), &mut self.best);
+        let (tables, list) = ((space.cells, rows, shallow), (&*word, worn));
+        let is_found =
+            with_const!(space.cells.bits, [2, 3, 4, 5], |MU| bitwise_kernel!(cpu, |simd| {
+                quick::flip_many::<_, MU>(simd, tables, list, room, mask)
+            }));
+        if is_found {
+            add(&self.best, word);
+        }
+        is_found
     }
 
     /// Leaves in `best` a mask that forces nothing, if the rows can [pin](quick::pin) every cell.

@@ -6,7 +6,7 @@
 //! other masks to try.
 
 use super::pins::coordinates;
-use super::quick::most_in_place;
+use super::quick::SPARE_UNKNOWNS;
 use super::rows::Shallow;
 use super::system::System;
 use super::{Mask, Space};
@@ -129,7 +129,7 @@ impl Shelter {
                 room = left;
             }
         }
-        let light = (most_in_place(shallow) << top) * 3 / 4;
+        let light = (shallow.unknowns.saturating_sub(SPARE_UNKNOWNS / 2) << top) * 3 / 4;
         for &worn in worn {
             let needs = space.needs.of(worn);
             if room == 0 || load <= light {
@@ -139,7 +139,7 @@ impl Shelter {
                 (room, load) = (room - 1, load - usize::from(needs.threshold));
             }
         }
-        if load > shallow.unknowns << top {
+        if load > if shallow.has_more { shallow.rows } else { shallow.unknowns } << top {
             return false;
         }
         let solution = &mut [0; 2];
