@@ -217,6 +217,9 @@ fn run(args: &Args) -> Result<(), Box<dyn Error>> {
 }
 
 fn main() -> ExitCode {
+    // SAFETY: no other thread runs yet, and the default action needs no handler. With it, a closed pipe
+    // ends the program quietly, where `println!` would panic.
+    unsafe { libc::signal(libc::SIGPIPE, libc::SIG_DFL) };
     run(&Args::parse()).map_or_else(
         |error| {
             eprintln!("error: {error}");
