@@ -40,21 +40,27 @@ impl HighPart {
         Ok(Self(table))
     }
 
-    /// `high` has all the blocks that the constants were made for, or none.
+    /// `high` has all the blocks that the constants were made for.
     #[inline(always)]
     pub fn add<S: Simd>(&self, simd: S, high: &[Block], sums: &mut [Block]) {
-        let Some((first, rest)) = high.split_first() else { return };
         debug_assert_eq!(self.0.len(), sums.len() * (1 + high.len()));
-        let mut shared = simd.clmul(simd.get(first));
-        for limbs in rest {
+        // Most words have a single block, for which the loops over the blocks then drop out.
+        match high {
+            [only] => self.add_blocks(simd, &[*only], sums),
+            _ => self.add_blocks(simd, high, sums),
+        }
+    }
+
+    #[inline(always)]
+    fn add_blocks<S: Simd>(&self, simd: S, high: &[Block], sums: &mut [Block]) {
+        let (mut shared, mut table) = (simd.zero(), &*self.0);
+        for limbs in high {
             shared = simd.xor(shared, simd.clmul(simd.get(limbs)));
         }
-        let mut table = &*self.0;
         for sum in sums {
-            let row = table.split_off(..2 + rest.len()).expect("a row for each sum");
+            let row = table.split_off(..1 + high.len()).expect("a row for each sum");
             let mut total = simd.xor(simd.xor(simd.get(sum), shared), simd.get(&row[0]));
-            total = simd.xor(total, simd.clmul(simd.xor(simd.get(first), simd.get(&row[1]))));
-            for (limbs, key) in rest.iter().zip(&row[2..]) {
+            for (limbs, key) in high.iter().zip(&row[1..]) {
                 total = simd.xor(total, simd.clmul(simd.xor(simd.get(limbs), simd.get(key))));
             }
             *sum = simd.block(total);
