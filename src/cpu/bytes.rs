@@ -85,17 +85,24 @@ pub fn load_short<S: Simd>(simd: S, bytes: &[u8]) -> S::V {
 /// Stores as much of a vector as `bytes` holds.
 #[inline(always)]
 pub fn store_short<S: Simd>(simd: S, bytes: &mut [u8], vector: S::V) {
-    let (from, len) = (simd.bytes(vector), bytes.len().min(BLOCK_BYTES));
+    let len = bytes.len().min(BLOCK_BYTES);
+    copy_short(&mut bytes[..len], &simd.bytes(vector)[..len]);
+}
+
+/// Copies at most one vector of bytes, by two moves that may overlap.
+#[inline(always)]
+pub fn copy_short(to: &mut [u8], from: &[u8]) {
+    let len = to.len();
     if len == BLOCK_BYTES {
-        bytes[..len].copy_from_slice(&from);
+        to.copy_from_slice(&from[..BLOCK_BYTES]);
     } else if len >= HALF {
-        bytes[..HALF].copy_from_slice(&from[..HALF]);
-        bytes[len - HALF..][..HALF].copy_from_slice(&from[len - HALF..][..HALF]);
+        to[..HALF].copy_from_slice(&from[..HALF]);
+        to[len - HALF..][..HALF].copy_from_slice(&from[len - HALF..][..HALF]);
     } else if len >= 8 {
-        bytes[..8].copy_from_slice(&from[..8]);
-        bytes[len - 8..][..8].copy_from_slice(&from[len - 8..][..8]);
+        to[..8].copy_from_slice(&from[..8]);
+        to[len - 8..][..8].copy_from_slice(&from[len - 8..][..8]);
     } else {
-        write_le(bytes, simd.block(vector).0[0]);
+        write_le(to, read_le(&from[..len]));
     }
 }
 

@@ -28,7 +28,7 @@ use std::sync::OnceLock;
 
 pub use dot::{Pass, Read, Segment, Span, Streams, Write};
 pub use shape::{Dims, Fixed, Shape, SpanClass};
-pub use summing::HighPart;
+pub use summing::{High, HighPart};
 pub use whole::{WholeScratch, WholeWord};
 
 use super::Code;
@@ -45,7 +45,6 @@ pub struct Modulus {
     spans: Vec<Keys>,
     /// Built only for a backend that needs it.
     slicing: OnceLock<Slicing>,
-    high_part: HighPart,
     /// The shape tells which of these two is in use. The other is empty.
     long: LongReduction,
     short: ShortReduction,
@@ -67,13 +66,7 @@ impl Modulus {
         } else {
             (LongReduction::new(code)?, ShortReduction::default())
         };
-        Ok(Self {
-            spans: all,
-            slicing: OnceLock::new(),
-            high_part: HighPart::default(),
-            long,
-            short,
-        })
+        Ok(Self { spans: all, slicing: OnceLock::new(), long, short })
     }
 
     /// Builds the tables that this backend alone would use. All segments must start a multiple of 8
@@ -91,11 +84,6 @@ impl Modulus {
     fn slicing<S: Simd>(&self) -> Option<&Slicing> {
         if const { S::TUNING.has_multiplier } { None } else { self.slicing.get() }
     }
-
-    /// Lets a binary code's kernels take a high part of up to so many blocks.
-    pub fn with_high_part(self, code: &Code, blocks: usize) -> Result<Self> {
-        Ok(Self { high_part: HighPart::new(code, code.geometry.checks as i64, blocks)?, ..self })
-    }
 }
 
 /// Takes one word after another, in two steps. Each ends in a chain of dependent products, which
@@ -103,8 +91,8 @@ impl Modulus {
 pub trait Kernel {
     /// Takes the residues modulo G, and makes the pass's copy.
     fn start<S: Simd>(&mut self, simd: S, streams: Streams, work: &mut [Block]);
-    /// Between the steps, adds h(X)·X^r to the word, where bit i of `high` is the term X^i of h.
-    fn add_high_part<S: Simd>(&mut self, simd: S, high: &[Block], work: &mut [Block]);
+    /// Between the steps, adds terms to a binary word. Without a multiplier, they must start at X^r.
+    fn add_high_part<S: Simd>(&mut self, simd: S, high: High, work: &mut [Block]);
     /// Adds the word's remainder to `remainder`. Returns whether that is then zero.
     fn finish<S: Simd>(&self, simd: S, work: &mut [Block], remainder: &mut [u64]) -> bool;
 }
@@ -152,8 +140,8 @@ impl<P: Pass, const PLANES: usize, const LIMBS: usize> Kernel for Unrolled<'_, P
     }
 
     #[inline(always)]
-    fn add_high_part<S: Simd>(&mut self, simd: S, high: &[Block], _: &mut [Block]) {
-        self.modulus.high_part.add(simd, high, &mut self.sums[..LIMBS]);
+    fn add_high_part<S: Simd>(&mut self, simd: S, high: High, _: &mut [Block]) {
+        high.constants.add(simd, high.terms, &mut self.sums[..LIMBS]);
     }
 
     #[inline(always)]
@@ -208,10 +196,10 @@ impl<P: Pass> Kernel for Tiled<'_, P> {
     }
 
     #[inline(always)]
-    fn add_high_part<S: Simd>(&mut self, simd: S, high: &[Block], work: &mut [Block]) {
+    fn add_high_part<S: Simd>(&mut self, simd: S, high: High, work: &mut [Block]) {
         match self.modulus.slicing::<S>() {
             Some(slicing) => slicing.add_high_part(high, &mut work[self.shape.product_vectors()..]),
-            None => self.modulus.high_part.add(simd, high, &mut work[..self.shape.wide()]),
+            None => high.constants.add(simd, high.terms, &mut work[..self.shape.wide()]),
         }
     }
 

@@ -7,7 +7,7 @@
 
 use super::division::Division;
 use super::lfsr::fill_rows;
-use super::{Dims, Pass, Segment, Span, Streams};
+use super::{Dims, High, Pass, Segment, Span, Streams};
 use crate::bch::Code;
 use crate::cpu::{Block, Line, Pair, Tiling, with_const, with_tile};
 use crate::error::Result;
@@ -114,10 +114,11 @@ impl Slicing {
     }
 
     /// Adds h(X)·X^r to a binary word.
-    pub fn add_high_part(&self, high: &[Block], work: &mut [Block]) {
+    pub fn add_high_part(&self, high: High, work: &mut [Block]) {
+        assert_eq!(high.constants.first, (self.degree - self.scale) as i64);
         let number = &mut bytemuck::cast_slice_mut::<_, u64>(work)
             [..self.division.steps + self.division.kept];
-        let (high, mut below): (&[u64], _) = (bytemuck::cast_slice(high), 0);
+        let (high, mut below): (&[u64], _) = (bytemuck::cast_slice(high.terms), 0);
         for (to, &limb) in
             number.iter_mut().rev().skip(self.degree / 64).zip(high.iter().chain(&[0]))
         {

@@ -13,11 +13,20 @@ use crate::field::MAX_PLANES;
 use crate::memory::zeroed;
 
 /// The constants for some blocks of terms, each from its lowest: by sum, its bias and then a key for each block.
-#[derive(Default)]
-pub struct HighPart(Box<[Block]>);
+pub struct HighPart {
+    /// The exponent of the lowest term.
+    pub(super) first: i64,
+    table: Box<[Block]>,
+}
+
+/// Terms of a binary word, and the constants for them.
+#[derive(Clone, Copy)]
+pub struct High<'a> {
+    pub terms: &'a [Block],
+    pub constants: &'a HighPart,
+}
 
 impl HighPart {
-    /// The lowest term is X^`first`.
     pub fn new(code: &Code, first: i64, blocks: usize) -> Result<Self> {
         debug_assert_eq!((code.geometry.symbol_bits, code.shape.folded()), (1, 0));
         let wide = code.shape.wide();
@@ -37,13 +46,13 @@ impl HighPart {
                 row[1 + block] = key(constants, &mut row[0]);
             }
         }
-        Ok(Self(table))
+        Ok(Self { first, table })
     }
 
     /// `high` has all the blocks that the constants were made for.
     #[inline(always)]
-    pub fn add<S: Simd>(&self, simd: S, high: &[Block], sums: &mut [Block]) {
-        debug_assert_eq!(self.0.len(), sums.len() * (1 + high.len()));
+    pub(super) fn add<S: Simd>(&self, simd: S, high: &[Block], sums: &mut [Block]) {
+        debug_assert_eq!(self.table.len(), sums.len() * (1 + high.len()));
         // Most words have a single block, for which the loops over the blocks then drop out.
         match high {
             [only] => self.add_blocks(simd, &[*only], sums),
@@ -53,7 +62,7 @@ impl HighPart {
 
     #[inline(always)]
     fn add_blocks<S: Simd>(&self, simd: S, high: &[Block], sums: &mut [Block]) {
-        let (mut shared, mut table) = (simd.zero(), &*self.0);
+        let (mut shared, mut table) = (simd.zero(), &*self.table);
         for limbs in high {
             shared = simd.xor(shared, simd.clmul(simd.get(limbs)));
         }
@@ -69,7 +78,7 @@ impl HighPart {
 }
 
 /// A kernel that works in registers. It is unrolled over `SPANS` spans, or loops if that is 0.
-pub struct Summing<'a, P, const LIMBS: usize, const SPANS: usize> {
+struct Summing<'a, P, const LIMBS: usize, const SPANS: usize> {
     modulus: &'a Modulus,
     tiles: [Tile<'a, LIMBS>; MAX_PLANES],
     sums: [Block; LIMBS],
@@ -84,7 +93,7 @@ impl<const LIMBS: usize, const CLASS: usize> Fixed<1, LIMBS, CLASS> {
         self,
         modulus: &Modulus,
         (from, to): (usize, usize),
-    ) -> Summing<'_, P, LIMBS, SPANS> {
+    ) -> impl Kernel {
         let spans = &modulus.spans[..if SPANS == 0 { modulus.spans.len() } else { SPANS }];
         let mut tiles = [spans[0].tile::<P, LIMBS>(0, self.class(), from, to); MAX_PLANES];
         unroll!(SPAN in [1, 2, 3, 4] {
@@ -92,15 +101,12 @@ impl<const LIMBS: usize, const CLASS: usize> Fixed<1, LIMBS, CLASS> {
                 tiles[SPAN] = keys.tile::<P, LIMBS>(0, self.class(), from, to);
             }
         });
-        Summing { modulus, tiles, sums: [Block::default(); LIMBS], pass: PhantomData }
-    }
-}
-
-impl<P, const LIMBS: usize, const SPANS: usize> Summing<'_, P, LIMBS, SPANS> {
-    /// [`Kernel::add_high_part`] for terms that start elsewhere.
-    #[inline(always)]
-    pub fn add_terms<S: Simd>(&mut self, simd: S, constants: &HighPart, terms: &[Block]) {
-        constants.add(simd, terms, &mut self.sums);
+        Summing::<P, LIMBS, SPANS> {
+            modulus,
+            tiles,
+            sums: [Block::default(); LIMBS],
+            pass: PhantomData,
+        }
     }
 }
 
@@ -121,8 +127,8 @@ impl<P: Pass, const LIMBS: usize, const SPANS: usize> Kernel for Summing<'_, P, 
     }
 
     #[inline(always)]
-    fn add_high_part<S: Simd>(&mut self, simd: S, high: &[Block], _: &mut [Block]) {
-        self.add_terms(simd, &self.modulus.high_part, high);
+    fn add_high_part<S: Simd>(&mut self, simd: S, high: High, _: &mut [Block]) {
+        high.constants.add(simd, high.terms, &mut self.sums);
     }
 
     #[inline(always)]

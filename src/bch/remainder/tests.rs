@@ -2,7 +2,10 @@
 
 use fastrand::Rng;
 
-use super::{Dims, Fixed, Kernel, KernelDims, Modulus, Read, Segment, Span, SpanClass, Streams};
+use super::{
+    Dims, Fixed, High, HighPart, Kernel, KernelDims, Modulus, Read, Segment, Span, SpanClass,
+    Streams,
+};
 use crate::Backend;
 use crate::bch::{Code, Geometry, Zeros};
 use crate::cpu::{Block, Cpu, Portable, Simd, kernel, with_widest};
@@ -94,11 +97,10 @@ impl Case {
             }
             all.push((span, segments));
         }
-        let mut modulus =
+        let modulus =
             Modulus::new(&code, all.iter().map(|(span, segments)| (*span, &segments[..]))).unwrap();
         let mut high = vec![Block::default(); if bits == 1 { 2 } else { 0 }];
         if bits == 1 {
-            modulus = modulus.with_high_part(&code, high.len()).unwrap();
             let information = code.geometry.information();
             for bit in (0..information.min(512)).filter(|_| rng.bool()) {
                 high[bit / 256].0[bit / 64 % 4] |= 1 << (bit % 64);
@@ -125,7 +127,9 @@ impl Case {
                 &mut work,
             );
             if !self.high.is_empty() {
-                kernel.add_high_part(simd, &self.high, &mut work);
+                let first = self.code.geometry.checks as i64;
+                let constants = &HighPart::new(&self.code, first, self.high.len()).unwrap();
+                kernel.add_high_part(simd, High { terms: &self.high, constants }, &mut work);
             }
             let is_zero = kernel.finish(simd, &mut work, &mut remainder);
             assert_eq!((&remainder, &to), (&expected, &self.message), "{:?}", self.code.geometry);

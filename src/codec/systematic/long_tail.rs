@@ -165,7 +165,11 @@ fn shift_in(bytes: &[u8], bits: usize, limbs: &mut [u64]) {
 /// Between 32 bytes and the big-endian number that they spell.
 #[inline(always)]
 fn reversed<S: Simd>(simd: S, bytes: S::V) -> S::V {
-    let limbs = simd.swap_bytes(bytes);
+    reversed_limbs(simd, simd.swap_bytes(bytes))
+}
+
+#[inline(always)]
+pub fn reversed_limbs<S: Simd>(simd: S, limbs: S::V) -> S::V {
     simd.swap_halves(simd.align::<8>(limbs, limbs))
 }
 
@@ -203,9 +207,10 @@ impl Tail for Long<'_> {
                 above = plane;
             }
         }
-        let mut rest = &*windows.of_planes;
-        for (i, bits) in windows.check_bits.iter().enumerate() {
-            let own = rest.split_off(..windows.most_planes).unwrap_or_default();
+        let (mut of_checks, mut rest) =
+            windows.of_planes.split_at(windows.check_bits.len() * windows.most_planes);
+        for (i, bits) in windows.check_bits[..checks.len().div_ceil(4)].iter().enumerate() {
+            let own = of_checks.split_off(..windows.most_planes).unwrap_or_default();
             let limbs = simd.block(simd.and(sum(simd, self.scratch, own), simd.get(bits))).0;
             for (k, limb) in limbs.into_iter().enumerate() {
                 if let Some(check) = checks.get_mut(4 * i + k) {
@@ -247,8 +252,12 @@ impl Tail for Long<'_> {
     }
 
     #[inline(always)]
-    fn set_spill(&mut self, rows: usize, spill: &[u8]) {
-        shift_in(spill, rows, &mut bytemuck::cast_slice_mut(self.padded_high())[rows / 64..]);
+    fn set_spill(&mut self, rows: usize, payload: &[u8], placed: usize) {
+        shift_in(
+            &payload[placed..],
+            rows,
+            &mut bytemuck::cast_slice_mut(self.padded_high())[rows / 64..],
+        );
     }
 
     #[inline(always)]

@@ -12,11 +12,11 @@
 
 use super::layers::{LayerScratch, Layers};
 use super::long_tail::{Long, Windows};
-use super::split_tail::SplitTail;
+use super::split_tail::{Split, SplitLayout};
 use super::tail::{Short, Tail, TailShape};
 use super::{Dirty, FIXED_LIMBS, QueueEnd, Read, Reading, SystematicScratch, Write, Writing};
 use crate::bch::remainder::{
-    Dims, Fixed, Kernel, KernelDims, Modulus, Segment, Shape, Span, SpanClass, Streams,
+    Dims, Fixed, HighPart, Kernel, KernelDims, Modulus, Segment, Shape, Span, SpanClass, Streams,
 };
 use crate::bch::{Code, Queue, SymbolError};
 use crate::cell::Cells;
@@ -42,8 +42,9 @@ pub struct SerialKernels {
     /// The class of the bodies, or `None` if they are too short to be one span each.
     class: Option<SpanClass>,
     modulus: Modulus,
+    high_part: HighPart,
     windows: Windows,
-    split: Option<SplitTail>,
+    split: Option<SplitLayout>,
     layers: Layers,
     /// From the rows' coefficients to the tails of their sum, unless that table would be large.
     row_tails: Option<LinearMap>,
@@ -96,6 +97,14 @@ macro_rules! with_kernel {
                         $body
                     });
                 })*
+                if const { S::TUNING.unrolls(false) } && let Some(layout) = &$kernels.split {
+                    break 'chosen with_const!(limbs, [1, 2, 3], |LIMBS| kernel!($simd, {
+                        let $dims = Fixed::<1, LIMBS, { SpanClass::Any as usize }>;
+                        let $kernel = $dims.summing::<$pass, 2>(&$kernels.modulus, $lens);
+                        let ($tail, $shape) = (Split::new(layout, $long), $kernels.tail.with_planes(2));
+                        $body
+                    }));
+                }
                 $(if const { S::TUNING.unrolls(false) }
                     && limbs == $long_limbs
                     && [0, $kernels.tail.planes].contains(&$long_planes)
@@ -159,9 +168,10 @@ impl SerialKernels {
             tail,
             payload_bytes: placement.payload_bytes,
             class: is_one_span.then(|| SpanClass::of([len].into_iter())),
-            modulus: modulus.with_high_part(code, tail.high_blocks().max(1))?,
+            modulus,
+            high_part: HighPart::new(code, tail.checks as i64, tail.high_blocks().max(1))?,
             windows: Windows::new(tail, code.shape.limbs())?,
-            split: SplitTail::new(code, placement, tail)?,
+            split: SplitLayout::new(code, placement, tail)?,
             layers: Layers::new(placement)?,
             row_tails: None,
             zero: zeroed(cells.word_bytes())?,
@@ -282,11 +292,6 @@ impl SerialKernels {
         (work, remainder): &mut (&mut [Block], &mut [u64]),
     ) {
         let lens = (self.payload_bytes, self.zero.len());
-        if const { S::TUNING.unrolls(false) }
-            && let Some(split) = self.split.as_ref().filter(|_| high.is_none())
-        {
-            return split.write(simd, &self.modulus, writing, lens);
-        }
         with_kernel!(
             simd,
             self,
@@ -312,11 +317,11 @@ impl SerialKernels {
                     match high {
                         _ if !has_high => {}
                         Some(high) => tail.set_high(high),
-                        None => tail.set_spill(self.layers.rows(), &payload[placed..]),
+                        None => tail.set_spill(self.layers.rows(), payload, placed),
                     }
                     kernel.start(simd, Streams { from: payload, subtract: &[], to: word }, work);
                     if has_high {
-                        kernel.add_high_part(simd, tail.high().as_ref(), work);
+                        tail.add_to(simd, &mut kernel, &self.high_part, work);
                     }
                     remainder.iter_mut().for_each(|limb| *limb = 0);
                     kernel.finish(simd, work, remainder);
@@ -394,7 +399,7 @@ impl SerialKernels {
                         }
                     }
                     if has_high {
-                        kernel.add_high_part(simd, tail.high().as_ref(), work);
+                        tail.add_to(simd, &mut kernel, &self.high_part, work);
                     }
                     let is_zero = kernel.finish(simd, work, remainder);
                     let spilled = if has_high {

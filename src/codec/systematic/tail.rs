@@ -6,6 +6,7 @@
 
 use std::ops::{BitAnd, BitOr, BitXor, Shl, Shr};
 
+use crate::bch::remainder::{High, HighPart, Kernel};
 use crate::cpu::bytes::write_be;
 use crate::cpu::{Block, Simd};
 
@@ -47,7 +48,7 @@ impl TailShape {
 
 /// A way to hold the number.
 pub trait Tail {
-    /// Takes the tail of `word + mask`, and writes its check bits.
+    /// Takes the tail of `word + mask`, and writes as many limbs of its check bits as `checks` has.
     fn read<S: Simd>(
         &mut self,
         simd: S,
@@ -60,11 +61,22 @@ pub trait Tail {
     fn write<S: Simd>(&mut self, simd: S, shape: TailShape, checks: &[u64], word: &mut [u8]);
     /// The high part, padded with zeros.
     fn high(&self) -> impl AsRef<[Block]>;
+    /// Adds that to a kernel's word. `constants` are for terms from X^R up.
+    #[inline(always)]
+    fn add_to<S: Simd>(
+        &self,
+        simd: S,
+        kernel: &mut impl Kernel,
+        constants: &HighPart,
+        work: &mut [Block],
+    ) {
+        kernel.add_high_part(simd, High { terms: self.high().as_ref(), constants }, work);
+    }
     fn set_high(&mut self, high: &[Block]);
     fn clear_high(&mut self);
-    /// Takes a high part of `rows` zero bits and then `spill`, in little-endian order. It must have been cleared,
-    /// and since then have had only spills of this size.
-    fn set_spill(&mut self, rows: usize, spill: &[u8]);
+    /// Takes a high part of `rows` zero bits and then the payload past its `placed` bytes, in little-endian order.
+    /// It must have been cleared, and since then have had only spills of this size.
+    fn set_spill(&mut self, rows: usize, payload: &[u8], placed: usize);
     /// Undoes that, unless one of the `rows` bits is set. Tells whether all bits above are zero.
     fn spill(&mut self, rows: usize, spill: &mut [u8]) -> Option<bool>;
 }
@@ -177,8 +189,8 @@ impl<N: Number> Tail for Short<N> {
     }
 
     #[inline(always)]
-    fn set_spill(&mut self, rows: usize, spill: &[u8]) {
-        self.high = spill
+    fn set_spill(&mut self, rows: usize, payload: &[u8], placed: usize) {
+        self.high = payload[placed..]
             .iter()
             .rev()
             .fold(N::from(0), |number, &byte| number << 8 | u64::from(byte).into())
