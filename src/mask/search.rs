@@ -210,7 +210,8 @@ impl Search {
         false
     }
 
-    /// Tries [many flips](quick::flip_many) under each frame word in turn, as [`Search::try_sheltered`] tries its masks.
+    /// Tries [many flips](quick::flip_many) under each frame word in turn. Returns whether all cells then fit. If
+    /// not, the last frame word stays on the word.
     pub fn try_many_flips<'a>(
         &mut self,
         cpu: Cpu,
@@ -230,7 +231,7 @@ impl Search {
         false
     }
 
-    /// Has `add` put the flips on `word`, if there are such.
+    /// Returns whether some flips make every cell fit, and then has `add` put them on `word`.
     fn flip_many(
         &mut self,
         cpu: Cpu,

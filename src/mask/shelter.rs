@@ -2,8 +2,8 @@
 //!
 //! Top rows leave m alone ([`super::pins`]). So the deep rows and the frame are solved for first: they meet
 //! the hard pins on m, and *shelter* some cells from danger by their soft pins. That leaves the top rows a
-//! [small system](super::quick::flip_in_place). A few unknowns stay free, so if it has no solution, there are
-//! other masks to try.
+//! system, [small](super::quick::flip_in_place) if it can be and else [large](super::quick::flip_many). A few
+//! unknowns stay free, so if it has no solution, there are other masks to try.
 
 use super::pins::coordinates;
 use super::quick::SPARE_UNKNOWNS;
@@ -139,7 +139,8 @@ impl Shelter {
                 (room, load) = (room - 1, load - usize::from(needs.threshold));
             }
         }
-        if load > if shallow.has_more { shallow.rows } else { shallow.unknowns } << top {
+        let top_unknowns = if shallow.has_more { shallow.rows } else { shallow.unknowns };
+        if load > top_unknowns << top {
             return false;
         }
         let solution = &mut [0; 2];

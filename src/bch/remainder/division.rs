@@ -17,8 +17,8 @@ use crate::error::Result;
 use crate::field::shifted_up;
 use crate::memory::zeroed;
 
-/// A number of more limbs keeps so many besides those of a residue. Then a step need not wait for the
-/// ones just before it.
+/// A number of more limbs, and any that goes through a register, keeps so many besides those of a residue.
+/// Then a step need not wait for the ones just before it.
 const LONG_LIMBS: usize = 24;
 const LAG: usize = 2;
 

@@ -56,7 +56,7 @@ impl Lfsr {
         let Tiling { width, count } = self.tiling;
         let register = &mut room[..width * count];
         register.fill([0; 2]);
-        // A tile reaches no limb that the tile before it has yet to take in the same round.
+        // The later tiles add only to limbs past their round, which no tile has read yet.
         let round = if count == 1 { steps.max(1) } else { 2 * width };
         for first in (0..steps).step_by(round) {
             let (number, steps) = (&mut number[first..], round.min(steps - first));

@@ -179,7 +179,7 @@ fn registers_of_every_width_give_the_same_remainder() {
 #[test]
 fn the_tables_of_a_cpu_without_a_multiplier_divide() {
     let (rng, cpu) = (&mut Rng::with_seed(5), Cpu::Portable(Portable));
-    for (bits, degree) in [(1, 13), (2, 14), (3, 12), (5, 15)] {
+    for (bits, degree) in [(1, 13), (1, 16), (2, 14), (3, 12), (5, 15)] {
         for radius in
             (1..=47).chain([55, 60, 72, 85, 95, 105, 110, 115, 120, 125, 135, 160, 200, 255])
         {

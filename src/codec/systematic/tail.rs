@@ -59,9 +59,9 @@ pub trait Tail {
     );
     /// Writes the bytes of `word` past its bodies, with these check bits and the frame's cell at 0.
     fn write<S: Simd>(&mut self, simd: S, shape: TailShape, checks: &[u64], word: &mut [u8]);
-    /// The high part, padded with zeros.
+    /// The high part, padded with zeros. It is sure to be there only once [`Tail::spill`] has refused it.
     fn high(&self) -> impl AsRef<[Block]>;
-    /// Adds that to a kernel's word. `constants` are for terms from X^R up.
+    /// Adds the high part to a kernel's word. `constants` are for terms from X^R up.
     #[inline(always)]
     fn add_to<S: Simd>(
         &self,
