@@ -24,6 +24,7 @@ use super::dot::key;
 use crate::bch::Code;
 use crate::cpu::{Block, Simd, Vectors, Wide};
 use crate::error::Result;
+use crate::field::shifted_up;
 use crate::memory::zeroed;
 
 #[derive(Default)]
@@ -134,7 +135,7 @@ impl LongReduction {
             let mut previous = 0;
             for (i, out) in remainder[2 * pairs * limbs..].iter_mut().enumerate() {
                 let limb = sum(i, 1) ^ if i + 1 < limbs { sum(i + 1, 0) } else { 0 };
-                *out ^= limb << self.padding | previous >> 1 >> (63 - self.padding);
+                *out ^= shifted_up(limb, previous, self.padding as usize);
                 any |= *out;
                 previous = limb;
             }
