@@ -107,10 +107,6 @@ impl<'a> QueueEnd<'a> {
     }
 }
 
-#[expect(
-    clippy::large_enum_variant,
-    reason = "a codec has one, and a box would cost each call a load"
-)]
 pub enum Systematic {
     Planar(PlanarKernels),
     Serial(SerialKernels),
