@@ -182,8 +182,7 @@ pub fn flip_many<S: Simd, const MU: usize>(
     (system, endangered): (&mut System, &mut [(u16, bool)]),
     mask: &mut Mask,
 ) -> bool {
-    let (judge, unknowns) =
-        (Judge::<MU>::new(cells, shallow, word), rows.kind.shallow_rows(rows.count));
+    let (judge, unknowns) = (Judge::<MU>::new(cells, shallow, word), shallow.all_rows);
     let mut count = 0;
     for &worn in worn {
         let verdict = judge.verdict(worn);

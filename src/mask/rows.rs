@@ -33,17 +33,6 @@ pub enum RowKind {
     Layered { top: usize },
 }
 
-impl RowKind {
-    /// How many of the first of `count` rows each add either nothing or one fixed flip to a level.
-    pub fn shallow_rows(self, count: usize) -> usize {
-        match self {
-            Self::Linear => 0,
-            Self::LowPlane => count,
-            Self::Layered { top } => top,
-        }
-    }
-}
-
 pub struct RowList<'a> {
     pub count: usize,
     pub kind: RowKind,
@@ -73,8 +62,8 @@ pub struct Shallow {
     pub unknowns: usize,
     /// The rows that the unknowns stand for: unknown j for rows j, j + 63, and so on.
     pub rows: usize,
-    /// Whether the space has so many more rows of this kind that they serve lists which the unknowns cannot.
-    pub has_more: bool,
+    /// All the rows of this kind. Of dense ones, the unknowns stand for only the first.
+    pub all_rows: usize,
     /// By cell, the unknowns that flip it. The padding of a plane counts as cells.
     pub columns: Box<[u64]>,
     pub verdicts: Box<[Verdict]>,
@@ -84,6 +73,12 @@ pub struct Shallow {
 
 impl Shallow {
     const UNKNOWNS: usize = 63;
+
+    /// Whether there are so many more rows than unknowns that they serve lists which those cannot.
+    #[inline(always)]
+    pub fn has_more(&self) -> bool {
+        self.all_rows >= self.unknowns + SPARE_UNKNOWNS
+    }
 }
 
 impl Rows {
@@ -124,11 +119,11 @@ impl Rows {
 
         // Among sparse rows, a cell may have none of the first 63. Of dense ones those are enough.
         let shallow = match kind {
-            RowKind::LowPlane => Some((1, count.min(Shallow::UNKNOWNS))),
-            RowKind::Layered { top: top @ 1.. } => Some((cells.levels() as u8 - 1, top)),
+            RowKind::LowPlane => Some((1, count.min(Shallow::UNKNOWNS), count)),
+            RowKind::Layered { top: top @ 1.. } => Some((cells.levels() as u8 - 1, top, top)),
             RowKind::Layered { top: 0 } | RowKind::Linear => None,
         };
-        let shallow = shallow.map(|(flip, rows)| -> Result<_> {
+        let shallow = shallow.map(|(flip, rows, all_rows)| -> Result<_> {
             let wrapped = |column: &[u64]| {
                 ones_in(column)
                     .take_while(|&row| row < rows)
@@ -150,8 +145,7 @@ impl Rows {
                 })
             });
             let flipped = flipped.transpose()?;
-            let has_more = kind.shallow_rows(count) >= unknowns + SPARE_UNKNOWNS;
-            Ok(Shallow { flip, unknowns, rows, has_more, columns: flips, verdicts, flipped })
+            Ok(Shallow { flip, unknowns, rows, all_rows, columns: flips, verdicts, flipped })
         });
         let widths = (0..limbs).map(|limb| (count - 64 * limb).min(64));
         let sums = (is_small || !matches!(kind, RowKind::Layered { .. })).then(|| {

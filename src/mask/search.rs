@@ -219,7 +219,7 @@ impl Search {
         (word, sorted): (&mut [u8], &dyn Fn() -> &'a [Worn]),
         add: &mut dyn FnMut(&Mask, &mut [u8]),
     ) -> bool {
-        if !space.shallow().is_some_and(|shallow| shallow.has_more) {
+        if !space.shallow().is_some_and(Shallow::has_more) {
             return false;
         }
         for z in 0..if space.frame.is_some() { space.cells.levels() as u8 } else { 1 } {
@@ -239,7 +239,7 @@ impl Search {
         (word, worn): (&mut [u8], &[Worn]),
         add: &mut dyn FnMut(&Mask, &mut [u8]),
     ) -> bool {
-        let shallow = space.shallow().filter(|shallow| shallow.has_more);
+        let shallow = space.shallow().filter(|shallow| shallow.has_more());
         let Some((rows, shallow)) = space.rows.as_ref().zip(shallow) else { return false };
         let (room, mask) = ((&mut self.system, &mut *self.endangered), &mut self.best);
         let (tables, list) = ((space.cells, rows, shallow), (&*word, worn));

@@ -139,7 +139,7 @@ impl Shelter {
                 (room, load) = (room - 1, load - usize::from(needs.threshold));
             }
         }
-        let top_unknowns = if shallow.has_more { shallow.rows } else { shallow.unknowns };
+        let top_unknowns = if shallow.has_more() { shallow.all_rows } else { shallow.unknowns };
         if load > top_unknowns << top {
             return false;
         }
