@@ -48,7 +48,7 @@ fn window((first_block, bits): (usize, usize), at: isize) -> Option<Window> {
 }
 
 /// Which of the 256 bits from `first` on lie in `start..end`.
-fn bits_within(first: isize, start: usize, end: usize) -> Block {
+pub fn bits_within(first: isize, start: usize, end: usize) -> Block {
     let below = |limit: usize, i: usize| {
         low_bits((limit as isize - first - 64 * i as isize).max(0) as usize)
     };

@@ -4,7 +4,7 @@
 //! them are zero. Both run from their highest bit down, so a plane of levels is the check bits, or those plus the
 //! payload's last block in reverse. Any other tail is held as a [long](super::long_tail) one.
 
-use super::long_tail::{Long, reversed_limbs};
+use super::long_tail::{Long, bits_within, reversed_limbs};
 use super::tail::{Tail, TailShape};
 use crate::bch::Code;
 use crate::bch::remainder::{Dims, High, HighPart, Kernel};
@@ -49,10 +49,8 @@ impl SplitLayout {
         }
         // Cells are counted from the last.
         let cells_in = |start: usize, end: usize| {
-            let below = |i: usize, cell: usize| {
-                low_bits((padding + cell).saturating_sub(8 * (BLOCK_BYTES - 1 - i))) as u8
-            };
-            block_of(|i| below(i, end) & !below(i, start))
+            let number = bits_within(0, padding + start, padding + end);
+            block_of(|i| bytemuck::bytes_of(&number)[BLOCK_BYTES - 1 - i])
         };
         let turn = |other_half: usize| {
             block_of(|i| match 2 * BLOCK_BYTES - 1 - bytes - i {
