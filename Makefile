@@ -21,7 +21,7 @@ override INCLUDEDIR := $(call absolute,$(INCLUDEDIR))
 LIB = $(DESTDIR)$(LIBDIR)
 
 VERSION := $(shell sed -n 's/^.define PSMC_VERSION_STRING "\(.*\)"/\1/p' include/psmc.h)
-MAJOR := $(firstword $(subst ., ,$(VERSION)))
+ABI := $(shell sed -n 's/^const ABI: u32 = \(.*\);/\1/p' ffi/build.rs)
 TRIPLE := $(or $(CARGO_BUILD_TARGET),$(shell $(CARGO) -vV | sed -n 's/^host: //p'))
 
 # Cargo builds the shared library as BUILT. It is installed as SHARED, and a program asks the
@@ -35,14 +35,14 @@ IMPLIB := $(if $(filter %-msvc,$(TRIPLE)),psmc.dll.lib,libpsmc.dll.a)
 else ifneq ($(findstring -apple-,$(TRIPLE)),)
 OBJECTS := apple
 BUILT := libpsmc.dylib
-SHARED := libpsmc.$(VERSION).dylib
-SONAME := libpsmc.$(MAJOR).dylib
+SHARED := libpsmc.$(ABI).$(VERSION).dylib
+SONAME := libpsmc.$(ABI).dylib
 SHARED_DIR := $(LIBDIR)
 else
 OBJECTS := elf
 BUILT := libpsmc.so
-SHARED := libpsmc.so.$(VERSION)
-SONAME := libpsmc.so.$(MAJOR)
+SHARED := libpsmc.so.$(ABI).$(VERSION)
+SONAME := libpsmc.so.$(ABI)
 SHARED_DIR := $(LIBDIR)
 endif
 LINK_NAME := $(if $(filter psmc.dll.lib,$(IMPLIB)),psmc.dll,psmc)
@@ -53,7 +53,7 @@ CC := $(or $(CARGO_TARGET_$(shell echo $(TRIPLE) | tr a-z.- A-Z__)_LINKER),cc)
 endif
 
 GENERATED := pkgconfig/psmc.pc cmake/psmc/psmc-config.cmake cmake/psmc/psmc-config-version.cmake
-FILLED := PREFIX LIBDIR INCLUDEDIR SHARED_DIR SHARED SONAME IMPLIB LINK_NAME VERSION MAJOR
+FILLED := PREFIX LIBDIR INCLUDEDIR SHARED_DIR SHARED SONAME IMPLIB LINK_NAME VERSION
 for_sed = $(subst ','\'',$(subst |,\|,$(subst &,\&,$1)))
 in_prefix = $(subst dir=$(PREFIX)/,dir=$${prefix}/,dir=$1)
 

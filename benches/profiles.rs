@@ -5,11 +5,11 @@ use fastrand::Rng;
 use psmc::{Batch, Codec, Config, Defect, Defects, Status};
 
 const PROFILES: [(&str, Config); 5] = [
-    ("slc", Config::new(2, 512, 8)),
-    ("line", Config::new(4, 64, 2).stuck(3)),
-    ("sector", Config::new(4, 512, 8).stuck(3)),
-    ("tlc", Config::new(8, 1024, 40).stuck(7)),
-    ("qlc", Config::new(16, 2048, 24).stuck(15)),
+    ("slc", Config::new(2, 512, 8).format(Config::ANY_LEVEL)),
+    ("line", Config::new(4, 64, 2).format(Config::ANY_LEVEL).stuck(3)),
+    ("sector", Config::new(4, 512, 8).format(Config::ANY_LEVEL).stuck(3)),
+    ("tlc", Config::new(8, 1024, 40).format(Config::ANY_LEVEL).stuck(7)),
+    ("qlc", Config::new(16, 2048, 24).format(Config::ANY_LEVEL).stuck(15)),
 ];
 
 const RUN_BYTES: usize = 1 << 20;

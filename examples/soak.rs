@@ -29,22 +29,22 @@ const SLACK_KIB: u64 = 8 << 10;
 /// Every format, level count and scheme at the short lengths that most words have, and real sizes.
 fn configs() -> Vec<Config> {
     let mut configs = vec![
-        Config::new(2, 512, 8),
-        Config::new(2, 512, 4).stuck(6).cells(4224),
-        Config::new(4, 64, 2).stuck(3),
-        Config::new(4, 64, 2).stuck(7).cells(288),
-        Config::new(4, 64, 2).fully_stuck(3).cells(288),
-        Config::new(4, 64, 17).stuck(3),
-        Config::new(4, 512, 8).stuck(3),
-        Config::new(4, 512, 8).stuck(11).cells(2176),
-        Config::new(4, 4160, 128).stuck(7),
-        Config::new(8, 1024, 40).stuck(7),
-        Config::new(16, 2048, 24).stuck(15),
-        Config::new(32, 4096, 16).stuck(20).fully_stuck(4),
+        Config::new(2, 512, 8).format(Config::ANY_LEVEL),
+        Config::new(2, 512, 4).format(Config::ANY_LEVEL).stuck(6).cells(4224),
+        Config::new(4, 64, 2).format(Config::ANY_LEVEL).stuck(3),
+        Config::new(4, 64, 2).format(Config::ANY_LEVEL).stuck(7).cells(288),
+        Config::new(4, 64, 2).format(Config::ANY_LEVEL).fully_stuck(3).cells(288),
+        Config::new(4, 64, 17).format(Config::ANY_LEVEL).stuck(3),
+        Config::new(4, 512, 8).format(Config::ANY_LEVEL).stuck(3),
+        Config::new(4, 512, 8).format(Config::ANY_LEVEL).stuck(11).cells(2176),
+        Config::new(4, 4160, 128).format(Config::ANY_LEVEL).stuck(7),
+        Config::new(8, 1024, 40).format(Config::ANY_LEVEL).stuck(7),
+        Config::new(16, 2048, 24).format(Config::ANY_LEVEL).stuck(15),
+        Config::new(32, 4096, 16).format(Config::ANY_LEVEL).stuck(20).fully_stuck(4),
     ];
     for levels in [2, 4, 8, 16, 32] {
         for (bytes, errors) in [(1, 1), (5, 0), (8, 2), (16, 1), (21, 3), (32, 2), (40, 5)] {
-            let plain = Config::new(levels, bytes, errors);
+            let plain = Config::new(levels, bytes, errors).format(Config::ANY_LEVEL);
             configs.extend([
                 plain,
                 plain.stuck(3),

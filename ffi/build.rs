@@ -2,17 +2,19 @@
 
 use std::env;
 
+/// It rises only if a compiled program could break, whatever the release's version is.
+const ABI: u32 = 1;
+
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     let is = |key, value| env::var(key).is_ok_and(|found| found == value);
     let link = |flag: &str| println!("cargo::rustc-link-arg-cdylib=-Wl,{flag}");
-    let major = env!("CARGO_PKG_VERSION_MAJOR");
     if is("CARGO_CFG_TARGET_VENDOR", "apple") {
-        let name = format!("libpsmc.{major}.dylib");
+        let name = format!("libpsmc.{ABI}.dylib");
         link(&format!("-install_name,@rpath/{name}"));
         link_beside_library(&name, "libpsmc.dylib");
     } else if is("CARGO_CFG_TARGET_FAMILY", "unix") {
-        let name = format!("libpsmc.so.{major}");
+        let name = format!("libpsmc.so.{ABI}");
         link(&format!("-soname,{name}"));
         // Once it has started a thread, Rust's runtime holds a pthread key for good.
         // If `dlclose` unloaded the library, reloading it would use up the keys and then abort.

@@ -27,9 +27,9 @@
  *   Arrays and controllers are the exception: their calls also allocate for a word that is new or
  *   has new defects, and for a range that is aged or erased. Reading one never does.
  *
- *   Worker threads block all signals, so the host's threads receive every one. A call needs at
- *   most 64 KiB of stack in an optimized build, whatever the code and the batch. A signal handler
- *   that runs on the same stack needs room of its own.
+ *   Worker threads block all signals, so the host's threads receive them, except for those that a
+ *   thread's own fault raises, such as SIGSEGV. A call needs at most 64 KiB of stack in an optimized
+ *   build, whatever the code and the batch. A signal handler on the same stack needs room of its own.
  *
  * Batches
  *   Word i of a buffer starts at i times its stride, in bytes. The buffer ends with its last
@@ -64,10 +64,10 @@
 #include <stdint.h>
 
 // The version of this header. psmc_version() gives that of the library.
-#define PSMC_VERSION_MAJOR 1
+#define PSMC_VERSION_MAJOR 2
 #define PSMC_VERSION_MINOR 0
 #define PSMC_VERSION_PATCH 0
-#define PSMC_VERSION_STRING "1.0.0"
+#define PSMC_VERSION_STRING "2.0.0"
 #define PSMC_VERSION_NUMBER \
     (PSMC_VERSION_MAJOR * 1000000 + PSMC_VERSION_MINOR * 1000 + PSMC_VERSION_PATCH)
 
@@ -75,12 +75,12 @@
 #define PSMC_ACCESS_INIT { sizeof(psmc_access), 0, 0, 0, 0, 0, 0, { 0 } }
 #define PSMC_ARRAY_CONFIG_INIT { sizeof(psmc_array_config), 0, 0, 0, 0, 1, 1e8, 0.25, 1, 0 }
 #define PSMC_TOTALS_INIT { sizeof(psmc_totals), 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0 }
-#define PSMC_CONFIG_INIT { sizeof(psmc_config), 1, 0, 0, 0, 0, 0, 0, 0, 0, 0 }
+#define PSMC_CONFIG_INIT { sizeof(psmc_config), 0, 0, 0, 0, 0, 0, 0, 0, 0, 0 }
 #define PSMC_BCH_CONFIG_INIT { sizeof(psmc_bch_config), 0, 0, 0, 0, 0 }
-#define PSMC_INFO_INIT { sizeof(psmc_info), 0, 0, 0, 0, 0, 0, 0, 0 }
+#define PSMC_INFO_INIT { sizeof(psmc_info), 0, 0, 0, 0, 0, 0, 0, 0, 0 }
 #define PSMC_OPTIONS_INIT { sizeof(psmc_options), 1, 0 }
 
-// Any change of one cell is one error. PSMC_CONFIG_INIT means this format.
+// Any change of one cell is one error. Release 1 wrote this format where a config named none.
 #define PSMC_FORMAT_ANY_LEVEL 1
 
 // One bit of a cell's Gray label, level ^ (level >> 1), is one error. A cell that drifts to a
@@ -200,7 +200,7 @@ typedef int32_t psmc_status;
 typedef struct psmc_config {
     // sizeof(psmc_config). The fields up to `errors` must be there.
     uint32_t size;
-    // A PSMC_FORMAT_ value. It says what one error is.
+    // A PSMC_FORMAT_ value, which says what one error is. It has no default: take PSMC_FORMAT_DRIFT.
     uint32_t format;
     // Levels per cell: 2, 4, 8, 16 or 32.
     uint32_t levels;
@@ -240,10 +240,12 @@ typedef struct psmc_info {
     // The rows that masks are made of. In format 2 each is one bit. Format 1's binary scheme counts
     // only its binary rows.
     uint32_t mask_rows;
-    // The PSMC_SCHEME_ value in use. A code that neither masks nor trades repeats the config's.
+    // The PSMC_SCHEME_ value in use. It is PSMC_SCHEME_NONE if the code has no mask.
     uint32_t scheme;
     // The most cells that repairing one word can change.
     uint32_t max_corrections;
+    // The share of the words with more errors than the radius that read as other data, with success.
+    float miscorrection;
 } psmc_info;
 
 // How a context does its work. Start from PSMC_OPTIONS_INIT. No option changes the bytes.

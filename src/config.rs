@@ -16,13 +16,14 @@ use crate::format::Plan;
 ///
 /// let config = Config::new(4, 512, 8).stuck(3);
 /// assert_eq!(config.format(Config::DRIFT).plan()?.cells, 2101);
-/// assert_eq!(config.plan()?.cells, 2121);
+/// assert_eq!(config.format(Config::ANY_LEVEL).plan()?.cells, 2121);
+/// assert_eq!(config.plan().unwrap_err().field(), Some("format"));
 /// # Ok::<(), psmc::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Config {
-    /// The stored form: [`Config::ANY_LEVEL`] or [`Config::DRIFT`].
+    /// The stored form: [`Config::DRIFT`] or [`Config::ANY_LEVEL`]. It has no default.
     pub format: u32,
     /// Levels per cell: 2, 4, 8, 16 or 32.
     pub levels: u32,
@@ -52,10 +53,11 @@ impl Config {
     /// neighbouring level makes one.
     pub const DRIFT: u32 = 2;
 
-    /// A plain error-correcting code in format 1 and the planes layout.
+    /// A plain error-correcting code in the planes layout. It still needs a
+    /// [`format`](Self::format()).
     pub const fn new(levels: u32, payload_bytes: u32, errors: u32) -> Self {
         Self {
-            format: Self::ANY_LEVEL,
+            format: 0,
             levels,
             payload_bytes,
             errors,
@@ -206,8 +208,20 @@ pub struct Info {
     /// The rows that masks are made of. In format 2 each is one bit. Format 1's binary scheme counts
     /// only its binary rows.
     pub mask_rows: u32,
-    /// The scheme in use. A code that neither masks nor trades repeats the config's.
+    /// The scheme in use. It is [`Scheme::None`] if the code has no mask.
     pub scheme: Scheme,
     /// The most cells that repairing one word can change.
     pub max_corrections: u32,
+    /// The bits of an `f32`, which itself has no `Eq`.
+    pub(crate) miscorrection: u32,
+}
+
+impl Info {
+    /// The share of the words with more errors than the radius that read as other data, with success.
+    ///
+    /// It is the chance for random errors. With [`Config::detect`](field@Config::detect), it is the mean
+    /// of an odd and an even excess, of which the first is always refused.
+    pub fn miscorrection(&self) -> f64 {
+        f32::from_bits(self.miscorrection).into()
+    }
 }

@@ -36,7 +36,7 @@ pub enum ErrorKind {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Cause {
     Lost { word: usize, report: Report },
-    Config(String),
+    Config { field: &'static str, text: String },
     Size { buffer: &'static str, given: usize, needed: usize },
     Short { buffer: &'static str, unit: &'static str, given: usize, needed: usize },
     Stride { buffer: &'static str, stride: usize, needed: usize },
@@ -69,6 +69,16 @@ impl From<Cause> for Error {
 }
 
 impl Error {
+    /// Refuses a config. The message is the name of its `field`, and then `text`.
+    pub(crate) fn config(field: &'static str, text: impl Into<String>) -> Self {
+        Cause::Config { field, text: text.into() }.into()
+    }
+
+    /// The error for a word with this status, which is one of lost data.
+    pub(crate) fn lost_word(word: usize, status: Status, errors: usize) -> Self {
+        Cause::Lost { word, report: Report::new(status, errors) }.into()
+    }
+
     pub(crate) fn in_word(self, word: usize) -> Self {
         Self { word: Some(word), ..self }
     }
@@ -77,7 +87,7 @@ impl Error {
     pub fn kind(&self) -> ErrorKind {
         match self.cause {
             Cause::Lost { .. } => ErrorKind::Lost,
-            Cause::Config(_) => ErrorKind::InvalidConfig,
+            Cause::Config { .. } => ErrorKind::InvalidConfig,
             Cause::Memory { .. } | Cause::Spawn(_) => ErrorKind::NoResources,
             Cause::Panic => ErrorKind::Internal,
             Cause::Size { .. }
@@ -102,6 +112,11 @@ impl Error {
         }
     }
 
+    /// For [`ErrorKind::InvalidConfig`], the field to change. The message starts with its name.
+    pub fn field(&self) -> Option<&'static str> {
+        if let Cause::Config { field, .. } = self.cause { Some(field) } else { None }
+    }
+
     /// For [`ErrorKind::Lost`], the index of the first lost word in its batch, and its report.
     pub fn lost(&self) -> Option<(usize, Report)> {
         if let Cause::Lost { word, report } = self.cause { Some((word, report)) } else { None }
@@ -123,7 +138,7 @@ impl fmt::Display for Error {
                 Status::Uncorrectable => write!(f, "word {word} is uncorrectable"),
                 Status::Ok | Status::Corrected | Status::Degraded => unreachable!("not lost"),
             },
-            Cause::Config(text) => f.write_str(text),
+            Cause::Config { field, text } => write!(f, "{field} {text}"),
             Cause::Size { buffer, given, needed } => {
                 write!(f, "{buffer} has {given} bytes; this codec takes exactly {needed}")
             }

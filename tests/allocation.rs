@@ -132,7 +132,9 @@ fn check_calls(codec: &Codec, options: Options, all: &Workload) {
         .chain(lists)
         .map(|list| DefectMap::new(codec, list).unwrap())
         .collect();
-    let foreign = DefectMap::new(&Codec::new(&Config::new(2, 1, 0)).unwrap(), &[]).unwrap();
+    let foreign =
+        DefectMap::new(&Codec::new(&Config::new(2, 1, 0).format(Config::ANY_LEVEL)).unwrap(), &[])
+            .unwrap();
     let some_maps: Vec<_> = (0..count).map(|word| maps[1..].get(word % 200)).collect();
 
     let before = ALLOCATIONS.load(Relaxed);
@@ -209,8 +211,8 @@ fn calls_allocate_nothing_and_tables_stay_small() {
     let codec = Codec::new_bch(&foreign).unwrap();
     check_calls(&codec, Options::new(), &Workload::new(rng, &codec, 600, Wear::Mixed));
     let rows = [
-        Config::new(4, 512, 8).stuck(11).cells(2176),
-        Config::new(8, 512, 8).fully_stuck(9),
+        Config::new(4, 512, 8).format(Config::ANY_LEVEL).stuck(11).cells(2176),
+        Config::new(8, 512, 8).format(Config::ANY_LEVEL).fully_stuck(9),
         drift(4, 512, 8).stuck(11).cells(2176),
         drift(8, 1024, 40).stuck(7),
     ];

@@ -11,7 +11,7 @@ use crate::refusal::{Result, guard};
 use crate::status::{PSMC_E_INVALID_CONFIG, PSMC_OK, psmc_status};
 use crate::{handle, sized};
 
-/// Any change of one cell is one error. PSMC_CONFIG_INIT means this format.
+/// Any change of one cell is one error. Release 1 wrote this format where a config named none.
 pub const PSMC_FORMAT_ANY_LEVEL: u32 = 1;
 /// One bit of a cell's Gray label, level ^ (level >> 1), is one error. A cell that drifts to a
 /// neighbouring level makes one. Stored words still hold levels.
@@ -51,7 +51,7 @@ pub const PSMC_LAYOUT_PACKED: u32 = 2;
 pub struct psmc_config {
     /// sizeof(psmc_config). The fields up to `errors` must be there.
     pub size: u32,
-    /// A PSMC_FORMAT_ value. It says what one error is.
+    /// A PSMC_FORMAT_ value, which says what one error is. It has no default: take PSMC_FORMAT_DRIFT.
     pub format: u32,
     /// Levels per cell: 2, 4, 8, 16 or 32.
     pub levels: u32,
@@ -93,10 +93,12 @@ pub struct psmc_info {
     /// The rows that masks are made of. In format 2 each is one bit. Format 1's binary scheme counts
     /// only its binary rows.
     pub mask_rows: u32,
-    /// The PSMC_SCHEME_ value in use. A code that neither masks nor trades repeats the config's.
+    /// The PSMC_SCHEME_ value in use. It is PSMC_SCHEME_NONE if the code has no mask.
     pub scheme: u32,
     /// The most cells that repairing one word can change.
     pub max_corrections: u32,
+    /// The share of the words with more errors than the radius that read as other data, with success.
+    pub miscorrection: f32,
 }
 
 /// A code with its tables. It is immutable: any number of threads may share it.
@@ -190,6 +192,7 @@ impl From<Info> for psmc_info {
             mask_rows: info.mask_rows,
             scheme: number(&SCHEMES, info.scheme),
             max_corrections: info.max_corrections,
+            miscorrection: info.miscorrection() as f32,
         }
     }
 }

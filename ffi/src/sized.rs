@@ -7,7 +7,7 @@ use bytemuck::Pod;
 use crate::buffer::Buffer;
 use crate::refusal::{Result, require};
 
-/// Every field so far is a `u32`, as `size` is.
+/// No field is smaller than `size`.
 const FIELD_BYTES: usize = size_of::<u32>();
 
 /// A larger size is taken for garbage, and is not followed into the caller's memory.

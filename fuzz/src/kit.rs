@@ -22,11 +22,11 @@ const KEPT: usize = 600;
 const LARGE: [Config; 7] = [
     drift(4, 512, 8).cells(2176),
     drift(4, 512, 8).cells(2176).scheme(Scheme::Binary),
-    Config::new(4, 512, 8).stuck(3).cells(2176).scheme(Scheme::ParityCheck),
-    Config::new(2, 8000, 6),
-    Config::new(16, 30_000, 3).stuck(3),
+    Config::new(4, 512, 8).format(Config::ANY_LEVEL).stuck(3).cells(2176).scheme(Scheme::ParityCheck),
+    Config::new(2, 8000, 6).format(Config::ANY_LEVEL),
+    Config::new(16, 30_000, 3).format(Config::ANY_LEVEL).stuck(3),
     drift(4, 8000, 5).stuck(3),
-    Config::new(4, 100, 255),
+    Config::new(4, 100, 255).format(Config::ANY_LEVEL),
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -2,7 +2,8 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::error::{Cause, Result};
+use crate::Error;
+use crate::error::Result;
 
 /// How cells are written, and what wears them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -107,8 +108,8 @@ impl ArrayConfig {
     }
 
     pub(super) fn check(&self) -> Result<()> {
-        let require = |holds: bool, name: &str, value: f64, rule: &str| {
-            let refusal = || Cause::Config(format!("{name} is {value}; it must be {rule}")).into();
+        let require = |holds: bool, name: &'static str, value: f64, rule: &str| {
+            let refusal = || Error::config(name, format!("is {value}; it must be {rule}"));
             if holds && value.is_finite() { Ok(()) } else { Err(refusal()) }
         };
         let Self { words, endurance, variation, wear_step, error_rate, .. } = *self;

@@ -40,6 +40,18 @@ impl Geometry {
         self.length - self.checks
     }
 
+    /// The share of the remainders that some errors within the radius leave:
+    /// Σ over i ≤ t of C(n, i)·(q − 1)^i, divided by q^r.
+    pub fn miscorrection(&self) -> f64 {
+        let values = f64::from((1 << self.symbol_bits) - 1);
+        let (mut log_of_term, mut sum) = (-((self.symbol_bits * self.checks) as f64), 0.0);
+        for i in 0..=self.radius.min(self.length) {
+            sum += libm::exp2(log_of_term);
+            log_of_term += libm::log2(values * (self.length - i) as f64 / (i + 1) as f64);
+        }
+        sum.min(1.0)
+    }
+
     /// The bytes of one plane of a remainder.
     #[inline(always)]
     pub fn check_bytes(&self) -> usize {

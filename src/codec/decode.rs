@@ -107,6 +107,11 @@ impl Tables {
         run: &mut Run,
     ) {
         let payload = run.output.get(dirty.word);
+        if let Some(flips) = self.erased_flips(run.input.get(dirty.word)) {
+            payload.fill(0xff);
+            let status = if flips == 0 { Status::Ok } else { Status::Corrected };
+            return run.report(dirty.word, status, flips);
+        }
         let corrected = errors.filter(|errors| {
             (dirty.zero_filler && self.systematic.correct(errors, payload))
                 || self.read_corrected(run.input.get(dirty.word), errors, payload, scratch)
@@ -115,6 +120,16 @@ impl Tables {
             Some(errors) => run.report(dirty.word, Status::Corrected, errors.len()),
             None => run.report(dirty.word, Status::Uncorrectable, 0),
         }
+    }
+
+    /// The zero bits of a foreign word that has at most t of them. Unless it is clean, it is erased.
+    #[inline(always)]
+    pub(super) fn erased_flips(&self, stored: &[u8]) -> Option<usize> {
+        self.plan.bch_config()?;
+        stored.iter().try_fold(0, |zeros, byte| {
+            Some(zeros + byte.count_zeros() as usize)
+                .filter(|&zeros| zeros <= self.code.geometry.radius)
+        })
     }
 
     /// Reads a word again with its errors taken out. If its filler is then not zero, the payload

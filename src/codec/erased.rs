@@ -2,8 +2,7 @@
 
 use super::Context;
 use super::batch::{check_level, check_size};
-use crate::error::Cause;
-use crate::{Defect, Error, Report, Status};
+use crate::{Defect, Error, Status};
 
 impl Context {
     /// [`Context::is_erased`] for a worn word: cells with defects do not count, so they use up none of
@@ -24,7 +23,7 @@ impl Context {
         let cpu = scratch.systematic.cpu;
         let Some(cells) = tables.converter.cells_not_at(cpu, stored, level, &mut scratch.planes)
         else {
-            return Err(Cause::Lost { word: 0, report: Report::new(Status::BadLevel, 0) }.into());
+            return Err(Error::lost_word(0, Status::BadLevel, 0));
         };
         let places =
             scratch.worn.merge(defects).iter().map(|worn| tables.converter.place(worn.cell.into()));

@@ -62,7 +62,7 @@ impl Context {
     /// were wrong, erased or not.
     ///
     /// ```
-    /// let codec = psmc::Codec::new(&psmc::Config::new(2, 8, 10))?;
+    /// let codec = psmc::Codec::new(&psmc::Config::new(2, 8, 10).format(psmc::Config::DRIFT))?;
     /// let (mut context, mut stored) = (codec.context()?, vec![0; codec.stored_bytes()]);
     /// context.encode(b"8 bytes.", &[], &mut stored)?;
     /// stored[0] ^= 0xff;

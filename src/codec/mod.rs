@@ -120,7 +120,7 @@ impl Codec {
     /// Sets the level of one cell of a stored word, in the config's layout.
     ///
     /// ```
-    /// let codec = psmc::Codec::new(&psmc::Config::new(4, 64, 2))?;
+    /// let codec = psmc::Codec::new(&psmc::Config::new(4, 64, 2).format(psmc::Config::DRIFT))?;
     /// let mut stored = vec![0; codec.stored_bytes()];
     /// codec.set_level(&mut stored, 17, 3)?;
     /// assert_eq!(codec.level(&stored, 17)?, 3);

@@ -3,18 +3,18 @@
 use super::{Format, last_true};
 use crate::bch::MAX_RADIUS;
 use crate::error::Result;
-use crate::{Config, Scheme};
+use crate::{Config, Error, Scheme};
 
 /// Refuses the values that no code has, whatever the rest of the config.
-pub fn check_ranges(config: &Config) -> std::result::Result<(), String> {
+pub fn check_ranges(config: &Config) -> Result<()> {
     let Config { levels, payload_bytes, .. } = *config;
     if ![2, 4, 8, 16, 32].contains(&levels) {
-        Err(format!("levels is {levels}; it must be 2, 4, 8, 16 or 32"))
+        Err(Error::config("levels", format!("is {levels}; it must be 2, 4, 8, 16 or 32")))
     } else if payload_bytes == 0 {
-        Err("payload_bytes is 0; it must be at least 1".into())
+        Err(Error::config("payload_bytes", "is 0; it must be at least 1"))
     } else if config.scheme == Scheme::Binary && levels == 2 {
-        Err("scheme is binary, which needs at least 4 levels, and levels is 2; use parity-check"
-            .into())
+        let text = "is binary, which needs at least 4 levels, and levels is 2; use parity-check";
+        Err(Error::config("scheme", text))
     } else {
         Ok(())
     }
@@ -22,9 +22,9 @@ pub fn check_ranges(config: &Config) -> std::result::Result<(), String> {
 
 /// Names a value to change in a config that has no plan, and how far. Every change that it names
 /// has been planned.
-pub fn what_would_fit(format: Format, config: &Config) -> Result<String> {
+pub fn what_would_fit(format: Format, config: &Config) -> Result<Error> {
     if let Some(plan) = format.shortest(config, 0)? {
-        return other_lengths(format, config, plan.cells.count);
+        return Ok(Error::config("cells", other_lengths(format, config, plan.cells.count)?));
     }
 
     for together in [false, true] {
@@ -39,11 +39,12 @@ pub fn what_would_fit(format: Format, config: &Config) -> Result<String> {
                 } else {
                     String::new()
                 };
-                return Ok(format!(
-                    "{name} is {asked}; at most {most} would fit{proviso}: a word of {} levels has at most {} cells and radius {MAX_RADIUS}{split}",
+                let text = format!(
+                    "is {asked}; at most {most} would fit{proviso}: a word of {} levels has at most {} cells and radius {MAX_RADIUS}{split}",
                     config.levels,
                     format.most_cells(config)
-                ));
+                );
+                return Ok(Error::config(name, text));
             } else if together && asked != least {
                 *value(&mut lowered) = least;
                 proviso += &format!(
@@ -70,18 +71,18 @@ fn how_to_split(page: u32, most: u32) -> String {
 fn other_lengths(format: Format, config: &Config, fewest: usize) -> Result<String> {
     let (cells, limit) = (config.cells as usize, format.most_cells(config) as usize);
     if cells < fewest {
-        return Ok(format!("cells is {cells}; this config needs at least {fewest}"));
+        return Ok(format!("is {cells}; this config needs at least {fewest}"));
     }
     let levels = config.levels;
     let next = format.shortest(config, cells.min(limit))?.map(|plan| plan.cells.count);
     let larger = "which needs a larger locator field and so more check cells";
     Ok(match (cells > limit, next) {
         (true, Some(_)) => {
-            format!("cells is {cells}; at most {limit} would fit with {levels} levels")
+            format!("is {cells}; at most {limit} would fit with {levels} levels")
         }
-        (true, None) => format!("cells is {cells}, past the limit of {limit}; {fewest} would fit"),
-        (false, Some(next)) => format!("cells is {cells}, {larger}; {fewest} or {next} would fit"),
-        (false, None) => format!("cells is {cells}, {larger}; {fewest} would fit"),
+        (true, None) => format!("is {cells}, past the limit of {limit}; {fewest} would fit"),
+        (false, Some(next)) => format!("is {cells}, {larger}; {fewest} or {next} would fit"),
+        (false, None) => format!("is {cells}, {larger}; {fewest} would fit"),
     })
 }
 

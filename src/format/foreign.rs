@@ -6,9 +6,9 @@
 use super::{Detail, Plan};
 use crate::bch::{Geometry, MAX_RADIUS, Zeros};
 use crate::cell::{Cells, Labels};
-use crate::error::{Cause, Result};
+use crate::error::Result;
 use crate::field::{DEGREES, is_primitive, polynomial};
-use crate::{BchConfig, Config, Scheme};
+use crate::{BchConfig, Config, Error, Scheme};
 
 /// A cell's number has 16 bits.
 const MAX_WORD_BYTES: u64 = u16::MAX as u64 / 8;
@@ -20,11 +20,11 @@ pub fn mirror(lsb_first: bool, index: usize) -> usize {
 }
 
 pub fn plan(asked: &BchConfig) -> Result<Plan> {
-    let bch = with_defaults(asked).map_err(Cause::Config)?;
+    let bch = with_defaults(asked)?;
     let BchConfig { payload_bytes, errors, field_bits, .. } = bch;
     let (degree, radius) = (field_bits as usize, errors as usize);
     let Some(checks) = checks_if_fits(&bch, degree)? else {
-        return Err(Cause::Config(too_small(asked, degree)?).into());
+        return Err(Error::config("field_bits", too_small(asked, degree)?));
     };
     let length = 8 * payload_bytes as usize + checks;
     let geometry = Geometry {
@@ -49,38 +49,42 @@ pub fn plan(asked: &BchConfig) -> Result<Plan> {
 }
 
 /// Checks each parameter by itself, and names the field and the polynomial.
-fn with_defaults(asked: &BchConfig) -> std::result::Result<BchConfig, String> {
+fn with_defaults(asked: &BchConfig) -> Result<BchConfig> {
     let BchConfig { payload_bytes, errors, field_bits, polynomial: given, .. } = *asked;
     let (least, most) = (*DEGREES.start() as u32, *DEGREES.end() as u32);
     if payload_bytes == 0 {
-        return Err("payload_bytes is 0; it must be at least 1".into());
+        return Err(Error::config("payload_bytes", "is 0; it must be at least 1"));
     } else if errors == 0 || errors as usize > MAX_RADIUS {
-        return Err(format!("errors is {errors}; it must be from 1 to {MAX_RADIUS}"));
+        return Err(Error::config(
+            "errors",
+            format!("is {errors}; it must be from 1 to {MAX_RADIUS}"),
+        ));
     } else if field_bits != 0 && !(least..=most).contains(&field_bits) {
-        return Err(format!("field_bits is {field_bits}; it must be 0, or from {least} to {most}"));
+        return Err(Error::config(
+            "field_bits",
+            format!("is {field_bits}; it must be 0, or from {least} to {most}"),
+        ));
     }
     let Some(degree) = given.checked_ilog2() else {
         let by_payload = (payload_bytes.ilog2() + 4).clamp(least, most);
         let field_bits = if field_bits == 0 { by_payload } else { field_bits };
         return Ok(asked.field_bits(field_bits).polynomial(polynomial(field_bits as usize)));
     };
-    let stated = format!("polynomial is {given:#x}");
-    if field_bits != 0 && degree != field_bits {
-        Err(format!(
-            "{stated}, of degree {degree}, and field_bits is {field_bits}; its highest bit must \
-             be {:#x}",
-            1 << field_bits
-        ))
+    let fault = if field_bits != 0 && degree != field_bits {
+        let highest = 1 << field_bits;
+        format!(
+            "of degree {degree}, and field_bits is {field_bits}; its highest bit must be \
+             {highest:#x}"
+        )
     } else if !(least..=most).contains(&degree) {
-        Err(format!("{stated}, of degree {degree}; the degree must be from {least} to {most}"))
+        format!("of degree {degree}; the degree must be from {least} to {most}")
     } else if !is_primitive(given) {
-        Err(format!(
-            "{stated}, which is not primitive; the default of degree {degree} is {:#x}",
-            polynomial(degree as usize)
-        ))
+        let default = polynomial(degree as usize);
+        format!("which is not primitive; the default of degree {degree} is {default:#x}")
     } else {
-        Ok(asked.field_bits(degree))
-    }
+        return Ok(asked.field_bits(degree));
+    };
+    Err(Error::config("polynomial", format!("is {given:#x}, {fault}")))
 }
 
 fn word_bytes(bch: &BchConfig, degree: usize) -> u64 {
@@ -97,9 +101,9 @@ fn checks_if_fits(bch: &BchConfig, degree: usize) -> Result<Option<usize>> {
 fn too_small(asked: &BchConfig, degree: usize) -> Result<String> {
     let request = format!("payload_bytes {} with errors {}", asked.payload_bytes, asked.errors);
     let stated = match (asked.field_bits, asked.polynomial) {
-        (0, 0) => format!("field_bits is 0, which here means {degree}"),
-        (0, given) => format!("field_bits is 0, and polynomial {given:#x} makes it {degree}"),
-        _ => format!("field_bits is {degree}"),
+        (0, 0) => format!("is 0, which here means {degree}"),
+        (0, given) => format!("is 0, and polynomial {given:#x} makes it {degree}"),
+        _ => format!("is {degree}"),
     };
     for larger in degree + 1..=*DEGREES.end() {
         if checks_if_fits(asked, larger)?.is_some() {

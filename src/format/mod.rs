@@ -16,14 +16,17 @@ pub use placement::{Layer, Placement, Planar, Serial, Zones};
 
 use crate::bch::{Code, Geometry};
 use crate::cell::{Cells, Converter, Labels, Worn};
-use crate::error::{Cause, Result};
+use crate::error::Result;
 use crate::field::Field;
 use crate::mask::Generators;
-use crate::{BchConfig, Config, Info, Scheme};
+use crate::{BchConfig, Config, Error, Info, Scheme};
 
 /// No word holds this many bytes or defects. Larger requests are cut to it, so that they are
 /// refused, and do not overflow, where `usize` has 32 bits.
 const TOO_MANY: usize = 1 << 20;
+
+const NO_FORMAT: &str = "is not set; take drift (PSMC_FORMAT_DRIFT, Config::DRIFT). Cells that \
+    release 1 wrote with no format are any-level (PSMC_FORMAT_ANY_LEVEL, Config::ANY_LEVEL)";
 
 #[derive(Clone, Copy)]
 enum Format {
@@ -32,11 +35,15 @@ enum Format {
 }
 
 impl Format {
-    fn of(config: &Config) -> std::result::Result<Self, String> {
+    fn of(config: &Config) -> Result<Self> {
         let format = match config.format {
             Config::ANY_LEVEL => any_level::check(config).map(|()| Self::AnyLevel)?,
             Config::DRIFT => Self::Drift,
-            other => return Err(format!("format is {other}; this release knows formats 1 and 2")),
+            0 => return Err(Error::config("format", NO_FORMAT)),
+            other => {
+                let text = format!("is {other}; this release knows any-level (1) and drift (2)");
+                return Err(Error::config("format", text));
+            }
         };
         advice::check_ranges(config).map(|()| format)
     }
@@ -87,13 +94,13 @@ pub struct Plan {
 
 impl Plan {
     pub fn new(config: &Config) -> Result<Self> {
-        let format = Format::of(config).map_err(Cause::Config)?;
+        let format = Format::of(config)?;
         let plan = if config.cells == 0 {
             format.shortest(config, 0)?
         } else {
             format.with_cells(config)?
         };
-        plan.map_or_else(|| Err(Cause::Config(advice::what_would_fit(format, config)?).into()), Ok)
+        plan.map_or_else(|| Err(advice::what_would_fit(format, config)?), Ok)
     }
 
     pub fn foreign(config: &BchConfig) -> Result<Self> {
@@ -143,9 +150,17 @@ impl Plan {
             stuck: stuck as u32,
             fully_stuck: fully_stuck as u32,
             mask_rows: self.mask_rows as u32,
-            scheme: self.scheme,
+            scheme: if self.is_masked() { self.scheme } else { Scheme::None },
             // Each error, and each forced cell that an error happened to hide.
             max_corrections: 2 * radius as u32,
+            miscorrection: (self.geometry.miscorrection() as f32).to_bits(),
+        }
+    }
+
+    fn is_masked(&self) -> bool {
+        match self.detail {
+            Detail::AnyLevel(any_level::Masking::Binary { .. }) => true,
+            Detail::AnyLevel(_) | Detail::Drift(_) | Detail::Foreign(_) => self.mask_rows > 0,
         }
     }
 

@@ -13,7 +13,7 @@ fn a_write_either_reads_back_or_says_that_it_failed() {
         LINE.scheme(Scheme::None).layout(Layout::Levels),
         LINE.format(Config::ANY_LEVEL).scheme(Scheme::ParityCheck).layout(Layout::Packed),
         Config::new(2, 8, 1).format(Config::DRIFT).detect(true),
-        Config::new(8, 21, 2).stuck(7),
+        Config::new(8, 21, 2).format(Config::ANY_LEVEL).stuck(7),
         Config::new(32, 20, 1).format(Config::DRIFT).cells(43),
     ];
     for codec in configs.map(codec) {

@@ -13,27 +13,33 @@ fn refusal(config: Config) -> String {
 
 #[test]
 fn messages_name_the_value_and_the_limit() {
-    let (line, mut future) = (Config::new(4, 64, 2), PROFILES[1]);
+    let (line, mut future) = (any_level(4, 64, 2), PROFILES[1]);
     future.format = 3;
     let word = "a word of 4 levels has at most 65535 cells and radius 255";
     let split = "Split the page into a batch of 2 words of 8189 bytes";
     let cases = [
-        (future, "format is 3; this release knows formats 1 and 2".into()),
-        (Config::new(0, 64, 2), "levels is 0; it must be 2, 4, 8, 16 or 32".into()),
-        (Config::new(3, 64, 2), "levels is 3; it must be 2, 4, 8, 16 or 32".into()),
-        (Config::new(64, 64, 2), "levels is 64; it must be 2, 4, 8, 16 or 32".into()),
-        (Config::new(4, 0, 2), "payload_bytes is 0; it must be at least 1".into()),
+        (future, "format is 3; this release knows any-level (1) and drift (2)".into()),
+        (any_level(0, 64, 2), "levels is 0; it must be 2, 4, 8, 16 or 32".into()),
+        (any_level(3, 64, 2), "levels is 3; it must be 2, 4, 8, 16 or 32".into()),
+        (any_level(64, 64, 2), "levels is 64; it must be 2, 4, 8, 16 or 32".into()),
+        (any_level(4, 0, 2), "payload_bytes is 0; it must be at least 1".into()),
         (
-            Config::new(2, 64, 2).scheme(Scheme::Binary),
+            any_level(2, 64, 2).scheme(Scheme::Binary),
             "scheme is binary, which needs at least 4 levels, and levels is 2; use parity-check"
                 .into(),
         ),
         (
             line.scheme(Scheme::Layered),
-            "scheme is layered, which needs format 2, and format is 1".into(),
+            "scheme is layered, which needs the drift format, and format is any-level".into(),
         ),
-        (line.scheme(Scheme::None), "scheme is none, which needs format 2, and format is 1".into()),
-        (line.detect(true), "detect is 1, which needs format 2, and format is 1".into()),
+        (
+            line.scheme(Scheme::None),
+            "scheme is none, which needs the drift format, and format is any-level".into(),
+        ),
+        (
+            line.detect(true),
+            "detect is 1, which needs the drift format, and format is any-level".into(),
+        ),
         (
             drift(4, 64, 2).stuck(3).cells(266),
             "cells is 266; this config needs at least 267".into(),
@@ -45,18 +51,18 @@ fn messages_name_the_value_and_the_limit() {
         (line.stuck(3).cells(271), "cells is 271; this config needs at least 272".into()),
         (line.cells(65_536), "cells is 65536; at most 65535 would fit with 4 levels".into()),
         (
-            Config::new(4, 58, 3).stuck(3).cells(256),
+            any_level(4, 58, 3).stuck(3).cells(256),
             "cells is 256, which needs a larger locator field and so more check cells; \
              253 or 258 would fit"
                 .into(),
         ),
-        (Config::new(4, 64, 256), format!("errors is 256; at most 255 would fit: {word}")),
+        (any_level(4, 64, 256), format!("errors is 256; at most 255 would fit: {word}")),
         (
-            Config::new(4, 16_378, 2).stuck(3),
+            any_level(4, 16_378, 2).stuck(3),
             format!("payload_bytes is 16378; at most 16377 would fit: {word}. {split}"),
         ),
         (
-            Config::new(4, 16_378, 2).stuck(3).cells(288),
+            any_level(4, 16_378, 2).stuck(3).cells(288),
             format!(
                 "payload_bytes is 16378; at most 16377 would fit with cells 0: {word}. {split}"
             ),
@@ -110,17 +116,17 @@ fn advice_on_huge_values_can_be_followed() {
     for (levels, format) in
         LEVELS.into_iter().flat_map(|levels| FORMATS.map(|format| (levels, format)))
     {
-        let small = Config::new(levels, 64, 2);
+        let small = any_level(levels, 64, 2);
         for config in [
-            Config::new(levels, most, 2),
-            Config::new(levels, 1 << 29, 2),
-            Config::new(levels, 64, most).cells(1000),
-            Config::new(levels, 8000 * levels.ilog2(), 300),
-            Config::new(levels, most, 2).cells(most),
+            any_level(levels, most, 2),
+            any_level(levels, 1 << 29, 2),
+            any_level(levels, 64, most).cells(1000),
+            any_level(levels, 8000 * levels.ilog2(), 300),
+            any_level(levels, most, 2).cells(most),
             small.stuck(most),
             small.fully_stuck(most).cells(600),
             small.cells(most),
-            Config::new(levels, most, most).stuck(most).fully_stuck(most).cells(most),
+            any_level(levels, most, most).stuck(most).fully_stuck(most).cells(most),
         ] {
             follow_advice(config.format(format));
         }
@@ -147,7 +153,7 @@ fn a_page_that_is_too_long_fits_when_split_as_advised() {
 fn advice_on_lengths_can_be_followed() {
     let (rng, mut larger_fields) = (&mut Rng::with_seed(110), 0);
     for _ in 0..3000 {
-        let config = Config::new(LEVELS[rng.usize(..5)], rng.u32(1..130), rng.u32(..12))
+        let config = any_level(LEVELS[rng.usize(..5)], rng.u32(1..130), rng.u32(..12))
             .stuck(up_to(rng, 30))
             .format(FORMATS[rng.usize(..2)]);
         let fewest = config.plan().unwrap().cells;

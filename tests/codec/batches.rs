@@ -42,7 +42,7 @@ fn backends_agree_with_single_calls_around_the_switch_to_groups_in_every_field()
         (16, 2048),
     ];
     let any_level = (5..).zip(codes).map(|(m, (levels, bytes))| {
-        (m, Config::new(levels, bytes, 5).stuck(if levels > 2 { 3 } else { 0 }))
+        (m, any_level(levels, bytes, 5).stuck(if levels > 2 { 3 } else { 0 }))
     });
     // Format 1 has binary symbols only in some fields.
     let binary =

@@ -8,7 +8,7 @@ use crate::support::*;
 /// Every level count and layout, with the last cell at each place in its byte.
 fn codecs() -> impl Iterator<Item = Codec> {
     let configs = LEVELS.into_iter().flat_map(|levels| {
-        let config = Config::new(levels, 3, 1).stuck(1);
+        let config = any_level(levels, 3, 1).stuck(1);
         (64..72).flat_map(move |cells| LAYOUTS.map(|layout| config.cells(cells).layout(layout)))
     });
     configs.map(build)
@@ -66,7 +66,7 @@ fn the_longest_words_are_built_cell_by_cell() {
     for (levels, cells) in LEVELS.into_iter().zip([65535, 65535, 32767, 65535, 32767]) {
         for layout in LAYOUTS {
             let bytes = (cells - 40) * levels.ilog2() / 8;
-            let codec = build(Config::new(levels, bytes, 1).cells(cells).layout(layout));
+            let codec = build(any_level(levels, bytes, 1).cells(cells).layout(layout));
             let word: Vec<_> = (0..cells).map(|_| rng.u8(..levels as u8)).collect();
             let mut stored = vec![0; codec.stored_bytes()];
             for (cell, &level) in (0..).zip(&word) {

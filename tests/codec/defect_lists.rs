@@ -56,7 +56,7 @@ fn long_lists_of_light_wear_are_masked_however_they_are_spelled() {
         (drift(4, 512, 8).stuck(3).cells(2176), 205),
         (drift(8, 100, 3).stuck(7).cells(320), 80),
         (drift(16, 300, 4).cells(660), 120),
-        (Config::new(4, 512, 8).stuck(11).cells(2176).scheme(Scheme::Binary), 190),
+        (any_level(4, 512, 8).stuck(11).cells(2176).scheme(Scheme::Binary), 190),
         (drift(4, 512, 8).stuck(3).cells(2176).scheme(Scheme::Binary), 200),
         (drift(8, 400, 3).stuck(7).cells(1280), 600),
     ];

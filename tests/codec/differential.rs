@@ -110,7 +110,7 @@ fn backends_agree_with_the_reference_at_every_short_length() {
     let rng = &mut Rng::with_seed(4);
     for levels in LEVELS {
         for bytes in 1..=66 * levels.ilog2() {
-            let config = Config::new(levels, bytes, rng.u32(..=3));
+            let config = any_level(levels, bytes, rng.u32(..=3));
             let stuck = if levels > 2 && rng.u8(..4) > 0 { levels - 1 } else { 0 };
             check_codec(rng, &build(config.stuck(stuck)), 4);
         }
@@ -159,18 +159,10 @@ fn backends_agree_with_the_reference_in_full_groups() {
 fn backends_agree_with_the_reference_at_the_limits() {
     let rng = &mut Rng::with_seed(3);
     for levels in LEVELS {
-        check_codec(
-            rng,
-            &Codec::new(&Config::new(levels, 4160, 128).stuck(levels - 1)).unwrap(),
-            4,
-        );
-        check_codec(rng, &Codec::new(&Config::new(levels, 1, 255)).unwrap(), 4);
+        check_codec(rng, &Codec::new(&any_level(levels, 4160, 128).stuck(levels - 1)).unwrap(), 4);
+        check_codec(rng, &Codec::new(&any_level(levels, 1, 255)).unwrap(), 4);
     }
-    check_codec(
-        rng,
-        &Codec::new(&Config::new(16, 31_800, 255).stuck(15).cells(65_535)).unwrap(),
-        3,
-    );
+    check_codec(rng, &Codec::new(&any_level(16, 31_800, 255).stuck(15).cells(65_535)).unwrap(), 3);
 }
 
 #[test]

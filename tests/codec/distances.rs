@@ -23,7 +23,7 @@ fn parity_check_rows_have_their_distance() {
         (16, 32, 2, 80, 5),
         (32, 40, 3, 82, 4),
     ] {
-        let codec = build(Config::new(levels, bytes, errors).fully_stuck(1).cells(cells));
+        let codec = build(any_level(levels, bytes, errors).fully_stuck(1).cells(cells));
         assert_eq!((codec.info().radius, codec.info().fully_stuck), (errors, d0 - 1));
         let (judge, masks) = (Judge::new(&codec), Span::of_masks(rng, &codec));
         let rows: Vec<_> = masks.basis().collect();
@@ -43,7 +43,7 @@ fn binary_rows_have_their_distance_and_the_masks_reach_every_level_of_every_cell
         (16, 32, 2, 79, 4),
         (32, 40, 1, 73, 3),
     ] {
-        let codec = build(Config::new(levels, bytes, errors).stuck(1).cells(cells));
+        let codec = build(any_level(levels, bytes, errors).stuck(1).cells(cells));
         let info = codec.info();
         assert_eq!(
             (info.scheme, info.radius, info.stuck),

@@ -105,7 +105,7 @@ fn a_127_64_code_reads_20_erased_cells_of_which_14_are_wrong() {
 fn tiny_codecs() -> Vec<Codec> {
     let mut configs = Vec::new();
     for (levels, errors) in LEVELS.into_iter().flat_map(|q| [0, 1, 2, 3, 5].map(|t| (q, t))) {
-        let plain = Config::new(levels, 1, errors).layout(LAYOUTS[configs.len() % 3]);
+        let plain = any_level(levels, 1, errors).layout(LAYOUTS[configs.len() % 3]);
         let drift = plain.format(Config::DRIFT);
         configs.extend([plain, plain.stuck(1), drift, drift.detect(true).stuck(errors % 2)]);
     }
@@ -208,7 +208,7 @@ fn backends_undo_planted_damage_alone_and_in_batches() {
             600,
         );
     }
-    for config in PROFILES.into_iter().chain([Config::new(4, 100, 255)]) {
+    for config in PROFILES.into_iter().chain([any_level(4, 100, 255)]) {
         check_planted_damage(rng, &build(config), 30);
         check_planted_damage(rng, &build(config.format(Config::DRIFT)), 30);
     }
@@ -220,7 +220,7 @@ fn backends_undo_planted_damage_alone_and_in_batches() {
 
 #[test]
 fn bad_lists_are_refused_and_a_bad_level_is_reported() {
-    let codec = build(Config::new(4, 8, 2).layout(Layout::Levels));
+    let codec = build(any_level(4, 8, 2).layout(Layout::Levels));
     let (mut context, cells) = (codec.context().unwrap(), codec.info().cells);
     let (mut stored, mut payloads) = (vec![0; 2 * cells as usize], [0xa5; 16]);
     let list = [0, 1, cells];

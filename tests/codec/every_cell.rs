@@ -54,7 +54,7 @@ fn backends_correct_an_error_at_every_cell_of_lines_that_spill() {
     let rng = &mut Rng::with_seed(13);
     for (levels, bytes) in [(4, 35), (4, 65), (4, 67), (8, 64), (8, 65), (8, 127), (8, 128)] {
         for config in
-            [Config::new(levels, bytes, 2), Config::new(levels, bytes, 3), drift(levels, bytes, 2)]
+            [any_level(levels, bytes, 2), any_level(levels, bytes, 3), drift(levels, bytes, 2)]
         {
             let masked = config.stuck(levels - 1);
             let roomy = masked.cells(build(masked).info().cells + 2);

@@ -54,13 +54,13 @@ fn check_write(context: &mut Context, payload: u8, defects: &[Defect], stored: &
 #[test]
 fn every_payload_is_stored_under_every_list_that_is_called_guaranteed() {
     for (config, scheme, rows, most_defects) in [
-        (Config::new(4, 1, 0).stuck(3), Scheme::AllOne, 1, 4),
-        (Config::new(4, 1, 1).stuck(3), Scheme::AllOne, 1, 3),
-        (Config::new(8, 1, 0).stuck(7), Scheme::AllOne, 1, 3),
-        (Config::new(4, 1, 0).stuck(3).cells(7), Scheme::Binary, 2, 3),
-        (Config::new(4, 1, 0).stuck(3).cells(7), Scheme::ParityCheck, 2, 3),
-        (Config::new(2, 1, 0).stuck(3), Scheme::AllOne, 1, 2),
-        (Config::new(2, 1, 0).stuck(2).cells(32), Scheme::ParityCheck, 12, 2),
+        (any_level(4, 1, 0).stuck(3), Scheme::AllOne, 1, 4),
+        (any_level(4, 1, 1).stuck(3), Scheme::AllOne, 1, 3),
+        (any_level(8, 1, 0).stuck(7), Scheme::AllOne, 1, 3),
+        (any_level(4, 1, 0).stuck(3).cells(7), Scheme::Binary, 2, 3),
+        (any_level(4, 1, 0).stuck(3).cells(7), Scheme::ParityCheck, 2, 3),
+        (any_level(2, 1, 0).stuck(3), Scheme::AllOne, 1, 2),
+        (any_level(2, 1, 0).stuck(2).cells(32), Scheme::ParityCheck, 12, 2),
         (drift(4, 1, 0).stuck(3), Scheme::AllOne, 2, 3),
         (drift(4, 1, 0).stuck(3).cells(7), Scheme::Layered, 6, 2),
         (drift(4, 1, 0).stuck(1).detect(true).cells(10), Scheme::ParityCheck, 6, 2),
@@ -92,12 +92,12 @@ fn every_payload_is_stored_under_every_list_that_is_called_guaranteed() {
 fn fully_stuck_cells_are_masked_at_every_place_and_level() {
     let rng = &mut Rng::with_seed(140);
     for (config, rows) in [
-        (Config::new(2, 1, 0).fully_stuck(3).cells(32), 18),
-        (Config::new(2, 1, 1).fully_stuck(3).cells(52), 18),
-        (Config::new(4, 1, 0).fully_stuck(3).cells(32), 9),
-        (Config::new(4, 1, 1).fully_stuck(2).cells(50), 6),
-        (Config::new(8, 1, 1).fully_stuck(2).cells(44), 4),
-        (Config::new(16, 1, 0).fully_stuck(2).cells(32), 4),
+        (any_level(2, 1, 0).fully_stuck(3).cells(32), 18),
+        (any_level(2, 1, 1).fully_stuck(3).cells(52), 18),
+        (any_level(4, 1, 0).fully_stuck(3).cells(32), 9),
+        (any_level(4, 1, 1).fully_stuck(2).cells(50), 6),
+        (any_level(8, 1, 1).fully_stuck(2).cells(44), 4),
+        (any_level(16, 1, 0).fully_stuck(2).cells(32), 4),
     ] {
         let codec = small(config, Scheme::ParityCheck, rows);
         assert_eq!(codec.info().radius, config.errors);
@@ -119,11 +119,11 @@ fn fully_stuck_cells_are_masked_at_every_place_and_level() {
 fn every_set_of_stuck_cells_is_masked_with_proven_rows_and_with_trades() {
     let rng = &mut Rng::with_seed(141);
     for (config, scheme, rows, draws) in [
-        (Config::new(4, 1, 0).stuck(5).cells(32), Scheme::Binary, 12, 2),
-        (Config::new(4, 1, 0).stuck(4).cells(32), Scheme::ParityCheck, 6, 8),
-        (Config::new(4, 1, 0).stuck(7), Scheme::AllOne, 1, 256),
-        (Config::new(4, 1, 0).stuck(7).cells(14), Scheme::Binary, 1, 32),
-        (Config::new(4, 1, 0).stuck(7).cells(14), Scheme::ParityCheck, 2, 32),
+        (any_level(4, 1, 0).stuck(5).cells(32), Scheme::Binary, 12, 2),
+        (any_level(4, 1, 0).stuck(4).cells(32), Scheme::ParityCheck, 6, 8),
+        (any_level(4, 1, 0).stuck(7), Scheme::AllOne, 1, 256),
+        (any_level(4, 1, 0).stuck(7).cells(14), Scheme::Binary, 1, 32),
+        (any_level(4, 1, 0).stuck(7).cells(14), Scheme::ParityCheck, 2, 32),
     ] {
         let codec = small(config, scheme, rows);
         let (mut context, mut stored) = (codec.context().unwrap(), vec![0; sizes(&codec).1]);

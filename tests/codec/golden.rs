@@ -12,7 +12,7 @@ fn rows(text: &str) -> impl Iterator<Item = Vec<&str>> {
 fn config(row: &[&str]) -> Config {
     let number = |i: usize| row[i].parse().unwrap();
     let scheme = *Scheme::ALL.iter().find(|scheme| scheme.to_string() == row[6]).unwrap();
-    Config::new(number(0), number(1), number(2))
+    any_level(number(0), number(1), number(2))
         .stuck(number(3))
         .fully_stuck(number(4))
         .cells(number(5))

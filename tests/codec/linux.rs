@@ -15,7 +15,7 @@ fn backends_match_the_linux_vectors() {
         let [m, t, payload_bytes] = [0, 1, 2].map(|i| fields[i].parse::<u32>().unwrap());
         let payload = from_hex(fields[3]);
         let expected = [payload.clone(), from_hex(fields[4])].concat();
-        let (config, cells) = (Config::new(2, payload_bytes, t), 8 * payload_bytes + m * t);
+        let (config, cells) = (any_level(2, payload_bytes, t), 8 * payload_bytes + m * t);
         for codec in [config, config.cells(cells), config.layout(Layout::Packed)].map(build) {
             assert_eq!(codec.info().cells, cells);
             for mut context in contexts(&codec) {

@@ -48,8 +48,8 @@ fn a_certified_map_forces_nothing_for_any_payload() {
         (drift(8, 9, 1).cells(31), 4),
         (drift(16, 3, 1).cells(11), 3),
         (drift(32, 15, 0).cells(27), 2),
-        (Config::new(4, 4, 1).stuck(1).cells(26).scheme(Scheme::ParityCheck), 5),
-        (Config::new(8, 6, 0).stuck(1).cells(19).scheme(Scheme::ParityCheck), 4),
+        (any_level(4, 4, 1).stuck(1).cells(26).scheme(Scheme::ParityCheck), 5),
+        (any_level(8, 6, 0).stuck(1).cells(19).scheme(Scheme::ParityCheck), 4),
     ] {
         let codec = build(config.layout(Layout::Levels));
         let (mut context, units, ranges) =
@@ -99,7 +99,7 @@ fn is_guaranteed_says_yes_for_certified_maps_far_past_the_promise() {
     for (config, count) in [
         (drift(4, 64, 2).cells(288), 20),
         (drift(16, 512, 8).cells(1100), 60),
-        (Config::new(4, 64, 2).fully_stuck(3).cells(288), 12),
+        (any_level(4, 64, 2).fully_stuck(3).cells(288), 12),
     ] {
         let codec = build(config);
         let (mut context, mut certified) = (codec.context().unwrap(), 0);

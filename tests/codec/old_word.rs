@@ -145,7 +145,7 @@ fn a_small_store_changes_few_cells() {
         assert!(over < plain && over <= worn, "{plain}, {over}");
     }
     // Format 1's rows are dense, so the gain is in keeping the mask while it serves.
-    let any_level = Config::new(4, 64, 2).stuck(3).cells(288).scheme(Scheme::ParityCheck);
+    let any_level = any_level(4, 64, 2).stuck(3).cells(288).scheme(Scheme::ParityCheck);
     let [plain, over] = changed_by_small_stores(any_level, 4);
     assert!(over < plain, "{plain}, {over}");
 }

@@ -100,7 +100,7 @@ fn backends_are_not_fooled_by_locators_that_split() {
     let (rng, mut tally) = (&mut Rng::with_seed(61), Tally::default());
     for radius in 1..=4 {
         for (levels, cells) in [(2, 31), (2, 50), (4, 40), (4, 63), (8, 60), (16, 40), (32, 24)] {
-            let config = Config::new(levels, 1, radius).cells(cells).scheme(Scheme::ParityCheck);
+            let config = any_level(levels, 1, radius).cells(cells).scheme(Scheme::ParityCheck);
             check_overloaded(rng, &build(config), 1000, &mut tally);
         }
         for (levels, cells, detect) in [(4, 31, false), (8, 21, true), (32, 12, false)] {

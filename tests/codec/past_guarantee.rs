@@ -25,7 +25,7 @@ fn check_rate(config: Config, count: u32, defect: impl Fn(&mut Rng, u32) -> Defe
     assert!(forcing <= WRITES / 1000);
 }
 
-const LINE: Config = Config::new(4, 64, 2).cells(288).layout(psmc::Layout::Levels);
+const LINE: Config = any_level(4, 64, 2).cells(288).layout(psmc::Layout::Levels);
 
 #[test]
 fn a_line_takes_52_stuck_cells() {
@@ -34,7 +34,7 @@ fn a_line_takes_52_stuck_cells() {
 
 #[test]
 fn a_sector_takes_200_stuck_cells() {
-    let sector = Config::new(4, 512, 8).stuck(11).cells(2176).layout(LINE.layout);
+    let sector = any_level(4, 512, 8).stuck(11).cells(2176).layout(LINE.layout);
     check_rate(sector, 200, |_, cell| Defect::new(cell, 1, 3));
 }
 

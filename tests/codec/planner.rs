@@ -11,7 +11,7 @@ fn plan(config: Config) -> Info {
 }
 
 fn random_config(rng: &mut Rng, most_bytes: u32) -> Config {
-    Config::new(LEVELS[rng.usize(..5)], up_to(rng, most_bytes).max(1), up_to(rng, 40))
+    any_level(LEVELS[rng.usize(..5)], up_to(rng, most_bytes).max(1), up_to(rng, 40))
         .stuck(up_to(rng, 60))
         .fully_stuck(if rng.u8(..3) == 0 { up_to(rng, 8) } else { 0 })
 }
@@ -57,7 +57,7 @@ fn all_one_with_trading_has_its_known_lengths() {
         (8, 1024, 40, 23, 3026),
         (16, 2048, 24, 47, 4293),
     ] {
-        let config = Config::new(levels, bytes, errors).stuck(stuck);
+        let config = any_level(levels, bytes, errors).stuck(stuck);
         let info = *build(config.scheme(Scheme::AllOne)).info();
         assert_eq!((info.cells, info.radius, info.stuck), (cells, errors + stuck / levels, stuck));
         assert!(plan(config).cells <= cells);
@@ -66,10 +66,10 @@ fn all_one_with_trading_has_its_known_lengths() {
 
 #[test]
 fn given_lengths_have_their_known_rows() {
-    let line = Config::new(4, 64, 2).cells(288);
+    let line = any_level(4, 64, 2).cells(288);
     for (config, expected) in [
         (line.stuck(7), (Scheme::Binary, 32, 2, 7, 0)),
-        (Config::new(4, 512, 8).stuck(11).cells(2176), (Scheme::Binary, 110, 8, 19, 0)),
+        (any_level(4, 512, 8).stuck(11).cells(2176), (Scheme::Binary, 110, 8, 19, 0)),
         (line.fully_stuck(3), (Scheme::ParityCheck, 17, 2, 0, 3)),
     ] {
         let info = plan(config);
@@ -83,11 +83,11 @@ fn given_lengths_have_their_known_rows() {
 #[test]
 fn rows_stop_at_their_limits() {
     for scheme in [Scheme::Binary, Scheme::ParityCheck] {
-        let codec = build(Config::new(4, 64, 2).stuck(3).cells(1500).scheme(scheme));
+        let codec = build(any_level(4, 64, 2).stuck(3).cells(1500).scheme(scheme));
         assert_eq!(codec.info().mask_rows, 1024);
     }
     let subcode = 200 - checks(2, 8, 10);
-    assert_eq!(build(Config::new(16, 8, 10).stuck(3).cells(200)).info().mask_rows, subcode);
+    assert_eq!(build(any_level(16, 8, 10).stuck(3).cells(200)).info().mask_rows, subcode);
 }
 
 #[test]
@@ -170,7 +170,7 @@ fn at_a_given_length_auto_takes_the_first_scheme_that_fits() {
 fn low_rates_and_field_boundaries_build_and_keep_their_promise() {
     let rng = &mut Rng::with_seed(124);
     let mut configs =
-        vec![Config::new(4, 64, 17).stuck(3), Config::new(2, 1, 1).stuck(1).scheme(Scheme::AllOne)];
+        vec![any_level(4, 64, 17).stuck(3), any_level(2, 1, 1).stuck(1).scheme(Scheme::AllOne)];
     for round in 0..500 {
         let config = match round {
             ..300 => random_config(rng, 16).scheme(SCHEMES[rng.usize(..4)]),

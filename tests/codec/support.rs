@@ -19,12 +19,17 @@ pub const SCHEMES: [Scheme; 4] =
 
 /// The codes that the benchmarks measure: slc, line, sector, tlc and qlc.
 pub const PROFILES: [Config; 5] = [
-    Config::new(2, 512, 8),
-    Config::new(4, 64, 2).stuck(3),
-    Config::new(4, 512, 8).stuck(3),
-    Config::new(8, 1024, 40).stuck(7),
-    Config::new(16, 2048, 24).stuck(15),
+    any_level(2, 512, 8),
+    any_level(4, 64, 2).stuck(3),
+    any_level(4, 512, 8).stuck(3),
+    any_level(8, 1024, 40).stuck(7),
+    any_level(16, 2048, 24).stuck(15),
 ];
+
+/// [`Config::new`] in format 1.
+pub const fn any_level(levels: u32, payload_bytes: u32, errors: u32) -> Config {
+    Config::new(levels, payload_bytes, errors).format(Config::ANY_LEVEL)
+}
 
 /// [`Config::new`] in format 2.
 pub const fn drift(levels: u32, payload_bytes: u32, errors: u32) -> Config {
@@ -42,19 +47,19 @@ pub fn profiles() -> impl Iterator<Item = Config> {
 
 /// Short codes with every level count, kind of mask and decoder, with trades and with filler.
 pub const VARIETY: [Config; 27] = [
-    Config::new(2, 64, 4),
-    Config::new(2, 20, 3).stuck(3).cells(222),
-    Config::new(4, 9, 0).stuck(3),
-    Config::new(4, 64, 2).stuck(3),
-    Config::new(4, 64, 2).stuck(7).cells(288),
-    Config::new(4, 64, 2).fully_stuck(3).cells(288),
-    Config::new(4, 33, 5).stuck(7),
-    Config::new(8, 5, 1),
-    Config::new(8, 50, 6).stuck(7),
-    Config::new(8, 17, 3).stuck(9).cells(110),
-    Config::new(16, 7, 1).stuck(3),
-    Config::new(16, 40, 4).stuck(15).scheme(Scheme::AllOne).cells(130),
-    Config::new(32, 21, 3).fully_stuck(2).cells(90),
+    any_level(2, 64, 4),
+    any_level(2, 20, 3).stuck(3).cells(222),
+    any_level(4, 9, 0).stuck(3),
+    any_level(4, 64, 2).stuck(3),
+    any_level(4, 64, 2).stuck(7).cells(288),
+    any_level(4, 64, 2).fully_stuck(3).cells(288),
+    any_level(4, 33, 5).stuck(7),
+    any_level(8, 5, 1),
+    any_level(8, 50, 6).stuck(7),
+    any_level(8, 17, 3).stuck(9).cells(110),
+    any_level(16, 7, 1).stuck(3),
+    any_level(16, 40, 4).stuck(15).scheme(Scheme::AllOne).cells(130),
+    any_level(32, 21, 3).fully_stuck(2).cells(90),
     drift(2, 8, 1).detect(true),
     drift(2, 20, 3).stuck(1).cells(222),
     drift(4, 9, 0).stuck(3),
@@ -142,7 +147,7 @@ pub fn random_codec(rng: &mut Rng, most_bytes: u32, most_errors: u32) -> Codec {
         let mut up_to = |most| up_to(rng, most);
         let (bytes, errors, stuck, fully_stuck, spare) =
             (up_to(most_bytes).max(1), up_to(most_errors), up_to(40), up_to(6), up_to(150));
-        let mut config = Config::new(LEVELS[rng.usize(..5)], bytes, errors)
+        let mut config = any_level(LEVELS[rng.usize(..5)], bytes, errors)
             .stuck(stuck)
             .fully_stuck(if rng.u8(..3) == 0 { fully_stuck } else { 0 })
             .scheme(SCHEMES[rng.usize(..4)])

@@ -14,9 +14,9 @@ fn backends_agree_with_single_calls_on_any_number_of_threads() {
     let rng = &mut Rng::with_seed(30);
     let configs = [
         PROFILES[1],
-        Config::new(4, 512, 8).stuck(11).cells(2176).layout(Layout::Packed),
+        any_level(4, 512, 8).stuck(11).cells(2176).layout(Layout::Packed),
         // So few words that each thread gets less than a group.
-        Config::new(16, 8200, 4).fully_stuck(2).layout(Layout::Levels),
+        any_level(16, 8200, 4).fully_stuck(2).layout(Layout::Levels),
         drift(8, 1024, 5).stuck(7).cells(2780).detect(true),
     ];
     for codec in configs.map(build) {

@@ -35,12 +35,12 @@ static void impossible_configs(void) {
     psmc_config config;
 #define BAD_CONFIG(spoil, text) \
     (config = valid, (spoil), REFUSED(PSMC_E_INVALID_CONFIG, text, try_codec(&config)))
-    BAD_CONFIG(config.format = 0, "format is 0");
-    BAD_CONFIG(config.format = 3, "format is 3; this release knows formats 1 and 2");
+    BAD_CONFIG(config.format = 0, "format is not set; take drift");
+    BAD_CONFIG(config.format = 3, "format is 3; this release knows any-level (1) and drift (2)");
     BAD_CONFIG(config.scheme = 6, "scheme is 6; this library knows 0 to 5");
-    BAD_CONFIG(config.scheme = PSMC_SCHEME_LAYERED, "format 2");
-    BAD_CONFIG(config.scheme = PSMC_SCHEME_NONE, "format 2");
-    BAD_CONFIG(config.detect = 1, "format 2");
+    BAD_CONFIG(config.scheme = PSMC_SCHEME_LAYERED, "the drift format");
+    BAD_CONFIG(config.scheme = PSMC_SCHEME_NONE, "the drift format");
+    BAD_CONFIG(config.detect = 1, "the drift format");
     BAD_CONFIG(config.detect = 2, "detect is 2");
     BAD_CONFIG(config.layout = 3, "layout is 3; this library knows 0 to 2");
     BAD_CONFIG(config.levels = 3, "levels is 3; it must be 2, 4, 8, 16 or 32");

@@ -67,6 +67,7 @@ typedef struct {
 static inline psmc_config config_of(uint32_t levels, uint32_t payload_bytes, uint32_t errors,
                                     uint32_t stuck, uint32_t layout) {
     psmc_config config = PSMC_CONFIG_INIT;
+    config.format = PSMC_FORMAT_ANY_LEVEL;
     config.levels = levels;
     config.payload_bytes = payload_bytes;
     config.errors = errors;

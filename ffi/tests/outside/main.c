@@ -5,6 +5,7 @@
 
 int main(void) {
     psmc_config config = PSMC_CONFIG_INIT;
+    config.format = PSMC_FORMAT_DRIFT;
     config.levels = 4;
     config.payload_bytes = 64;
     config.errors = 2;

@@ -51,29 +51,37 @@ impl Waker {
     }
 }
 
-/// Starts a thread that blocks all signals, which are the host's to handle or to wait for.
+/// Starts a thread that blocks the signals which are the host's to handle or to wait for.
 pub fn spawn(work: impl FnOnce() + Send + 'static) -> std::io::Result<JoinHandle<()>> {
     // A thread starts with its parent's mask. One that set its own would be open until then.
     #[cfg(unix)]
-    let _blocked = signals::Blocked::all();
+    let _blocked = signals::Blocked::all_but_faults();
     Builder::new().name("psmc".into()).stack_size(STACK_BYTES).spawn(work)
 }
 
 #[cfg(unix)]
 #[allow(unsafe_code)]
 mod signals {
-    use libc::{SIG_SETMASK, pthread_sigmask, sigfillset, sigset_t};
+    use libc::{SIG_SETMASK, pthread_sigmask, sigdelset, sigfillset, sigset_t};
+
+    /// A thread raises these itself. If it has one blocked, the host's handler does not run, and the
+    /// process dies.
+    const FAULTS: [libc::c_int; 6] =
+        [libc::SIGSEGV, libc::SIGBUS, libc::SIGFPE, libc::SIGILL, libc::SIGTRAP, libc::SIGSYS];
 
     /// Holds this thread's own mask, and puts it back when dropped.
     pub struct Blocked(sigset_t);
 
     impl Blocked {
-        pub fn all() -> Self {
+        pub fn all_but_faults() -> Self {
             // SAFETY: a set is plain integers, so zeros are one, and the pointers are to live sets.
             // The calls fail only for an unknown operation.
             unsafe {
                 let [mut all, mut before]: [sigset_t; 2] = std::mem::zeroed();
                 sigfillset(&mut all);
+                for fault in FAULTS {
+                    sigdelset(&mut all, fault);
+                }
                 pthread_sigmask(SIG_SETMASK, &all, &mut before);
                 Self(before)
             }

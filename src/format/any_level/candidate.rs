@@ -1,7 +1,6 @@
 //! What each scheme can do in one field, at one radius.
 
 use super::masking::{Losses, MAX_ROWS, Masking, losses};
-use super::plan::asks_for_masking;
 use super::{Plan, alternant, full_weight};
 use crate::bch::{Geometry, Zeros};
 use crate::error::Result;
@@ -74,7 +73,7 @@ impl<'a> Candidate<'a> {
         Some(Plan {
             geometry: self.geometry(cells)?.0,
             masking: Masking::None,
-            scheme: self.config.scheme,
+            scheme: Scheme::None,
         })
     }
 
@@ -86,7 +85,6 @@ impl<'a> Candidate<'a> {
         let masking = self.masking(scheme, cells, MAX_OPTIONAL_ZEROS)?;
         let scheme = match (self.config.scheme, masking) {
             (Scheme::Auto, Masking::AllOne) => Scheme::AllOne,
-            (asked, Masking::None) if !asks_for_masking(self.config) => asked,
             _ => scheme,
         };
         Some(Plan { geometry: self.geometry(cells)?.0, masking, scheme })

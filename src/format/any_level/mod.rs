@@ -16,7 +16,7 @@ pub use rows::generators;
 use super::Detail;
 use crate::bch::Geometry;
 use crate::cell::{Cells, Labels};
-use crate::{Config, Scheme};
+use crate::{Config, Error, Scheme};
 
 #[derive(Clone, Copy)]
 pub struct Plan {
@@ -35,12 +35,13 @@ impl Plan {
 }
 
 /// Refuses what only format 2 has.
-pub fn check(config: &Config) -> Result<(), String> {
+pub fn check(config: &Config) -> Result<(), Error> {
+    let needs_drift = "which needs the drift format, and format is any-level";
     match config.scheme {
         Scheme::Layered | Scheme::None => {
-            Err(format!("scheme is {}, which needs format 2, and format is 1", config.scheme))
+            Err(Error::config("scheme", format!("is {}, {needs_drift}", config.scheme)))
         }
-        _ if config.detect => Err("detect is 1, which needs format 2, and format is 1".into()),
+        _ if config.detect => Err(Error::config("detect", format!("is 1, {needs_drift}"))),
         Scheme::Auto | Scheme::AllOne | Scheme::ParityCheck | Scheme::Binary => Ok(()),
     }
 }

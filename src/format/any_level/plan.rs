@@ -14,7 +14,7 @@ pub fn degrees(config: &Config) -> impl Iterator<Item = usize> {
     DEGREES.filter(move |degree| degree % planes == 0)
 }
 
-pub fn asks_for_masking(config: &Config) -> bool {
+fn asks_for_masking(config: &Config) -> bool {
     config.stuck > 0 || config.fully_stuck > 0
 }
 

@@ -5,9 +5,10 @@ use std::ops::Range;
 use super::alternant::{self, Alternant};
 use super::placement::mask_bits;
 use super::{Masking, cells_of, full_weight};
+use crate::Error;
 use crate::bch::Code;
 use crate::bch::remainder::WholeWord;
-use crate::error::{Cause, Result};
+use crate::error::Result;
 use crate::field::Echelon;
 use crate::format::random::Random;
 use crate::mask::{FrameBasis, Generators, RowKind, RowList};
@@ -42,10 +43,10 @@ pub fn generators(code: &Code, masking: Masking) -> Result<Generators<'_>> {
     };
     generators.ok_or_else(|| {
         let cells = code.geometry.length;
-        Cause::Config(format!(
-            "the search for mask rows failed at {cells} cells; ask for more cells"
-        ))
-        .into()
+        Error::config(
+            "cells",
+            format!("is {cells}, at which the search for mask rows failed; ask for more"),
+        )
     })
 }
 

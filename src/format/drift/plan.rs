@@ -116,12 +116,12 @@ impl<'a> Family<'a> {
         );
 
         let rows = sizes.top_rows + sizes.deep_rows;
-        let scheme = match config.scheme {
-            Scheme::Auto if rows > 0 => Scheme::Layered,
-            Scheme::Auto | Scheme::AllOne if framed => Scheme::AllOne,
-            Scheme::Auto if config.stuck == 0 && config.fully_stuck == 0 => Scheme::Auto,
-            Scheme::Auto | Scheme::AllOne => Scheme::None,
-            Scheme::Layered | Scheme::Binary | Scheme::ParityCheck | Scheme::None => config.scheme,
+        let scheme = if config.scheme != Scheme::Auto {
+            config.scheme
+        } else if rows > 0 {
+            Scheme::Layered
+        } else {
+            Scheme::AllOne
         };
         let geometry = Geometry {
             symbol_bits: 1,
