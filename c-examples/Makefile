@@ -16,7 +16,7 @@ LINK := -L"$(LIBRARY_DIR)" -Wl,-rpath,"$(LIBRARY_DIR)" -lpsmc
 HAS_CXX := $(shell $(CXX) -x c++ -fsyntax-only /dev/null 2>/dev/null && echo yes)
 
 # The programs compile in a moment. Naming them as files would rule out spaces in their paths.
-.PHONY: all ssd pcm nbdkit littlefs run run-pcm run-littlefs clean
+.PHONY: all ssd pcm nbdkit littlefs nvmain-mock run run-pcm run-littlefs clean
 all: ssd $(if $(HAS_CXX),pcm)
 	@$(if $(HAS_CXX),:,echo "No C++ compiler ($(CXX)), so the PCM example is not built.")
 
@@ -41,8 +41,15 @@ littlefs: library
 	@mkdir -p "$(OUT)"
 	source="$(LITTLEFS)" && for part in lfs lfs_util; do \
 	    $(CC) -std=c99 -O1 $(QUIET_LITTLEFS) -c "$$source/$$part.c" -o "$(OUT)/$$part.o" || exit; \
-	done && $(CC) -std=c99 $(STRICT) $(CFLAGS) -isystem "$$source" littlefs/wear_out.c \
-	    "$(OUT)/lfs.o" "$(OUT)/lfs_util.o" $(LDFLAGS) $(LINK) -o "$(OUT)/littlefs"
+	done && link() { \
+	    $(CC) -std=c99 $(STRICT) $(CFLAGS) -isystem "$$source" "littlefs/$$1" \
+	        "$(OUT)/lfs.o" "$(OUT)/lfs_util.o" $(LDFLAGS) $(LINK) -o "$(OUT)/$$2"; \
+	} && link wear_out.c littlefs && link noisy_reads.c littlefs-noisy-reads
+
+nvmain-mock: library
+	@mkdir -p "$(OUT)"
+	$(CXX) -std=c++11 $(STRICT) $(CXXFLAGS) -Invmain/mock nvmain/mock/main.cpp $(LDFLAGS) $(LINK) \
+	    -o "$(OUT)/nvmain-mock"
 
 # After `make -C`, a relative FILE is first looked for where the user typed the command.
 run: export FILE := $(FILE)

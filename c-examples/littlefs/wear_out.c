@@ -5,13 +5,13 @@
  * Usage: littlefs [ENDURANCE]
  * Exits with 0 if the data was always right, 1 if it differed, and 2 on any other failure.
  */
-#include "adapter.h"
+#include "flash.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { PAGE_BYTES = 512, BLOCK_PAGES = 8, BLOCKS = 32, FILES = 4, MOST_BYTES = 12000 };
+enum { FILES = 4, MOST_BYTES = 12000 };
 
 /*
  * littlefs 2.9 can give away the first block of a file if the first program in a later block fails
@@ -28,11 +28,6 @@ typedef struct {
 static uint32_t next_random(uint64_t *state) {
     *state = *state * 6364136223846793005u + 1442695040888963407u;
     return (uint32_t)(*state >> 33);
-}
-
-static void stop(int code, const char *what, int error) {
-    fprintf(stderr, "littlefs: %s (%d)\n", what, error);
-    exit(code);
 }
 
 static int write_file(lfs_t *lfs, unsigned number, const contents *data) {
@@ -61,46 +56,11 @@ static bool file_is(lfs_t *lfs, unsigned number, const contents *data) {
     return size == data->size && !memcmp(bytes, data->bytes, (size_t)size);
 }
 
-static psmc_array *new_flash(uint32_t scheme, uint32_t wear, double endurance) {
-    psmc_config code = PSMC_CONFIG_INIT;
-    code.format = PSMC_FORMAT_DRIFT;
-    code.levels = 4;
-    code.payload_bytes = PAGE_BYTES;
-    code.errors = 8;
-    code.cells = 2176;
-    code.scheme = scheme;
-    psmc_array_config memory = PSMC_ARRAY_CONFIG_INIT;
-    memory.medium = PSMC_MEDIUM_ERASE;
-    memory.wear = wear;
-    memory.words = BLOCKS * BLOCK_PAGES;
-    memory.endurance = endurance;
-    memory.error_rate = 1e-4;
-    psmc_codec *codec;
-    psmc_array *array = NULL;
-    psmc_status status = psmc_codec_new(&code, &codec);
-    if (status || (status = psmc_array_new(codec, &memory, &array)))
-        stop(2, psmc_last_error(), status);
-    psmc_codec_free(codec);
-    return array;
-}
-
 /* Returns the files that were written before littlefs ran out of good blocks. */
 static unsigned long wear_out(const char *name, psmc_array *flash) {
-    struct lfs_config config = {
-        .context = flash,
-        .read = lfs_psmc_read,
-        .prog = lfs_psmc_prog,
-        .erase = lfs_psmc_erase,
-        .sync = lfs_psmc_sync,
-        .read_size = PAGE_BYTES,
-        .prog_size = PAGE_BYTES,
-        .block_size = BLOCK_PAGES * PAGE_BYTES,
-        .block_count = BLOCKS,
-        .block_cycles = 50,
-        .cache_size = PAGE_BYTES,
-        .lookahead_size = 8,
-    };
     lfs_t lfs;
+    lfs_psmc_device device;
+    struct lfs_config config = config_of(&device, flash, &lfs);
     int error = lfs_format(&lfs, &config);
     if (error || (error = lfs_mount(&lfs, &config))) stop(2, "the flash does not format", error);
 
@@ -146,8 +106,12 @@ int main(int argc, char **argv) {
     }
     for (uint32_t wear = PSMC_WEAR_GRADUAL; wear <= PSMC_WEAR_FULL; wear++) {
         printf("%s wear, endurance %g\n", wear == PSMC_WEAR_FULL ? "full" : "gradual", endurance);
-        unsigned long plain = wear_out("plain BCH", new_flash(PSMC_SCHEME_NONE, wear, endurance));
-        unsigned long masked = wear_out("psmc", new_flash(PSMC_SCHEME_AUTO, wear, endurance));
+        psmc_array_config memory = PSMC_ARRAY_CONFIG_INIT;
+        memory.wear = wear;
+        memory.endurance = endurance;
+        memory.error_rate = 1e-4;
+        unsigned long plain = wear_out("plain BCH", new_flash(PSMC_SCHEME_NONE, memory));
+        unsigned long masked = wear_out("psmc", new_flash(PSMC_SCHEME_AUTO, memory));
         if (plain > 0) printf("  gain       %.2f\n", (double)masked / (double)plain);
     }
     puts("Every file read back was identical.");

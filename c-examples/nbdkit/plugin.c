@@ -26,19 +26,30 @@ static int parse_number(const char *key, const char *value, double *number) {
     return -1;
 }
 
+/* Each list has a name at the index that is its value, and ends with NULL. */
+static const char *const WEARS[] = {"gradual", "full", NULL};
+static const char *const SCHEMES[] = {"auto",    "all-one", "parity-check", "binary",
+                                      "layered", "none",    NULL};
+
+static int parse_name(const char *key, const char *value, const char *const *names,
+                      uint32_t *index) {
+    for (*index = 0; names[*index]; ++*index)
+        if (!strcmp(value, names[*index])) return 0;
+    nbdkit_error("%s is %s; --help lists its names", key, value);
+    return -1;
+}
+
 static int configure(const char *key, const char *value) {
     if (!strcmp(key, "endurance")) return parse_number(key, value, &memory.endurance);
     if (!strcmp(key, "error-rate")) return parse_number(key, value, &memory.error_rate);
     if (!strcmp(key, "seed")) return nbdkit_parse_uint64_t(key, value, &memory.seed);
     if (!strcmp(key, "age")) return nbdkit_parse_uint64_t(key, value, &age);
+    if (!strcmp(key, "wear")) return parse_name(key, value, WEARS, &memory.wear);
+    if (!strcmp(key, "scheme")) return parse_name(key, value, SCHEMES, &code.scheme);
     if (!strcmp(key, "size")) {
         int64_t bytes = nbdkit_parse_size(value);
         if (bytes < 0) return -1;
         memory.words = ((uint64_t)bytes + SECTOR_BYTES - 1) / SECTOR_BYTES;
-    } else if (!strcmp(key, "wear") && (!strcmp(value, "gradual") || !strcmp(value, "full"))) {
-        memory.wear = strcmp(value, "full") ? PSMC_WEAR_GRADUAL : PSMC_WEAR_FULL;
-    } else if (!strcmp(key, "scheme") && (!strcmp(value, "auto") || !strcmp(value, "none"))) {
-        code.scheme = strcmp(value, "none") ? PSMC_SCHEME_AUTO : PSMC_SCHEME_NONE;
     } else {
         nbdkit_error("%s=%s is no parameter of this plugin; --help lists them", key, value);
         return -1;
@@ -129,7 +140,7 @@ static struct nbdkit_plugin plugin = {
         "age=CYCLES           the changes that each cell has had already\n"
         "wear=gradual|full    how cells wear out\n"
         "error-rate=CHANCE    that a read finds a cell at a neighbouring level\n"
-        "scheme=auto|none     none is plain BCH in the same cells\n"
+        "scheme=NAME          auto, all-one, parity-check, binary, layered, or none for plain BCH\n"
         "seed=NUMBER",
     .magic_config_key = "size",
     .unload = unload,
