@@ -16,7 +16,7 @@ def life() -> list[psmc.Access]:
     line = psmc.Array(codec, words=1, endurance=1000)
     writes = [line.write(0)]
     while writes[-1].status != psmc.Status.UNMASKABLE:
-        writes.append(line.write(0))
+        writes.append(line.write(0, strict=False))
     return writes
 
 

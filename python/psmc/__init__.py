@@ -6,8 +6,9 @@ A `Codec` writes and reads words in bulk, and `plan` sizes one. An `Array` is a 
 
 from psmc import _native, bounds, reference
 from psmc._array import Access, Array, Totals
-from psmc._codec import Codec, Info, Status, plan
+from psmc._codec import Codec, Info, plan
 from psmc._native import DefectMap
+from psmc._status import LostError, Status
 
 __all__ = [
     "Access",
@@ -15,6 +16,7 @@ __all__ = [
     "Codec",
     "DefectMap",
     "Info",
+    "LostError",
     "Status",
     "Totals",
     "bounds",

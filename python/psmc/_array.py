@@ -1,14 +1,15 @@
 """The wearing memory."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from psmc import _arguments, _native
-from psmc._arguments import integer, real, word_defects
-from psmc._codec import Bytes, Codec, Status, Words
+from psmc._arguments import flag, integer, real, word_defects
+from psmc._codec import Bytes, Codec, Words
+from psmc._status import LostError, Status, loss_message
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,9 +60,12 @@ class Totals:
     touched_words: int
 
 
-def _access(fields: dict[str, Any]) -> Access:
+def _access(word: int, data: bytes | None, fields: dict[str, Any], strict: bool) -> Access:
     fields.update(status=Status(fields["status"]), programmed=tuple(fields["programmed"]))
-    return Access(**fields)
+    access = Access(**fields)
+    if access.status < 0 and flag("strict", strict):
+        raise LostError(loss_message(word, access.status), data, access)
+    return access
 
 
 class Array:
@@ -101,20 +105,24 @@ class Array:
         self._native = _native.Array(codec._native, words, medium, wear, seed, model)
         self._payload_bytes = codec.info.payload_bytes
 
-    def write(self, word: int, data: Bytes | Words | None = None) -> Access:
-        """Stores one payload, or with None a random one. If that fails, so do later reads."""
+    def write(self, word: int, data: Bytes | Words | None = None, *, strict: bool = True) -> Access:
+        """Stores one payload, or with None a random one. If that fails, so do later reads.
+
+        A lost word raises `LostError`, or with `strict=False` has a negative status.
+        """
         payload = None
         if data is not None:
             payload = _arguments.words("data", data, self._payload_bytes, batch=False).tobytes()
-        return _access(self._native.write(integer("word", word, 64), payload))
+        return _access(word, None, self._native.write(integer("word", word, 64), payload), strict)
 
-    def read(self, word: int) -> tuple[bytes, Access]:
-        """Reads a payload, with new drift each time. It is right unless the status is negative.
+    def read(self, word: int, *, strict: bool = True) -> tuple[bytes, Access]:
+        """Reads a payload, with new drift each time.
 
+        A lost word raises `LostError`, or with `strict=False` has a negative status.
         An erased word reads as bytes of 0xff, and a rewritable one that was never written as zeros.
         """
         data, fields = self._native.read(integer("word", word, 64))
-        return data, _access(fields)
+        return data, _access(word, data, fields, strict)
 
     def erase(self, first: int, count: int) -> None:
         """Erases `count` words from `first` on, which is one cycle for each of their cells."""
@@ -141,3 +149,9 @@ class Array:
     def totals(self) -> Totals:
         """Sums over all accesses so far."""
         return Totals(**self._native.totals())
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError(
+            "an Array cannot be pickled or copied, since its cells cannot be saved; "
+            "pass its Codec and arguments, and build the Array where it is used"
+        )

@@ -1,8 +1,8 @@
 """The codec and its planner."""
 
-import enum
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Self, TypeAlias, overload
 
 import numpy as np
@@ -11,28 +11,12 @@ from numpy.typing import ArrayLike, NDArray
 from psmc import _native
 from psmc._arguments import BYTE, batch_rows, each_integer, flag, integer, word_defects, words
 from psmc._native import DefectMap
+from psmc._status import LostError, loss_message
 
 Bytes: TypeAlias = bytes | bytearray
 Words: TypeAlias = NDArray[np.uint8]
 Reports: TypeAlias = NDArray[np.void]
 Maps: TypeAlias = DefectMap | Sequence[DefectMap | None]
-
-
-class Status(enum.IntEnum):
-    """What became of a word. Its data is lost if the value is negative."""
-
-    OK = 0
-    """Written with the promised margin, or read without an error."""
-    CORRECTED = 1
-    """Read after correcting errors, forced cells included."""
-    DEGRADED = 2
-    """Written and readable, but forced cells leave less margin than promised."""
-    UNCORRECTABLE = -1
-    """No written word lies within the radius."""
-    UNMASKABLE = -2
-    """More cells must be forced than the code corrects."""
-    BAD_LEVEL = -3
-    """A byte of the levels layout is no level."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,7 +25,8 @@ class Info:
 
     A word has `cells` cells in `stored_bytes` bytes. Every payload is stored with a margin of
     `errors` if `stuck` cells each lost one level and `fully_stuck` more have any range. A read
-    corrects `radius` errors, forced cells included.
+    corrects `radius` errors, forced cells included. `miscorrection` is the share of the words with
+    more errors than that which read as other data, with success.
     """
 
     levels: int
@@ -54,10 +39,15 @@ class Info:
     fully_stuck: int
     mask_rows: int
     scheme: str
+    miscorrection: float
 
 
 def _config(scheme: str, layout: str, detect: bool, **numbers: int) -> _native.Config:
     return _native.Config(each_integer(**numbers), scheme, layout, flag("detect", detect))
+
+
+def _plain(numbers: dict[str, int]) -> dict[str, int]:
+    return {name: integer(name, value) for name, value in numbers.items()}
 
 
 def plan(
@@ -85,7 +75,7 @@ def plan(
 class Codec:
     """A code that writes around defective cells, and reads without knowing them.
 
-    It is immutable, and any threads may share it.
+    It is immutable. Threads may share it, and it can be pickled for other processes.
 
     Args:
         levels: Levels per cell: 2, 4, 8, 16 or 32.
@@ -120,8 +110,22 @@ class Codec:
         numbers = dict(levels=levels, payload_bytes=payload_bytes, errors=errors, stuck=stuck)
         numbers.update(fully_stuck=fully_stuck, cells=cells, format=format)
         config = _config(scheme, layout, detect, **numbers)
-        self._native = _native.Codec(config, integer("threads", threads))
-        self._info = Info(**self._native.info())
+        native = _native.Codec(config, integer("threads", threads))
+        twin = partial(Codec, scheme=scheme, layout=layout, detect=bool(detect), **_plain(numbers))
+        self._adopt(native, twin)
+
+    def _adopt(self, native: _native.Codec, twin: Callable[..., "Codec"]) -> None:
+        """`twin` builds the same code. It is what a pickle holds of a codec or a defect map."""
+        self._native, self._twin = native, twin
+        self._info = Info(**native.info())
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = {key: value for key, value in vars(self).items() if key not in ("_native", "_info")}
+        return state | {"_threads": self._native.threads}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._adopt(self._twin(threads=vars(self).pop("_threads"))._native, self._twin)
 
     @classmethod
     def bch(
@@ -149,13 +153,15 @@ class Codec:
             erased_is_codeword: Whether a constant in the ECC makes a word of 0xff bytes clean.
             threads: The threads that share a large batch, or 0 for every core.
         """
-        numbers = each_integer(
-            payload_bytes=payload_bytes, errors=errors, field_bits=field_bits, polynomial=polynomial
-        )
-        flags = [flag("lsb_first", lsb_first), flag("erased_is_codeword", erased_is_codeword)]
+        numbers = dict(payload_bytes=payload_bytes, errors=errors)
+        numbers = _plain(numbers | dict(field_bits=field_bits, polynomial=polynomial))
+        flags = dict(lsb_first=lsb_first, erased_is_codeword=erased_is_codeword)
+        flags = {name: flag(name, value) for name, value in flags.items()}
+        threads = integer("threads", threads)
+        native = _native.Codec.bch([*numbers.values()], [*flags.values()], threads)
         codec = cls.__new__(cls)
-        codec._native = _native.Codec.bch(numbers, flags, integer("threads", threads))
-        codec._info = Info(**codec._native.info())
+        arguments: dict[str, Any] = numbers | flags
+        codec._adopt(native, partial(Codec.bch, **arguments))
         return codec
 
     @property
@@ -171,6 +177,7 @@ class Codec:
         *,
         maps: Maps | None = None,
         old: Bytes | Words | None = None,
+        strict: bool = True,
     ) -> tuple[bytes, np.void]: ...
     @overload
     def encode(
@@ -180,6 +187,7 @@ class Codec:
         *,
         maps: Maps | None = None,
         old: Bytes | Words | None = None,
+        strict: bool = True,
     ) -> tuple[Words, Reports]: ...
     def encode(
         self,
@@ -188,6 +196,7 @@ class Codec:
         *,
         maps: Maps | None = None,
         old: Bytes | Words | None = None,
+        strict: bool = True,
     ) -> tuple[Any, Any]:
         """Stores payloads in cells with the given defects.
 
@@ -197,14 +206,18 @@ class Codec:
                 from min to max. For one word, rows of cell, min and max.
             maps: In place of `defects`: a `DefectMap` or None for each word, or one map for all.
             old: What the cells hold now. The write then changes few of them.
+            strict: With False, a lost word only has a negative status.
 
         Returns:
             The stored words, in the form of `data`, and a record for each. Its "status" is a
             `Status`, and its "cells" counts the errors that forcing made.
+
+        Raises:
+            LostError: A word's defects cannot be masked. The other words have been written.
         """
         is_plain = defects is None and maps is None and old is None
-        if is_plain and (outputs := self._native.encode_small(data)):
-            return outputs
+        if is_plain and (small := self._native.encode_small(data)):
+            return _outcome(data, *small, strict)
         payloads = words("data", data, self._info.payload_bytes)
         batch = payloads if payloads.ndim == 2 else payloads[None]
         cells = np.empty((len(batch), self._info.stored_bytes), BYTE)
@@ -218,35 +231,45 @@ class Codec:
             if len(before) != len(batch):
                 raise ValueError(f"old has {len(before)} words; data has {len(batch)}")
         each = None if maps is None else _map_of_each(maps, len(batch))
-        return _shaped_like(data, cells, self._native.encode(batch, rows, each, before, cells))
+        return _outcome(data, cells, *self._native.encode(batch, rows, each, before, cells), strict)
 
     @overload
-    def decode(self, cells: Bytes, erasures: ArrayLike | None = None) -> tuple[bytes, np.void]: ...
+    def decode(
+        self, cells: Bytes, erasures: ArrayLike | None = None, *, strict: bool = True
+    ) -> tuple[bytes, np.void]: ...
     @overload
-    def decode(self, cells: Words, erasures: ArrayLike | None = None) -> tuple[Words, Reports]: ...
-    def decode(self, cells: Bytes | Words, erasures: ArrayLike | None = None) -> tuple[Any, Any]:
-        """Reads payloads back. Check the status: a lost word gives its payload uncorrected.
+    def decode(
+        self, cells: Words, erasures: ArrayLike | None = None, *, strict: bool = True
+    ) -> tuple[Words, Reports]: ...
+    def decode(
+        self, cells: Bytes | Words, erasures: ArrayLike | None = None, *, strict: bool = True
+    ) -> tuple[Any, Any]:
+        """Reads payloads back.
 
         Args:
             cells: uint8 of shape (words, stored_bytes), or one word as bytes or a flat array.
             erasures: Rows of word and cell, or for one word a list of cells, whose levels are not
                 to be trusted. An erased symbol costs half as much as an error.
+            strict: With False, a lost word has a negative status and its payload uncorrected.
 
         Returns:
             The payloads, in the form of `cells`, and a record for each. Its "status" is a `Status`,
             and its "cells" counts the corrected errors.
+
+        Raises:
+            LostError: A word cannot be corrected. The other words have been read.
         """
-        if erasures is None and (outputs := self._native.decode_small(cells)):
-            return outputs
+        if erasures is None and (small := self._native.decode_small(cells)):
+            return _outcome(cells, *small, strict)
         stored = words("cells", cells, self._info.stored_bytes)
         batch = stored if stored.ndim == 2 else stored[None]
         data = np.empty((len(batch), self._info.payload_bytes), BYTE)
         rows = None if erasures is None else batch_rows("erasures", erasures, ("cell",), stored)
-        return _shaped_like(cells, data, self._native.decode(batch, rows, data))
+        return _outcome(cells, data, *self._native.decode(batch, rows, data), strict)
 
     def defect_map(self, defects: ArrayLike) -> DefectMap:
         """Prepares one word's rows of cell, min and max, for a word that is written often."""
-        return self._native.defect_map(word_defects("defects", defects))
+        return self._native.defect_map(word_defects("defects", defects), self._twin)
 
     def is_guaranteed(self, defects: ArrayLike) -> bool:
         """Whether every payload is proven to be stored as OK around rows of cell, min and max."""
@@ -266,7 +289,22 @@ def _map_of_each(maps: Maps, count: int) -> Sequence[DefectMap | None]:
     return maps
 
 
-def _shaped_like(given: Bytes | Words, batch: Words, reports: Reports) -> tuple[Any, Any]:
+def _restore_map(twin: Callable[[], Codec], defects: ArrayLike) -> DefectMap:
+    """Pickled defect maps name this function, so it must keep its name and arguments."""
+    return twin().defect_map(defects)
+
+
+def _outcome(
+    given: Bytes | Words, batch: Words, reports: Reports, any_lost: bool, strict: bool
+) -> tuple[Any, Any]:
+    """Returns the results in the form of what was given, or raises with them."""
+    results: tuple[Any, Any] = batch, reports
     if not isinstance(given, np.ndarray):
-        return batch.tobytes(), reports[0]
-    return (batch, reports) if given.ndim == 2 else (batch[0], reports[0])
+        results = batch.tobytes(), reports[0]
+    elif given.ndim == 1:
+        results = batch[0], reports[0]
+    if any_lost and flag("strict", strict):
+        lost = np.flatnonzero(reports["status"] < 0)
+        cause = loss_message(lost[0], reports["status"][lost[0]])
+        raise LostError(f"{len(lost)} of {len(reports)} words lost: {cause}", *results)
+    return results

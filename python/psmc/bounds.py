@@ -4,9 +4,10 @@ A block has n cells of q levels. Any u of them may be unable to hold level 0, an
 wrongly. A result of None means no code: an upper bound rules all out, or a lower one promises none.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from decimal import Decimal
-from types import MappingProxyType
+from functools import partial
+from typing import Any
 
 from numpy.typing import ArrayLike
 
@@ -23,15 +24,18 @@ __all__ = [
     "sphere_packing",
 ]
 
-KINDS: Mapping[str, str] = MappingProxyType(dict(_native.bound_kinds()))
+KINDS: Mapping[str, str] = dict(_native.bound_kinds())
 """The name of every bound, and whether it is "upper", "lower" or about "unmasked" codes."""
 
 
 class Size:
     """An exact number of messages M, as the functions of this module return it."""
 
-    def __init__(self, _size: _native.Size, /) -> None:
-        self._size = _size
+    def __init__(self, _size: _native.Size, _origin: Callable[[], object], /) -> None:
+        self._size, self._origin = _size, _origin
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._origin, ()
 
     @property
     def messages(self) -> int:
@@ -58,14 +62,14 @@ class Size:
         return f"<Size of {self.bits} bits, at rate {self.rate:.6f}>"
 
 
-def _wrap(found: _native.Size | None) -> Size | None:
-    return None if found is None else Size(found)
+def _wrap(found: _native.Size | None, origin: Callable[[], object]) -> Size | None:
+    return None if found is None else Size(found, origin)
 
 
 def size(bound: str, q: int, n: int, u: int, t: int) -> Size | None:
     """The value of the bound that has this name in `KINDS`."""
     q, n, u, t = each_integer(q=q, n=n, u=u, t=t)
-    return _wrap(_native.size(bound, q, n, u, t))
+    return _wrap(_native.size(bound, q, n, u, t), partial(size, bound, q, n, u, t))
 
 
 def fewest_cells(bound: str, q: int, payload_bits: int, u: int, t: int) -> int | None:
@@ -82,10 +86,13 @@ def asymptotic_rate(bound: str, q: int, stuck_share: float, error_share: float) 
 
 def singleton(q: int, floors: ArrayLike, t: int) -> Size | None:
     """The upper bound of Theorem 7, if cell i holds only the levels from `floors[i]` up."""
-    return _wrap(_native.singleton(integer("q", q), integers("floors", floors), integer("t", t)))
+    q, t = each_integer(q=q, t=t)
+    floors = integers("floors", floors)
+    return _wrap(_native.singleton(q, floors, t), partial(singleton, q, floors, t))
 
 
 def sphere_packing(q: int, floors: ArrayLike, t: int) -> Size | None:
     """The upper bound of Theorem 8, if cell i holds only the levels from `floors[i]` up."""
     q, t = each_integer(q=q, t=t)
-    return _wrap(_native.sphere_packing(q, integers("floors", floors), t))
+    floors = integers("floors", floors)
+    return _wrap(_native.sphere_packing(q, floors, t), partial(sphere_packing, q, floors, t))

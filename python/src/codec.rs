@@ -1,6 +1,6 @@
 //! Planning, and batches that run without the GIL.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use numpy::ndarray::Array2;
 use numpy::{
@@ -11,19 +11,23 @@ use psmc::{
     Batch, BchConfig, Context, Defect, Defects, Erasures, ErrorKind, Info, Layout, Old, Options,
     Report, Scheme, Status,
 };
-use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::convert::{choose, exception, fields};
+use crate::defect_map::{DefectMap, as_map};
 use crate::record::Record;
-use crate::rows::{self, ByWord, Rows};
+use crate::rows::{self, ByWord, Rows, Snapshot};
+use crate::tables::Recipe;
 
 type Words<'py> = PyReadonlyArray2<'py, u8>;
 type WordsMut<'py> = PyReadwriteArray2<'py, u8>;
 type Reports<'py> = Bound<'py, PyArray1<Record>>;
 
-type Outputs<'py> = (Bound<'py, PyArray2<u8>>, Reports<'py>);
+/// A batch's reports, and whether any word is lost.
+type Outcome<'py> = (Reports<'py>, bool);
+/// The words that a batch made, and its outcome.
+type Outputs<'py> = (Bound<'py, PyArray2<u8>>, Reports<'py>, bool);
 
 /// Up to so much output, the checks in Python would show in a batch's time, and zeroing it does not.
 const SMALL_BYTES: usize = 64 << 10;
@@ -67,39 +71,31 @@ fn describe<'py>(
     let dict = fields!(py, info, cells, stored_bytes, radius, stuck, fully_stuck, mask_rows);
     dict.update(fields!(py, config, levels, payload_bytes, errors).as_mapping())?;
     dict.set_item("scheme", info.scheme.to_string())?;
+    dict.set_item("miscorrection", info.miscorrection())?;
     Ok(dict)
-}
-
-/// The defects of one word, prepared by `Codec.defect_map` for many writes with that codec.
-#[pyclass(frozen, module = "psmc")]
-pub struct DefectMap(psmc::DefectMap);
-
-#[pymethods]
-impl DefectMap {
-    fn __repr__(&self) -> String {
-        format!("<psmc.{:?}>", self.0)
-    }
 }
 
 #[pyclass(frozen, module = "psmc._native")]
 pub struct Codec {
-    pub codec: psmc::Codec,
-    options: Options,
+    pub codec: Arc<psmc::Codec>,
+    #[pyo3(get)]
+    threads: usize,
     /// A call takes one, so Python threads can share the codec. The lock is held only together with
     /// the GIL, so the child of a fork never finds it taken.
     idle: Mutex<Vec<Worker>>,
 }
 
 impl Codec {
-    fn build(
-        py: Python<'_>,
-        threads: usize,
-        codec: impl FnOnce() -> Result<psmc::Codec, psmc::Error> + Send,
-    ) -> PyResult<Self> {
-        let options = Options::new().threads(threads);
-        let codec = py.detach(codec).map_err(exception)?;
-        let context = Context::new(&codec, &options).map_err(exception)?;
-        Ok(Self { codec, options, idle: Mutex::new(vec![Box::new((context, Vec::new()))]) })
+    fn build(py: Python<'_>, recipe: Recipe, threads: usize) -> PyResult<Self> {
+        let codec = Self { codec: recipe.tables(py)?, threads, idle: Mutex::default() };
+        let worker = codec.new_worker()?;
+        codec.idle().push(worker);
+        Ok(codec)
+    }
+
+    fn new_worker(&self) -> PyResult<Worker> {
+        let context = Context::new(&self.codec, &Options::new().threads(self.threads));
+        Ok(Box::new((context.map_err(exception)?, Vec::new())))
     }
 
     fn idle(&self) -> MutexGuard<'_, Vec<Worker>> {
@@ -112,10 +108,7 @@ impl Codec {
         work: impl FnOnce(&mut Context, &mut Vec<Report>) -> PyResult<T> + Send,
     ) -> PyResult<T> {
         let idle = self.idle().pop();
-        let new = || {
-            Context::new(&self.codec, &self.options).map(|context| Box::new((context, Vec::new())))
-        };
-        let mut worker = idle.map_or_else(new, Ok).map_err(exception)?;
+        let mut worker = idle.map_or_else(|| self.new_worker(), Ok)?;
         let result = py.detach(|| work(&mut worker.0, &mut worker.1));
         self.idle().push(worker);
         result
@@ -125,18 +118,18 @@ impl Codec {
         &self,
         py: Python<'py>,
         count: usize,
-        work: impl FnOnce(&mut Context, Batch, Option<&mut [Report]>) -> PyResult<()> + Send,
-    ) -> PyResult<Reports<'py>> {
-        let records: Vec<Record> = self.detached(py, |context, reports| {
+        work: impl FnOnce(&mut Context, Batch, Option<&mut [Report]>) -> PyResult<bool> + Send,
+    ) -> PyResult<Outcome<'py>> {
+        let (records, lost) = self.detached(py, |context, reports| {
             reports.resize(count, Report::default());
-            work(context, Batch::new(count), Some(reports))?;
-            let records = reports.iter().map(Record::from).collect();
+            let lost = work(context, Batch::new(count), Some(reports))?;
+            let records: Vec<_> = reports.iter().map(Record::from).collect();
             if size_of_val(&**reports) > SMALL_BYTES {
                 *reports = Vec::new();
             }
-            Ok(records)
+            Ok((records, lost))
         })?;
-        Ok(records.into_pyarray(py))
+        Ok((records.into_pyarray(py), lost))
     }
 
     /// A whole call, if `input` is a small batch that needs no conversion. `lens` has the bytes of a word
@@ -162,10 +155,10 @@ impl Codec {
         }
         let (input, mut output) = (input.try_readonly()?, Array2::zeros((count, lens[1])));
         let (from, to) = (input.as_slice()?, output.as_slice_mut().expect("a new array"));
-        let reports = self.batch(py, count, |context, batch, reports| {
-            done(work(context, batch, from, to, reports)).map_err(exception)
+        let (reports, lost) = self.batch(py, count, |context, batch, reports| {
+            any_lost(work(context, batch, from, to, reports)).map_err(exception)
         })?;
-        Ok(Some((output.into_pyarray(py), reports)))
+        Ok(Some((output.into_pyarray(py), reports, lost)))
     }
 
     fn prepare(&self, defects: &ByWord<Defect>) -> PyResult<Vec<Option<psmc::DefectMap>>> {
@@ -178,22 +171,12 @@ impl Codec {
     }
 }
 
-/// A lost word shows in its report, and raises nothing.
-fn done(result: Result<Status, psmc::Error>) -> Result<(), psmc::Error> {
+/// Whether a word is lost. That is no error here, since the exception needs the finished batch.
+fn any_lost(result: Result<Status, psmc::Error>) -> Result<bool, psmc::Error> {
     match result {
-        Err(error) if error.kind() != ErrorKind::Lost => Err(error),
-        _ => Ok(()),
-    }
-}
-
-fn as_map<'a>(word: usize, map: &'a Bound<'_, PyAny>) -> PyResult<Option<&'a psmc::DefectMap>> {
-    match map.cast::<DefectMap>() {
-        Ok(map) => Ok(Some(&map.get().0)),
-        Err(_) if map.is_none() => Ok(None),
-        Err(_) => Err(PyTypeError::new_err(format!(
-            "maps[{word}] must be a DefectMap or None, not {}",
-            map.get_type().name()?
-        ))),
+        Ok(_) => Ok(false),
+        Err(error) if error.kind() == ErrorKind::Lost => Ok(true),
+        Err(error) => Err(error),
     }
 }
 
@@ -201,7 +184,7 @@ fn as_map<'a>(word: usize, map: &'a Bound<'_, PyAny>) -> PyResult<Option<&'a psm
 impl Codec {
     #[new]
     fn new(py: Python<'_>, config: &Config, threads: usize) -> PyResult<Self> {
-        Self::build(py, threads, || psmc::Codec::new(&config.0))
+        Self::build(py, Recipe::Own(config.0), threads)
     }
 
     #[staticmethod]
@@ -213,17 +196,15 @@ impl Codec {
             .polynomial(polynomial)
             .lsb_first(lsb_first)
             .erased_is_codeword(erased_is_codeword);
-        Self::build(py, threads, || psmc::Codec::new_bch(&config))
+        Self::build(py, Recipe::Foreign(config), threads)
     }
 
     fn info<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
         describe(py, self.codec.config(), self.codec.info())
     }
 
-    fn defect_map(&self, defects: Rows) -> PyResult<DefectMap> {
-        psmc::DefectMap::new(&self.codec, &rows::defects(&defects)?)
-            .map(DefectMap)
-            .map_err(exception)
+    fn defect_map(&self, defects: Rows, twin: Py<PyAny>) -> PyResult<DefectMap> {
+        DefectMap::new(&self.codec, rows::defects(&defects)?, twin)
     }
 
     fn is_guaranteed(&self, py: Python<'_>, defects: Rows) -> PyResult<bool> {
@@ -251,16 +232,16 @@ impl Codec {
         maps: Option<Vec<Bound<'py, PyAny>>>,
         old: Option<Words<'py>>,
         mut cells: WordsMut<'py>,
-    ) -> PyResult<Reports<'py>> {
+    ) -> PyResult<Outcome<'py>> {
         let (py, count) = (data.py(), data.shape()[0]);
         let (data, cells) = (data.as_slice()?, cells.as_slice_mut()?);
-        let rows = defects.as_ref().map(Rows::as_slice).transpose()?;
+        let rows = defects.as_ref().map(Snapshot::new).transpose()?;
         let old = old.as_ref().map(Words::as_slice).transpose()?;
         let maps = maps.as_deref().unwrap_or_default().iter().enumerate();
         let maps: Vec<_> = maps.map(|(word, map)| as_map(word, map)).collect::<PyResult<_>>()?;
 
         self.batch(py, count, |context, batch, reports| {
-            let defects = rows.map(|rows| ByWord::new(rows, count)).transpose()?;
+            let defects = rows.as_ref().map(|rows| ByWord::new(rows, count)).transpose()?;
             let result = match (&defects, old) {
                 (None, None) if maps.is_empty() => {
                     context.encode_batch(batch, data, Defects::NONE, cells, reports)
@@ -272,7 +253,7 @@ impl Codec {
                 (Some(defects), None) => {
                     let lists = Defects::new(&defects.list, &defects.offsets);
                     let result = context.encode_batch(batch, data, lists, cells, reports);
-                    return done(result).map_err(|error| defects.exception(error, 0));
+                    return any_lost(result).map_err(|error| defects.exception(error, 0));
                 }
                 (Some(defects), Some(old)) => {
                     let prepared = self.prepare(defects)?;
@@ -280,7 +261,7 @@ impl Codec {
                     context.encode_over_batch(batch, data, &maps, Old::In(old), cells, reports)
                 }
             };
-            done(result).map_err(exception)
+            any_lost(result).map_err(exception)
         })
     }
 
@@ -289,17 +270,18 @@ impl Codec {
         cells: Words<'py>,
         erasures: Option<Rows<'py>>,
         mut data: WordsMut<'py>,
-    ) -> PyResult<Reports<'py>> {
+    ) -> PyResult<Outcome<'py>> {
         let (py, count) = (cells.py(), cells.shape()[0]);
         let (cells, data) = (cells.as_slice()?, data.as_slice_mut()?);
-        let rows = erasures.as_ref().map(Rows::as_slice).transpose()?;
+        let rows = erasures.as_ref().map(Snapshot::new).transpose()?;
         self.batch(py, count, |context, batch, reports| {
-            let Some(rows) = rows else {
-                return done(context.decode_batch(batch, cells, data, reports)).map_err(exception);
+            let Some(rows) = &rows else {
+                return any_lost(context.decode_batch(batch, cells, data, reports))
+                    .map_err(exception);
             };
             let erased = ByWord::new(rows, count)?;
             let lists = Erasures::new(&erased.list, &erased.offsets);
-            done(context.decode_erasures_batch(batch, cells, lists, data, reports))
+            any_lost(context.decode_erasures_batch(batch, cells, lists, data, reports))
                 .map_err(|error| erased.exception(error, 0))
         })
     }

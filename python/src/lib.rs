@@ -7,11 +7,15 @@ mod array;
 mod bounds;
 mod codec;
 mod convert;
+mod defect_map;
+mod origin;
 mod record;
 mod reference;
 mod rows;
+mod tables;
 
-#[pyo3::pymodule]
+// The locks of `codec`, `tables` and `array` rest on the GIL, so a free-threaded Python turns it on.
+#[pyo3::pymodule(gil_used = true)]
 mod _native {
     #[pymodule_export]
     use crate::{
@@ -19,7 +23,8 @@ mod _native {
         bounds::{
             Size, asymptotic_rate, bound_kinds, fewest_cells, singleton, size, sphere_packing,
         },
-        codec::{Codec, Config, DefectMap},
+        codec::{Codec, Config},
+        defect_map::DefectMap,
         reference::{Alphabet, Code, LocatorField, MaskMatrix, Scheme, masking_probability},
     };
 

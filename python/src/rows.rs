@@ -8,6 +8,15 @@ use crate::convert::{exception, value_error};
 
 pub type Rows<'py> = PyReadonlyArray2<'py, i64>;
 
+/// A copy of rows. They are read more than once, and another thread may change the array meanwhile.
+pub struct Snapshot(Vec<i64>);
+
+impl Snapshot {
+    pub fn new(rows: &Rows) -> PyResult<Self> {
+        Ok(Self(rows.as_slice()?.to_vec()))
+    }
+}
+
 /// A row without its word.
 pub trait Entry: Copy {
     /// What the library's messages call one.
@@ -57,7 +66,8 @@ impl Entry for u32 {
 
 /// The defects of one word, from rows of cell, min and max.
 pub fn defects(rows: &Rows) -> PyResult<Vec<Defect>> {
-    let rows = rows.as_slice()?.chunks_exact(Defect::COLUMNS.len()).enumerate();
+    let Snapshot(rows) = Snapshot::new(rows)?;
+    let rows = rows.chunks_exact(Defect::COLUMNS.len()).enumerate();
     rows.map(|(row, values)| Defect::check(values, row).map(|()| Entry::new(values))).collect()
 }
 
@@ -70,7 +80,8 @@ pub struct ByWord<'a, T> {
 
 impl<'a, T: Entry> ByWord<'a, T> {
     /// Sorts rows that start with their word, keeping their order within a word.
-    pub fn new(rows: &'a [i64], words: usize) -> PyResult<Self> {
+    pub fn new(rows: &'a Snapshot, words: usize) -> PyResult<Self> {
+        let rows = &rows.0;
         let each = rows.chunks_exact(1 + T::COLUMNS.len());
         // Rows mostly come sorted and valid, and then one pass without a branch does nearly all.
         let (mut offsets, mut last, mut faults) = (vec![0; words + 2], 0, 0);

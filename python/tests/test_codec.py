@@ -115,14 +115,61 @@ def test_arrays_may_be_strided_or_read_only() -> None:
         assert (CODEC.encode(data, defects.astype(dtype), old=old)[0] == cells).all()
 
 
-def test_a_lost_word_is_a_status_and_spares_the_others() -> None:
+def test_without_strict_a_lost_word_is_a_status_and_spares_the_others() -> None:
     data = payloads(3)
-    cells, wrote = CODEC.encode(data, [(1, cell, 0, 0) for cell in range(300)])
+    cells, wrote = CODEC.encode(data, [(1, cell, 0, 0) for cell in range(300)], strict=False)
     assert wrote["status"].tolist() == [Status.OK, Status.UNMASKABLE, Status.OK]
     cells[2, 0] = 8
-    back, read = CODEC.decode(cells)
+    back, read = CODEC.decode(cells, strict=False)
     assert read["status"].tolist() == [Status.OK, Status.UNCORRECTABLE, Status.BAD_LEVEL]
     assert (back[0] == data[0]).all()
+
+
+@pytest.mark.parametrize("count", [3, 400])
+@pytest.mark.parametrize("way", ["rows", "rows and old", "maps"])
+def test_a_lost_word_raises_with_the_whole_batch(count: int, way: str) -> None:
+    data, dead = payloads(count), [(cell, 0, 0) for cell in range(300)]
+    given: dict[str, Any] = {"defects": [(1, *row) for row in dead]}
+    if way == "rows and old":
+        given["old"] = np.zeros((count, 600), np.uint8)
+    elif way == "maps":
+        given = {"maps": [None, CODEC.defect_map(dead)] + [None] * (count - 2)}
+    with pytest.raises(psmc.LostError, match=f"1 of {count} words lost: word 1 .*UNMASK") as write:
+        CODEC.encode(data, **given)
+    cells, wrote = CODEC.encode(data, **given, strict=False)
+    assert (write.value.data == cells).all()
+    assert write.value.reports.tolist() == wrote.tolist()
+
+    cells[2, 0] = 8
+    for erasures in (None, [(0, 5)]):
+        with pytest.raises(psmc.LostError, match=f"2 of {count} words lost: word 1 ") as read:
+            CODEC.decode(cells, erasures)
+        good = read.value.reports["status"] >= 0
+        assert np.flatnonzero(~good).tolist() == [1, 2]
+        assert (read.value.data[good] == data[good]).all()
+
+
+def test_one_lost_word_raises_in_its_own_form() -> None:
+    with pytest.raises(psmc.LostError, match="UNMASKABLE") as write:
+        CODEC.encode(payloads(1)[0], [(cell, 0, 0) for cell in range(300)])
+    assert (write.value.data.shape, write.value.reports["status"]) == ((600,), Status.UNMASKABLE)
+    with pytest.raises(psmc.LostError, match="BAD_LEVEL") as read:
+        CODEC.decode(b"\x08" * 600)
+    assert (type(read.value.data), read.value.reports["status"]) == (bytes, Status.BAD_LEVEL)
+
+
+def test_miscorrection_is_the_share_of_ruined_words_that_pass() -> None:
+    for codec in (psmc.Codec.bch(512, 1), psmc.Codec(2, 32, 2)):
+        top = 256 if codec.info.stored_bytes < codec.info.cells else 2
+        noise = np.random.default_rng(1).integers(top, size=(4000, codec.info.stored_bytes))
+        _, read = codec.decode(noise.astype(np.uint8), strict=False)
+        assert codec.info.miscorrection == pytest.approx((read["status"] >= 0).mean(), abs=0.03)
+        assert codec.info.miscorrection > 0.1
+    assert psmc.plan(4, 512, 24).miscorrection < 1e-9
+
+
+def test_a_code_without_a_mask_has_the_scheme_none() -> None:
+    assert psmc.plan(4, 64, 2).scheme == psmc.Codec.bch(16, 4).info.scheme == "none"
 
 
 def test_forced_cells_degrade_a_plain_code() -> None:
@@ -152,7 +199,9 @@ def test_erasures_double_the_radius() -> None:
     codec, data = psmc.Codec(2, 8, 10, format=1), payloads(3, 8)
     cells, _ = codec.encode(data)
     cells[:, :20] ^= 1
-    back, read = codec.decode(cells, [(word, cell) for cell in range(20) for word in (2, 0)])
+    back, read = codec.decode(
+        cells, [(word, cell) for cell in range(20) for word in (2, 0)], strict=False
+    )
     assert read.tolist() == [(1, 20), (Status.UNCORRECTABLE, 0), (1, 20)]
     assert (back[::2] == data[::2]).all()
     assert codec.decode(cells[1].tobytes(), range(20))[0] == data[1].tobytes()
@@ -165,8 +214,11 @@ def test_the_planner_gives_the_pinned_plans() -> None:
                 psmc.plan(**config(row))
             continue
         info = psmc.plan(**config(row))
-        for key in ("cells", "radius", "mask_rows", "scheme"):
+        for key in ("cells", "radius", "mask_rows"):
             assert str(getattr(info, key)) == row[f"plan_{key}"]
+        # For a code with no mask, the table repeats the config's scheme.
+        has_no_mask = row["plan_mask_rows"] == "0" and info.scheme == "none"
+        assert has_no_mask or info.scheme == row["plan_scheme"]
         promised = int(row["plan_stuck"]), int(row["plan_fully_stuck"])
         assert (info.stuck, info.fully_stuck) == promised or sum(promised) > info.cells
     assert psmc.plan(8, 200, 5, cells=600) == CODEC.info
@@ -230,3 +282,29 @@ def test_threads_share_a_codec_and_change_no_byte() -> None:
             batches, pool.map(lambda b: codec.encode(b)[0], batches), strict=True
         ):
             assert np.array_equal(cells, CODEC.encode(data)[0])
+
+
+@pytest.mark.parametrize("call", ["encode", "decode"])
+def test_rows_may_change_during_a_batch(call: str) -> None:
+    """Another thread moves every row between a word of the batch and one far outside it."""
+    words = np.zeros((8, 200 if call == "encode" else 600), np.uint8)
+    rows = np.tile([0, 5, 0, 7] if call == "encode" else [0, 5], (20_000, 1))
+    rows[0, 0] = 1
+    finished = threading.Event()
+
+    def change() -> None:
+        while not finished.is_set():
+            rows[1:, 0] ^= 1 << 40
+
+    worker = threading.Thread(target=change)
+    worker.start()
+    try:
+        for _ in range(60):
+            try:
+                outcome = getattr(CODEC, call)(words, rows)[1]["status"].tolist()
+            except ValueError as error:
+                outcome = str(error)
+            assert outcome == [Status.OK] * 8 or f"names word {1 << 40};" in outcome
+    finally:
+        finished.set()
+        worker.join()

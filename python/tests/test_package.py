@@ -3,6 +3,8 @@
 import importlib.metadata
 import inspect
 import re
+import sys
+import sysconfig
 import tomllib
 from types import ModuleType
 
@@ -25,6 +27,11 @@ def test_it_installs_one_name_with_its_types() -> None:
     assert {file.split("/")[0] for file in files} == {"psmc", f"psmc-{psmc.__version__}.dist-info"}
     assert {"psmc/py.typed", "psmc/_native.pyi", "psmc/_native.abi3.so"} <= set(files)
     assert {name for name in dir(psmc) if name[0] != "_"} == set(psmc.__all__)
+
+
+@pytest.mark.skipif(not sysconfig.get_config_var("Py_GIL_DISABLED"), reason="the GIL is always on")
+def test_a_free_threaded_python_turns_the_gil_on() -> None:
+    assert vars(sys)["_is_gil_enabled"]()
 
 
 def test_it_has_the_version_of_the_library() -> None:

@@ -44,10 +44,22 @@ def test_bchlib(size: int, t: int, m: int, polynomial: int, lsb_first: bool) -> 
     assert read["cells"].tolist() == list(range(t + 1))
 
 
-def test_an_erased_page_is_a_codeword_only_on_request() -> None:
-    page = b"\xff" * 519
-    assert psmc.Codec.bch(512, 4, erased_is_codeword=True).decode(page)[1]["status"] == 0
-    assert psmc.Codec.bch(512, 4).decode(page)[1]["status"] != 0
+def test_ones_are_stored_as_an_erased_sector_only_on_request() -> None:
+    data, sector = b"\xff" * 512, b"\xff" * 519
+    assert psmc.Codec.bch(512, 4, erased_is_codeword=True).encode(data)[0] == sector
+    assert psmc.Codec.bch(512, 4).encode(data)[0] != sector
+
+
+@pytest.mark.parametrize("t", [1, 4, 8])
+@pytest.mark.parametrize("erased_is_codeword", [False, True])
+def test_an_erased_sector_reads_as_ones(t: int, erased_is_codeword: bool) -> None:
+    codec = psmc.Codec.bch(512, t, erased_is_codeword=erased_is_codeword)
+    sectors = np.full((t + 1, codec.info.stored_bytes), 0xFF, np.uint8)
+    for flips, sector in enumerate(sectors):
+        sector[100 : 100 + flips] ^= 0x04
+    data, read = codec.decode(sectors)
+    assert (data == 0xFF).all()
+    assert read["cells"].tolist() == list(range(t + 1))
 
 
 def test_galois_binary(galois: Any) -> None:

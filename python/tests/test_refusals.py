@@ -22,6 +22,7 @@ CLASH = [(1, 9, 0, 2), (1, 9, 5, 7), (0, 1, 1, 7)]
 TYPES: dict[str, Callable[[], object]] = {
     "levels must be an integer, not float": lambda: api.Codec(8.0, 200, 5),
     "detect must be True or False": lambda: api.plan(8, 200, 5, detect="no"),
+    "strict must be True or False": lambda: codec.decode(CELLS + 8, strict="no"),
     "data must have dtype uint8, not int64": lambda: codec.encode(DATA.astype(np.int64)),
     "data must be bytes or an array of uint8, not str": lambda: codec.encode("text"),
     "cells must be bytes or an array of uint8, not list": lambda: codec.decode([0] * 600),

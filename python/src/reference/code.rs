@@ -6,35 +6,44 @@ use pyo3::prelude::*;
 
 use super::{Any, Symbols, detached, integer, integers, matrix, symbols, to_array, unless_lost};
 use crate::convert::value_error;
+use crate::origin::{Origin, Reduced};
 
 /// The q symbols that a cell holds, for q from 2 to 256. A symbol is also its level.
 #[pyclass(frozen, module = "psmc.reference")]
-pub struct Alphabet(pub reference::Alphabet);
+pub struct Alphabet(pub reference::Alphabet, Origin);
 
 #[pymethods]
 impl Alphabet {
     /// GF(q). The base-p digits of a symbol, and of `modulus`, are its coefficients.
     #[staticmethod]
     #[pyo3(signature = (q, modulus=None))]
-    fn field(q: &Any, modulus: Option<&Any>) -> PyResult<Self> {
+    fn field(py: Python<'_>, q: &Any, modulus: Option<&Any>) -> PyResult<Self> {
         let q = integer("q", q)?;
-        let field = match modulus {
+        let modulus = modulus.map(|f| integer("modulus", f)).transpose()?;
+        let made = match modulus {
             None => reference::Alphabet::field(q),
-            Some(f) => reference::Alphabet::field_with_modulus(q, integer("modulus", f)? as u32),
+            Some(f) => reference::Alphabet::field_with_modulus(q, f as u32),
         };
-        field.map(Self).map_err(value_error)
+        let made = made.map_err(value_error)?;
+        Ok(Self(made, Origin::new(&py.get_type::<Self>(), ("field", q, modulus))?))
     }
 
     /// The integers modulo q. Unless q is prime, only `Scheme.all_one` masks over them.
     #[staticmethod]
-    fn integers(q: &Any) -> PyResult<Self> {
-        reference::Alphabet::integers(integer("q", q)?).map(Self).map_err(value_error)
+    fn integers(py: Python<'_>, q: &Any) -> PyResult<Self> {
+        let q = integer("q", q)?;
+        let made = reference::Alphabet::integers(q).map_err(value_error)?;
+        Ok(Self(made, Origin::new(&py.get_type::<Self>(), ("integers", q))?))
     }
 
     /// The number of symbols, q.
     #[getter]
     fn size(&self) -> usize {
         self.0.size()
+    }
+
+    fn __reduce__(&self, py: Python<'_>) -> Reduced {
+        self.1.reduced(py)
     }
 
     fn __repr__(&self) -> String {
@@ -44,14 +53,15 @@ impl Alphabet {
 
 /// The smallest extension of a field with an element α of order `length`. Cell i has the locator α^i.
 #[pyclass(frozen, module = "psmc.reference")]
-pub struct LocatorField(reference::LocatorField);
+pub struct LocatorField(reference::LocatorField, Origin);
 
 #[pymethods]
 impl LocatorField {
     #[new]
-    fn new(py: Python<'_>, alphabet: &Alphabet, length: &Any) -> PyResult<Self> {
+    fn new(py: Python<'_>, alphabet: Py<Alphabet>, length: &Any) -> PyResult<Self> {
         let length = integer("length", length)?;
-        detached(py, || reference::LocatorField::new(&alphabet.0, length)).map(Self)
+        let made = detached(py, || reference::LocatorField::new(&alphabet.get().0, length))?;
+        Ok(Self(made, Origin::new(&py.get_type::<Self>(), ("__call__", alphabet, length))?))
     }
 
     /// The extension of GF(q) in which α is a root of a primitive polynomial over GF(p), whose
@@ -59,7 +69,12 @@ impl LocatorField {
     #[staticmethod]
     fn primitive(py: Python<'_>, q: &Any, polynomial: &Any) -> PyResult<Self> {
         let (q, polynomial) = (integer("q", q)?, integer("polynomial", polynomial)? as u32);
-        detached(py, || reference::LocatorField::primitive(q, polynomial)).map(Self)
+        let made = detached(py, || reference::LocatorField::primitive(q, polynomial))?;
+        Ok(Self(made, Origin::new(&py.get_type::<Self>(), ("primitive", q, polynomial))?))
+    }
+
+    fn __reduce__(&self, py: Python<'_>) -> Reduced {
+        self.1.reduced(py)
     }
 
     fn __repr__(&self) -> String {
@@ -72,64 +87,83 @@ impl LocatorField {
 /// A code built from its zeros is decoded up to the BCH bound. Any other is decoded by search, up to
 /// its true distance, and so must be small.
 #[pyclass(frozen, module = "psmc.reference")]
-pub struct Code(pub reference::Code);
+pub struct Code(pub reference::Code, Origin);
 
 #[pymethods]
 impl Code {
     /// The cyclic code whose words vanish at α^e for each e in `defining_set`, and at the conjugates.
     #[staticmethod]
-    fn cyclic(py: Python<'_>, locators: &LocatorField, defining_set: &Any) -> PyResult<Self> {
+    fn cyclic(py: Python<'_>, locators: Py<LocatorField>, defining_set: &Any) -> PyResult<Self> {
         let zeros = integers("defining_set", defining_set)?;
-        detached(py, || reference::Code::cyclic(&locators.0, &zeros)).map(Self)
+        let made = detached(py, || reference::Code::cyclic(&locators.get().0, &zeros))?;
+        Ok(Self(made, Origin::new(&py.get_type::<Self>(), ("cyclic", locators, zeros))?))
     }
 
     /// The BCH code with `designed_distance - 1` consecutive zeros from α^first_exponent on.
     #[staticmethod]
     fn bch(
         py: Python<'_>,
-        locators: &LocatorField,
+        locators: Py<LocatorField>,
         first_exponent: &Any,
         designed_distance: &Any,
     ) -> PyResult<Self> {
         let first = integer("first_exponent", first_exponent)?;
         let distance = integer("designed_distance", designed_distance)?;
-        detached(py, || reference::Code::bch(&locators.0, first, distance)).map(Self)
+        let made = detached(py, || reference::Code::bch(&locators.get().0, first, distance))?;
+        Ok(Self(made, Origin::new(&py.get_type::<Self>(), ("bch", locators, first, distance))?))
     }
 
     /// The multiples of the monic polynomial `generator` that have `length` coefficients.
     #[staticmethod]
     fn from_polynomial(
         py: Python<'_>,
-        alphabet: &Alphabet,
+        alphabet: Py<Alphabet>,
         length: &Any,
         generator: &Any,
     ) -> PyResult<Self> {
         let (length, generator) = (integer("length", length)?, symbols("generator", generator)?);
-        detached(py, || reference::Code::from_polynomial(&alphabet.0, length, &generator)).map(Self)
+        let made = detached(py, || {
+            reference::Code::from_polynomial(&alphabet.get().0, length, &generator)
+        })?;
+        Ok(Self(
+            made,
+            Origin::new(&py.get_type::<Self>(), ("from_polynomial", alphabet, length, generator))?,
+        ))
     }
 
     /// The code that the independent rows of `generator` span.
     #[staticmethod]
-    fn from_matrix(py: Python<'_>, alphabet: &Alphabet, generator: &Any) -> PyResult<Self> {
-        let generator = matrix(alphabet, "generator", generator)?;
-        detached(py, || reference::Code::from_matrix(&generator)).map(Self)
+    fn from_matrix(py: Python<'_>, alphabet: Py<Alphabet>, generator: &Any) -> PyResult<Self> {
+        let generator = matrix(alphabet.get(), "generator", generator)?;
+        let made = detached(py, || reference::Code::from_matrix(&generator))?;
+        Ok(Self(
+            made,
+            Origin::new(
+                &py.get_type::<Self>(),
+                ("from_matrix", alphabet, to_array(py, &generator)?),
+            )?,
+        ))
     }
 
     /// The words that are zero from cell `length` on, without those cells.
-    fn shortened(&self, py: Python<'_>, length: &Any) -> PyResult<Self> {
-        let length = integer("length", length)?;
-        detached(py, || self.0.clone().shortened(length)).map(Self)
+    fn shortened(this: &Bound<'_, Self>, length: &Any) -> PyResult<Self> {
+        let (code, length) = (this.get().0.clone(), integer("length", length)?);
+        let made = detached(this.py(), || code.shortened(length))?;
+        Ok(Self(made, Origin::new(this, ("shortened", length))?))
     }
 
     /// The same code, decoded by search up to its true distance.
-    fn with_true_distance(&self, py: Python<'_>) -> PyResult<Self> {
-        detached(py, || self.0.clone().with_true_distance()).map(Self)
+    fn with_true_distance(this: &Bound<'_, Self>) -> PyResult<Self> {
+        let code = this.get().0.clone();
+        let made = detached(this.py(), || code.with_true_distance())?;
+        Ok(Self(made, Origin::new(this, ("with_true_distance",))?))
     }
 
     /// The alphabet of the cells.
     #[getter]
-    fn alphabet(&self) -> Alphabet {
-        Alphabet(self.0.alphabet().clone())
+    fn alphabet(this: &Bound<'_, Self>) -> PyResult<Alphabet> {
+        let origin = Origin::new(this, ("__getattribute__", "alphabet"))?;
+        Ok(Alphabet(this.get().0.alphabet().clone(), origin))
     }
 
     /// The number of cells, n.
@@ -180,6 +214,10 @@ impl Code {
         unless_lost(py, || self.0.decode(&word, self.0.radius()))
     }
 
+    fn __reduce__(&self, py: Python<'_>) -> Reduced {
+        self.1.reduced(py)
+    }
+
     fn __repr__(&self) -> String {
         let (n, k, d) = (self.length(), self.dimension(), self.distance());
         format!("<[{n}, {k}, {d}] Code over {:?}>", self.0.alphabet())
@@ -190,7 +228,7 @@ impl Code {
 ///
 /// A search finds d0. If `distance` is given, a shorter search confirms that d0 is at least that.
 #[pyclass(frozen, module = "psmc.reference")]
-pub struct MaskMatrix(pub reference::MaskMatrix);
+pub struct MaskMatrix(pub reference::MaskMatrix, Origin);
 
 #[pymethods]
 impl MaskMatrix {
@@ -198,38 +236,49 @@ impl MaskMatrix {
     #[pyo3(signature = (alphabet, rows, distance=None))]
     fn new(
         py: Python<'_>,
-        alphabet: &Alphabet,
+        alphabet: Py<Alphabet>,
         rows: &Any,
         distance: Option<&Any>,
     ) -> PyResult<Self> {
-        let rows = matrix(alphabet, "rows", rows)?;
+        let rows = matrix(alphabet.get(), "rows", rows)?;
         let distance = distance.map(|d0| integer("distance", d0)).transpose()?;
         let build = || match distance {
             None => reference::MaskMatrix::new(&rows),
             Some(d0) => reference::MaskMatrix::with_distance(&rows, d0),
         };
-        detached(py, build).map(Self)
+        let made = detached(py, build)?;
+        Ok(Self(
+            made,
+            Origin::new(
+                &py.get_type::<Self>(),
+                ("__call__", alphabet, to_array(py, &rows)?, distance),
+            )?,
+        ))
     }
 
     /// The cyclic code with these non-zeros and their conjugates. d0 is their BCH bound.
     #[staticmethod]
-    fn cyclic(py: Python<'_>, locators: &LocatorField, non_zeros: &Any) -> PyResult<Self> {
+    fn cyclic(py: Python<'_>, locators: Py<LocatorField>, non_zeros: &Any) -> PyResult<Self> {
         let non_zeros = integers("non_zeros", non_zeros)?;
-        detached(py, || reference::MaskMatrix::cyclic(&locators.0, &non_zeros)).map(Self)
+        let made = detached(py, || reference::MaskMatrix::cyclic(&locators.get().0, &non_zeros))?;
+        Ok(Self(made, Origin::new(&py.get_type::<Self>(), ("cyclic", locators, non_zeros))?))
     }
 
     /// The smallest subcode of a full-length cyclic code whose BCH bound on d0 reaches `distance`.
     #[staticmethod]
-    fn partitioned_bch(py: Python<'_>, code: &Code, distance: &Any) -> PyResult<Self> {
+    fn partitioned_bch(py: Python<'_>, code: Py<Code>, distance: &Any) -> PyResult<Self> {
         let d0 = integer("distance", distance)?;
-        detached(py, || reference::MaskMatrix::partitioned_bch(&code.0, d0)).map(Self)
+        let made = detached(py, || reference::MaskMatrix::partitioned_bch(&code.get().0, d0))?;
+        Ok(Self(made, Origin::new(&py.get_type::<Self>(), ("partitioned_bch", code, d0))?))
     }
 
     /// As `partitioned_bch`, with rows of zeros and ones, for `Scheme.binary`.
     #[staticmethod]
-    fn binary_partitioned_bch(py: Python<'_>, code: &Code, distance: &Any) -> PyResult<Self> {
+    fn binary_partitioned_bch(py: Python<'_>, code: Py<Code>, distance: &Any) -> PyResult<Self> {
         let d0 = integer("distance", distance)?;
-        detached(py, || reference::MaskMatrix::binary_partitioned_bch(&code.0, d0)).map(Self)
+        let made =
+            detached(py, || reference::MaskMatrix::binary_partitioned_bch(&code.get().0, d0))?;
+        Ok(Self(made, Origin::new(&py.get_type::<Self>(), ("binary_partitioned_bch", code, d0))?))
     }
 
     /// The l rows.
@@ -242,6 +291,10 @@ impl MaskMatrix {
     #[getter]
     fn distance(&self) -> usize {
         self.0.distance()
+    }
+
+    fn __reduce__(&self, py: Python<'_>) -> Reduced {
+        self.1.reduced(py)
     }
 
     fn __repr__(&self) -> String {

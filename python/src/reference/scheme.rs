@@ -2,9 +2,11 @@
 
 use psmc::reference::{self, AllOneForm, BinaryForm, Cell, Trade};
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 
 use super::{Any, Code, MaskMatrix, Symbols, checked, detached, integer, symbols, unless_lost};
 use crate::convert::{choose, value_error};
+use crate::origin::{Origin, Reduced};
 use crate::rows;
 
 /// A code that stores a message in cells with known defects, and reads it back through errors.
@@ -12,7 +14,7 @@ use crate::rows;
 /// A message is a list of digits, each below its entry of `radices`. Defects are rows of cell, min
 /// and max, as for a `Codec`. Here a cell either keeps its top level or is stuck at one level.
 #[pyclass(frozen, module = "psmc.reference")]
-pub struct Scheme(reference::Scheme);
+pub struct Scheme(reference::Scheme, Origin);
 
 impl Scheme {
     fn cells(&self, defects: Option<&Any>) -> PyResult<Vec<Cell>> {
@@ -55,24 +57,30 @@ impl Scheme {
     #[pyo3(signature = (code, *, full_weight=None, masked=None))]
     fn all_one(
         py: Python<'_>,
-        code: &Code,
+        code: Py<Code>,
         full_weight: Option<&Any>,
         masked: Option<&Any>,
     ) -> PyResult<Self> {
         let word = full_weight.map(|word| symbols("full_weight", word)).transpose()?;
+        let masked = masked.map(|cells| integer("masked", cells)).transpose()?;
         let form = match (&word, masked) {
             (None, None) => AllOneForm::Plain,
             (Some(word), None) => AllOneForm::FullWeight(word),
-            (None, Some(cells)) => AllOneForm::ExtraInformation(integer("masked", cells)?),
+            (None, Some(cells)) => AllOneForm::ExtraInformation(cells),
             _ => return Err(value_error("give only one of full_weight and masked")),
         };
-        detached(py, || reference::Scheme::all_one(&code.0, form)).map(Self)
+        let made = detached(py, || reference::Scheme::all_one(&code.get().0, form))?;
+        let keywords = PyDict::new(py);
+        keywords.set_item("full_weight", word)?;
+        keywords.set_item("masked", masked)?;
+        Ok(Self(made, Origin::with_keywords(&py.get_type::<Self>(), ("all_one", code), &keywords)?))
     }
 
     /// Construction 2: masks d0 + q - 3 cells with the rows of `h0`, which must be codewords.
     #[staticmethod]
-    fn parity_check(py: Python<'_>, code: &Code, h0: &MaskMatrix) -> PyResult<Self> {
-        detached(py, || reference::Scheme::parity_check(&code.0, &h0.0)).map(Self)
+    fn parity_check(py: Python<'_>, code: Py<Code>, h0: Py<MaskMatrix>) -> PyResult<Self> {
+        let made = detached(py, || reference::Scheme::parity_check(&code.get().0, &h0.get().0))?;
+        Ok(Self(made, Origin::new(&py.get_type::<Self>(), ("parity_check", code, h0))?))
     }
 
     /// Construction 3, over GF(2^μ): masks (q/2)·d0 - 1 cells with binary rows and the all-one word.
@@ -83,8 +91,8 @@ impl Scheme {
     #[pyo3(signature = (code, h0, *, full_weight=None, extra_bit=false, extended=false))]
     fn binary(
         py: Python<'_>,
-        code: &Code,
-        h0: &MaskMatrix,
+        code: Py<Code>,
+        h0: Py<MaskMatrix>,
         full_weight: Option<&Any>,
         extra_bit: bool,
         extended: bool,
@@ -97,13 +105,22 @@ impl Scheme {
             (None, false, true) => BinaryForm::Extended,
             _ => return Err(value_error("give only one of full_weight, extra_bit and extended")),
         };
-        detached(py, || reference::Scheme::binary(&code.0, &h0.0, form)).map(Self)
+        let made = detached(py, || reference::Scheme::binary(&code.get().0, &h0.get().0, form))?;
+        let keywords = PyDict::new(py);
+        keywords.set_item("full_weight", word)?;
+        keywords.set_item("extra_bit", extra_bit)?;
+        keywords.set_item("extended", extended)?;
+        Ok(Self(
+            made,
+            Origin::with_keywords(&py.get_type::<Self>(), ("binary", code, h0), &keywords)?,
+        ))
     }
 
     /// Heegard's baseline: masks d0 - 1 cells with any defect.
     #[staticmethod]
-    fn fully_stuck(py: Python<'_>, code: &Code, h0: &MaskMatrix) -> PyResult<Self> {
-        detached(py, || reference::Scheme::fully_stuck(&code.0, &h0.0)).map(Self)
+    fn fully_stuck(py: Python<'_>, code: Py<Code>, h0: Py<MaskMatrix>) -> PyResult<Self> {
+        let made = detached(py, || reference::Scheme::fully_stuck(&code.get().0, &h0.get().0))?;
+        Ok(Self(made, Origin::new(&py.get_type::<Self>(), ("fully_stuck", code, h0))?))
     }
 
     /// The baseline of Theorem 12: writes a product of codes on the highest levels of a cell.
@@ -111,7 +128,11 @@ impl Scheme {
     fn reduced_alphabet(py: Python<'_>, levels: &Any, components: Vec<Py<Code>>) -> PyResult<Self> {
         let levels = integer("levels", levels)?;
         let codes: Vec<_> = components.iter().map(|code| code.get().0.clone()).collect();
-        detached(py, || reference::Scheme::reduced_alphabet(levels, &codes)).map(Self)
+        let made = detached(py, || reference::Scheme::reduced_alphabet(levels, &codes))?;
+        Ok(Self(
+            made,
+            Origin::new(&py.get_type::<Self>(), ("reduced_alphabet", levels, components))?,
+        ))
     }
 
     /// `reduced_alphabet` on all levels but 0, with a BCH code for each prime in `levels - 1`.
@@ -124,20 +145,26 @@ impl Scheme {
     ) -> PyResult<Self> {
         let (levels, length) = (integer("levels", levels)?, integer("length", length)?);
         let errors = integer("errors", errors)?;
-        detached(py, || reference::Scheme::reduced_alphabet_bch(levels, length, errors)).map(Self)
+        let made =
+            detached(py, || reference::Scheme::reduced_alphabet_bch(levels, length, errors))?;
+        Ok(Self(
+            made,
+            Origin::new(&py.get_type::<Self>(), ("reduced_alphabet_bch", levels, length, errors))?,
+        ))
     }
 
     /// The same scheme with so many of the code's errors given to masking, in place of any earlier trade.
     ///
     /// `kind` is "generic" (Theorem 6), "fewest-forced" (Lemmas 2 to 4) or "partial-solve" (Lemma 1).
-    fn trade(&self, kind: &Any, errors: &Any) -> PyResult<Self> {
+    fn trade(this: &Bound<'_, Self>, kind: &Any, errors: &Any) -> PyResult<Self> {
         let kinds = [
             ("generic", Trade::Generic),
             ("fewest-forced", Trade::FewestForced),
             ("partial-solve", Trade::PartialSolve),
         ];
-        let traded = self.0.trade(choose("kind", kind, kinds)?, integer("errors", errors)?);
-        traded.map(Self).map_err(value_error)
+        let (trade, errors) = (choose("kind", kind, kinds)?, integer("errors", errors)?);
+        let made = this.get().0.trade(trade, errors).map_err(value_error)?;
+        Ok(Self(made, Origin::new(this, ("trade", kind, errors))?))
     }
 
     /// The levels of a cell, q.
@@ -196,6 +223,10 @@ impl Scheme {
     fn decode<'py>(&self, py: Python<'py>, word: &Any) -> PyResult<Option<Symbols<'py>>> {
         let word = symbols("word", word)?;
         unless_lost(py, || self.0.decode(&word))
+    }
+
+    fn __reduce__(&self, py: Python<'_>) -> Reduced {
+        self.1.reduced(py)
     }
 
     fn __repr__(&self) -> String {
