@@ -1,4 +1,4 @@
-//! Defective cells, as callers list them.
+//! Defective and erased cells, as callers list them.
 
 use bytemuck::{Pod, Zeroable};
 
@@ -43,5 +43,26 @@ impl<'a> Defects<'a> {
     #[inline(always)]
     pub(crate) fn of(&self, word: usize) -> &'a [Defect] {
         self.offsets.map_or(&[], |offsets| &self.list[offsets[word]..offsets[word + 1]])
+    }
+}
+
+/// The erased cells of every word of a batch.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Erasures<'a> {
+    pub(crate) cells: &'a [u32],
+    pub(crate) offsets: Option<&'a [usize]>,
+}
+
+impl<'a> Erasures<'a> {
+    /// No word has an erased cell.
+    pub const NONE: Self = Self { cells: &[], offsets: None };
+
+    /// Word `i` has `cells[offsets[i]..offsets[i + 1]]`, so there is one more offset than words.
+    pub const fn new(cells: &'a [u32], offsets: &'a [usize]) -> Self {
+        Self { cells, offsets: Some(offsets) }
+    }
+
+    pub(crate) fn of(&self, word: usize) -> &'a [u32] {
+        self.offsets.map_or(&[], |offsets| &self.cells[offsets[word]..offsets[word + 1]])
     }
 }

@@ -54,23 +54,26 @@ mod format;
 mod mask;
 mod memory;
 mod report;
+mod word;
 mod words;
 
 pub use array::{Access, Array, ArrayConfig, Controller, Findings, Medium, Totals, Wear};
 pub use bch_config::BchConfig;
-pub use codec::Erasures;
-pub use codec::{Batch, Codec, Context, DefectMap, Old, Options};
+pub use codec::{Batch, Codec, Context, Options};
 pub use config::{Config, Info, Layout, Scheme};
 pub use cpu::Backend;
-pub use defect::{Defect, Defects};
+pub use defect::{Defect, Defects, Erasures};
 pub use error::{Error, ErrorKind};
 pub use report::{Correction, Report, Status};
+pub use word::{DefectMap, Old};
 
 /// What the C interface, the tests and the fuzz targets need. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::bch::Route;
-    pub use crate::codec::{Probe, Tally};
+    pub use crate::codec::Job;
+    pub use crate::mask::Stage;
+    pub use crate::word::{Probe, Run, Tally};
     pub use crate::words::{Strided, Words, WordsMut};
 
     /// The fewest dirty words that a backend decodes as a bit-sliced group.

@@ -33,9 +33,12 @@ pub fn copied<T: Copy>(items: &[T]) -> Result<Vec<T>> {
     Ok(collected(items.iter().copied())?.into_vec())
 }
 
-/// Moves a value to the heap. Safe Rust can do that without aborting only for an array.
-pub fn boxed<T>(value: T) -> Result<Box<[T; 1]>> {
-    Ok(collected([value].into_iter())?.try_into().ok().expect("one item"))
+/// Moves a value to the heap.
+#[allow(unsafe_code, reason = "safe Rust can do that without aborting only for a slice")]
+pub fn boxed<T>(value: T) -> Result<Box<T>> {
+    let one = collected([value].into_iter())?;
+    // SAFETY: a slice of one item has that item's layout, and the box gives its memory up.
+    Ok(unsafe { Box::from_raw(Box::into_raw(one).cast()) })
 }
 
 fn out_of_memory<T>(len: usize) -> crate::Error {

@@ -2,6 +2,7 @@
 
 use bytemuck::cast_slice;
 use psmc::Defects;
+use psmc::internal::{Job, Run};
 
 use crate::buffer::{Buffer, WordBuffer, require_apart};
 use crate::context::psmc_context;
@@ -44,7 +45,8 @@ pub unsafe extern "C" fn psmc_encode_batch(
             let defects = defects_of(defects.slice(), offsets.slice());
             (payloads.words(), defects, stored.words_mut(), reports.cast_mut())
         };
-        Ok(context.inner.encode_words(payloads, defects, stored, reports)? as psmc_status)
+        let run = Run { input: payloads, output: stored, defects, ..Run::default() };
+        Ok(context.inner.run(Job::Encode, run, reports)? as psmc_status)
     })
 }
 
@@ -76,7 +78,8 @@ pub unsafe extern "C" fn psmc_decode_batch(
         // SAFETY: the caller lends these buffers for the call, and no output overlaps another.
         let (stored, payloads, reports) =
             unsafe { (stored.words(), payloads.words_mut(), reports.cast_mut()) };
-        Ok(context.inner.decode_words(stored, payloads, reports)? as psmc_status)
+        let run = Run { input: stored, output: payloads, ..Run::default() };
+        Ok(context.inner.run(Job::Decode, run, reports)? as psmc_status)
     })
 }
 
@@ -114,7 +117,13 @@ pub unsafe extern "C" fn psmc_repair_batch(
             let defects = defects_of(defects.slice(), offsets.slice());
             (stored.words_mut(), defects, corrections.cast_mut(), reports.cast_mut())
         };
-        Ok(context.inner.repair_words(stored, defects, corrections, reports)? as psmc_status)
+        let run = Run {
+            output: stored,
+            defects,
+            corrections: corrections.unwrap_or_default(),
+            ..Run::default()
+        };
+        Ok(context.inner.run(Job::Repair, run, reports)? as psmc_status)
     })
 }
 

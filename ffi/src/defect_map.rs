@@ -1,6 +1,7 @@
 //! Writing a worn word again and again.
 
 use bytemuck::cast_slice;
+use psmc::internal::{Job, Run};
 use psmc::{DefectMap, Old};
 
 use crate::buffer::{Buffer, WordBuffer, check_alignment, require_apart};
@@ -140,6 +141,7 @@ pub unsafe extern "C" fn psmc_encode_over_batch(
         // aligned and live, and so is an optional reference.
         let (payloads, maps, stored, reports) =
             unsafe { (payloads.words(), maps.slice(), stored.words_mut(), reports.cast_mut()) };
-        Ok(context.inner.encode_over_words(payloads, maps, old, stored, reports)? as psmc_status)
+        let run = Run { input: payloads, output: stored, maps, old, ..Run::default() };
+        Ok(context.inner.run(Job::Encode, run, reports)? as psmc_status)
     })
 }

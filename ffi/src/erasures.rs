@@ -1,6 +1,7 @@
 //! Reads that are told which cells not to trust.
 
 use psmc::Erasures;
+use psmc::internal::{Job, Run};
 
 use crate::batch::list_buffers;
 use crate::buffer::{Buffer, WordBuffer, require_apart};
@@ -87,6 +88,7 @@ pub unsafe extern "C" fn psmc_decode_erasures_batch(
         };
         let erasures =
             if offsets.is_empty() { Erasures::NONE } else { Erasures::new(cells, offsets) };
-        Ok(context.inner.decode_erasures_words(stored, erasures, payloads, reports)? as psmc_status)
+        let run = Run { input: stored, output: payloads, erasures, ..Run::default() };
+        Ok(context.inner.run(Job::DecodeErasures, run, reports)? as psmc_status)
     })
 }

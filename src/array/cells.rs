@@ -70,7 +70,7 @@ pub struct Cells {
     /// The cycles that all cells have had beside those.
     age: u64,
     /// Measured defects, in rising order of cell, each cell once. The outer box keeps this field small.
-    given: Option<Box<[Box<[Defect]>; 1]>>,
+    given: Option<Box<Box<[Defect]>>>,
 }
 
 impl Cells {
@@ -96,7 +96,7 @@ impl Cells {
 
     fn split<'a>(&'a mut self, model: Model<'a>) -> (&'a mut [u8], Ledger<'a>) {
         let (stored, countdowns) = self.bytes.split_at_mut(model.codec.stored_bytes());
-        let given = self.given.as_deref().map_or(&[][..], |[given]| given);
+        let given = self.given.as_deref().map_or(&[][..], |given| given);
         let past = Past { age: self.age, given };
         (stored, Ledger { model, countdowns: countdowns.as_chunks_mut().0, past })
     }
@@ -114,7 +114,7 @@ impl Cells {
     /// Replaces the measured defects. No level changes.
     pub fn give(&mut self, model: Model, defects: Box<[Defect]>) -> Result<()> {
         let (defects, (_, mut ledger)) = (boxed(defects)?, self.split(model));
-        ledger.restart(Past { given: &defects[0], ..ledger.past });
+        ledger.restart(Past { given: &defects, ..ledger.past });
         self.given = Some(defects);
         Ok(())
     }

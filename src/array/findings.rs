@@ -9,7 +9,7 @@ use crate::{Codec, Defect, DefectMap, Error};
 /// The defects that a [`Controller`](super::Controller) has found in one word, with their prepared
 /// map. Keep one for each word. It allocates nothing until the first defect.
 #[derive(Default)]
-pub struct Findings(Option<Box<[Known; 1]>>);
+pub struct Findings(Option<Box<Known>>);
 
 struct Known {
     /// In rising order of cell, each cell once.
@@ -44,7 +44,7 @@ impl Findings {
     }
 
     fn known(&self) -> Option<&Known> {
-        self.0.as_ref()?.first()
+        self.0.as_deref()
     }
 
     pub(super) fn of(&self, cell: u32) -> Option<Defect> {
@@ -57,7 +57,7 @@ impl Findings {
     }
 
     pub(super) fn keep_untried(&mut self, mut keep: impl FnMut(u32) -> bool) {
-        if let Some([known]) = self.0.as_deref_mut() {
+        if let Some(known) = self.0.as_deref_mut() {
             known.untried.retain(|&cell| keep(cell));
         }
     }
@@ -84,7 +84,7 @@ impl Findings {
         cells.extend(may_rise.map(|new| new.cell));
 
         *self = Self::new(codec, &defects)?;
-        if let Some([known]) = self.0.as_deref_mut() {
+        if let Some(known) = self.0.as_deref_mut() {
             known.untried = cells;
         }
         Ok(())

@@ -50,7 +50,7 @@ pub struct Array {
     config: ArrayConfig,
     controller: Controller,
     /// Boxed, since up to half of the table is empty.
-    words: Table<u64, Box<[Word; 1]>>,
+    words: Table<u64, Box<Word>>,
     /// The cycles that a word starts with when it is first touched.
     ages: Ages,
     totals: Totals,
@@ -134,7 +134,7 @@ impl Array {
         self.check(word, payload)?;
         self.touch(word)?;
         let model = Model { codec: &self.codec, config: &self.config, word };
-        let [state] = &mut **self.words.get_mut(&word).expect("it was touched");
+        let state = &mut **self.words.get_mut(&word).expect("it was touched");
         if self.config.medium == Medium::Erase && state.content != Content::Blank {
             return Err(Cause::NotErased { word }.into());
         }
@@ -186,7 +186,7 @@ impl Array {
         self.check(word, payload.as_deref())?;
         let [dropped, truth] = &mut self.payloads;
         let payload = payload.unwrap_or(dropped);
-        let state = self.words.get_mut(&word).map(|state| &mut state[0]);
+        let state = self.words.get_mut(&word).map(|state| &mut **state);
         let defects = state.as_ref().map_or(0, |state| state.findings.defects().len() as u32);
         self.access = Access { defects, ..Access::default() };
         self.totals.reads += 1;
@@ -264,7 +264,7 @@ impl Array {
         }
         let defects = findings::merged(defects)?;
         self.touch(word)?;
-        let [state] = &mut **self.words.get_mut(&word).expect("it was touched");
+        let state = &mut **self.words.get_mut(&word).expect("it was touched");
         state.cells.give(Model { codec: &self.codec, config: &self.config, word }, defects)?;
         state.settled = false;
         Ok(())
@@ -279,7 +279,7 @@ impl Array {
         self.check(word, None)?;
         check_size("stored", stored, self.codec.stored_bytes())?;
         match self.words.get(&word) {
-            Some(state) => stored.copy_from_slice(state[0].cells.view(&self.codec)),
+            Some(state) => stored.copy_from_slice(state.cells.view(&self.codec)),
             None => stored.fill(0),
         }
         Ok(())
@@ -291,7 +291,7 @@ impl Array {
     /// If the array has no such word.
     pub fn defects(&self, word: u64) -> Result<&[Defect], Error> {
         self.check(word, None)?;
-        Ok(self.words.get(&word).map_or(&[], |state| state[0].findings.defects()))
+        Ok(self.words.get(&word).map_or(&[], |state| state.findings.defects()))
     }
 
     fn check(&self, word: u64, payload: Option<&[u8]>) -> Result<(), Error> {
@@ -328,11 +328,11 @@ impl Array {
         let model = |word| Model { codec: &self.codec, config: &self.config, word };
         if count <= self.words.len() as u64 {
             (first..end).try_for_each(|word| {
-                self.words.get_mut(&word).map_or(Ok(()), |state| each(&mut state[0], model(word)))
+                self.words.get_mut(&word).map_or(Ok(()), |state| each(&mut **state, model(word)))
             })
         } else {
             let mut touched = self.words.iter_mut().filter(|(word, _)| (first..end).contains(word));
-            touched.try_for_each(|(&word, state)| each(&mut state[0], model(word)))
+            touched.try_for_each(|(&word, state)| each(&mut **state, model(word)))
         }
     }
 }

@@ -17,12 +17,15 @@ pub use decoder::{Decoder, DecoderScratch, MAX_ERRATA, Queue, Route, SymbolError
 pub use geometry::{Geometry, MAX_RADIUS, Zeros};
 use remainder::{Dims, Shape};
 
+use crate::cpu::Cpu;
 use crate::error::Result;
 use crate::field::{Field, Symbols, ones_in};
 use crate::memory::{collected, zeroed};
 
 /// A code's fields and generators.
 pub struct Code {
+    /// The backend that builds the tables of this code.
+    pub builder: Cpu,
     pub geometry: Geometry,
     pub shape: Shape,
     pub field: Field,
@@ -34,12 +37,12 @@ pub struct Code {
 }
 
 impl Code {
-    pub fn new(geometry: Geometry) -> Result<Self> {
-        Self::over(geometry, Field::new(geometry.degree)?)
+    pub fn new(builder: Cpu, geometry: Geometry) -> Result<Self> {
+        Self::over(builder, geometry, Field::new(geometry.degree)?)
     }
 
     /// The code whose zeros are powers of this field's α.
-    pub fn over(geometry: Geometry, field: Field) -> Result<Self> {
+    pub fn over(builder: Cpu, geometry: Geometry, field: Field) -> Result<Self> {
         let symbols = Symbols::new(&field, geometry.symbol_bits)?;
         let generator_over = |bits| {
             let mut zeros = Zeros::new(geometry.degree, bits)?.grow(geometry.radius).widened(1)?;
@@ -49,6 +52,7 @@ impl Code {
         let (generator, binary_generator) =
             (generator_over(geometry.symbol_bits)?, generator_over(1)?);
         Ok(Self {
+            builder,
             geometry,
             shape: Shape::new(&geometry),
             field,
@@ -60,7 +64,10 @@ impl Code {
 
     /// The codewords whose symbols are all 0 or 1, as a binary code.
     pub fn binary_subcode(&self) -> Result<Self> {
-        Self::new(Geometry { symbol_bits: 1, checks: self.geometry.binary_checks, ..self.geometry })
+        Self::new(
+            self.builder,
+            Geometry { symbol_bits: 1, checks: self.geometry.binary_checks, ..self.geometry },
+        )
     }
 
     /// The limbs in a remainder.

@@ -9,6 +9,7 @@ use crate::Layout;
 use crate::cpu::Permutes;
 use crate::cpu::bytes::{load_short, read_le, store_short, write_le};
 use crate::cpu::{BLOCK_BYTES, Cpu, Simd, kernel, prefetch, with_bitwise, with_const};
+use crate::field::ones;
 
 /// The user's layout for a word of cells.
 #[derive(Clone, Copy)]
@@ -29,8 +30,15 @@ impl Converter {
         Self { layout, cells, stored_bytes }
     }
 
+    /// The bytes of a word in the *working form*, which the kernels take. That is the planes layout.
     #[inline(always)]
-    pub fn is_planes(&self) -> bool {
+    pub fn working_bytes(&self) -> usize {
+        self.cells.word_bytes()
+    }
+
+    /// Whether a stored word is in the working form already.
+    #[inline(always)]
+    pub fn is_direct(&self) -> bool {
         self.layout == Layout::Planes
     }
 
@@ -51,7 +59,7 @@ impl Converter {
     pub fn load(&self, cpu: Cpu, stored: &[u8], word: &mut [u8]) -> bool {
         let (layout, cells) = (self.layout, self.cells);
         #[cfg(target_arch = "x86_64")]
-        if let (Cpu::Avx512(simd), false) = (cpu, self.is_planes()) {
+        if let (Cpu::Avx512(simd), false) = (cpu, self.is_direct()) {
             return self.load_permuted(simd, stored, word);
         }
         let valid = with_bitwise!(cpu, |simd| with_const!(cells.bits, [1, 2, 3, 4, 5], |MU| {
@@ -78,7 +86,7 @@ impl Converter {
     pub fn store(&self, cpu: Cpu, word: &[u8], stored: &mut [u8]) {
         let layout = self.layout;
         #[cfg(target_arch = "x86_64")]
-        if let (Cpu::Avx512(simd), false) = (cpu, self.is_planes()) {
+        if let (Cpu::Avx512(simd), false) = (cpu, self.is_direct()) {
             return self.store_permuted(simd, word, stored);
         }
         with_bitwise!(cpu, |simd| with_const!(self.cells.bits, [1, 2, 3, 4, 5], |MU| kernel!(
@@ -92,30 +100,28 @@ impl Converter {
         )));
     }
 
-    /// The cells of a stored word that are not at `level`, or `None` if a byte is no level.
-    /// `word` is scratch.
-    pub fn cells_not_at(
-        &self,
-        cpu: Cpu,
-        stored: &[u8],
-        level: u8,
-        word: &mut [u8],
-    ) -> Option<usize> {
-        self.load(cpu, stored, word).then_some(())?;
-        let (differs, others) = word.split_at_mut(self.cells.plane_bytes());
-        let expected = |plane: usize| (level >> plane & 1).wrapping_neg();
-        differs.iter_mut().for_each(|byte| *byte ^= expected(0));
-        for (p, plane) in (1..).zip(others.chunks_exact(differs.len())) {
-            differs
-                .iter_mut()
-                .zip(plane)
-                .for_each(|(differs, byte)| *differs |= byte ^ expected(p));
+    /// The cells in which two words in the working form differ, in rising order.
+    pub fn differences(&self, a: &[u8], b: &[u8]) -> impl Iterator<Item = usize> {
+        let (len, planes) = (self.cells.plane_bytes(), self.cells.bits);
+        (0..if a == b { 0 } else { len }).step_by(8).flat_map(move |at| {
+            let limb = |word: &[u8], p: usize| read_le(&word[p * len + at..][..(len - at).min(8)]);
+            let differ = (0..planes).fold(0, |differ, p| differ | (limb(a, p) ^ limb(b, p)));
+            ones(differ.swap_bytes().reverse_bits()).map(move |bit| 8 * at + bit)
+        })
+    }
+
+    /// The level of a cell of a word in the working form.
+    #[inline(always)]
+    pub fn working_level(&self, word: &[u8], cell: usize) -> u8 {
+        self.cells.level(word, cell)
+    }
+
+    /// Gives every cell of a word in the working form one level.
+    pub fn fill(&self, word: &mut [u8], level: u8) {
+        for (p, plane) in word.chunks_exact_mut(self.cells.plane_bytes()).enumerate() {
+            plane.fill((level >> p & 1).wrapping_neg());
         }
-        let (limbs, rest) = differs.as_chunks();
-        let ones = limbs.iter().map(|&limb| u64::from_le_bytes(limb).count_ones()).sum::<u32>()
-            + read_le(rest).count_ones();
-        // The padding reads as level 0.
-        Some(ones as usize - if level == 0 { 0 } else { self.cells.padding() })
+        self.cells.clear_padding(word);
     }
 }
 
@@ -281,7 +287,7 @@ mod tests {
             for layout in [Layout::Levels, Layout::Packed] {
                 let cells = Cells { bits, count, labels: Labels::Gray };
                 let converter = &Converter::new(layout, cells);
-                if converter.is_planes() {
+                if converter.is_direct() {
                     continue;
                 }
                 let (mut word, mut stored) =

@@ -52,26 +52,6 @@ impl Cells {
         self.count.wrapping_neg() % 8
     }
 
-    /// The limbs that [`Cells::add_to_limbs`] fills.
-    #[inline(always)]
-    pub fn word_limbs(self) -> usize {
-        self.bits * self.count.div_ceil(64)
-    }
-
-    /// Adds the first planes of a word to limbs that hold each plane of 64 cells, then of the next 64.
-    #[inline(always)]
-    pub fn add_to_limbs(self, planes: &[u8], limbs: &mut [u64]) {
-        for (p, plane) in planes.chunks_exact(self.plane_bytes()).enumerate() {
-            let (whole, rest) = plane.as_chunks();
-            let last = (!rest.is_empty()).then(|| crate::cpu::bytes::read_le(rest));
-            for (i, limb) in
-                whole.iter().map(|&bytes| u64::from_le_bytes(bytes)).chain(last).enumerate()
-            {
-                limbs[i * self.bits + p] ^= limb;
-            }
-        }
-    }
-
     pub fn clear_padding(self, word: &mut [u8]) {
         for plane in 1..=self.bits {
             word[plane * self.plane_bytes() - 1] &= 0xff << self.padding();
@@ -94,13 +74,6 @@ impl Cells {
     #[inline(always)]
     pub fn add(self, word: &mut [u8], cell: usize, change: u8) {
         self.place(cell).add(word, change);
-    }
-
-    /// The errors that [`Cells::force`] would make.
-    pub fn cost(self, word: &[u8], worn: &[Worn]) -> usize {
-        let levels = worn.iter().map(|&worn| (self.level(word, worn.cell.into()), worn));
-        let unfit = levels.filter(|&(level, worn)| !worn.holds(level));
-        unfit.map(|(level, worn)| self.labels.cost(level, worn)).sum()
     }
 
     /// Moves each worn cell that cannot hold its level to one that it can. Returns the errors that
@@ -154,6 +127,11 @@ impl Place {
             level = 2 * level + (u32::from(bytes[byte]) >> shift & 1);
         }
         level as u8
+    }
+
+    #[inline(always)]
+    pub fn set(self, bytes: &mut [u8], level: u8) {
+        self.add(bytes, self.level(bytes) ^ level);
     }
 
     /// XORs `change` into the level.

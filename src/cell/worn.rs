@@ -2,13 +2,12 @@
 
 use super::Cells;
 use crate::Defect;
-use crate::cpu::{Cpu, bitwise_kernel};
 use crate::error::{Cause, Result};
-use crate::field::low_bits;
-use crate::memory::{reserved, zeroed};
+use crate::field::ones_in;
+use crate::memory::zeroed;
 
 /// A cell that has lost at least one level.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, bytemuck::Zeroable)]
 pub struct Worn {
     pub cell: u16,
     pub min: u8,
@@ -42,29 +41,24 @@ impl Worn {
 }
 
 pub struct WornCells {
-    cpu: Cpu,
     cells: Cells,
     seen: Box<[u64]>,
-    /// For each limb of `seen`, the ones in the limbs before it.
-    below: Box<[u32]>,
     /// Valid for the cells in `seen`.
     ranges: Box<[[u8; 2]]>,
-    list: Vec<Worn>,
+    list: Box<[Worn]>,
     /// By cell, the last search for repeats that met it. In a bit set, each defect would wait for the one before.
     rounds: Box<[u8]>,
     round: u8,
 }
 
 impl WornCells {
-    pub fn new(cpu: Cpu, cells: Cells) -> Result<Self> {
+    pub fn new(cells: Cells) -> Result<Self> {
         let count = cells.count;
         Ok(Self {
-            cpu,
             cells,
             seen: zeroed(count.div_ceil(64))?,
-            below: zeroed(count.div_ceil(64))?,
             ranges: zeroed(count)?,
-            list: reserved(count)?,
+            list: zeroed(count)?,
             rounds: zeroed(count)?,
             round: 0,
         })
@@ -101,9 +95,11 @@ impl WornCells {
     /// Checks one word's defects, and their intersections.
     #[inline]
     pub fn check(&mut self, defects: &[Defect], first: usize) -> Result<()> {
-        if self.check_each(defects, first)? {
-            return Ok(());
-        }
+        if self.check_each(defects, first)? { Ok(()) } else { self.intersect(defects, first) }
+    }
+
+    /// Fills `seen` and `ranges`.
+    fn intersect(&mut self, defects: &[Defect], first: usize) -> Result<()> {
         self.seen.fill(0);
         for (index, &defect) in (first..).zip(defects) {
             let cell = defect.cell as usize;
@@ -121,51 +117,33 @@ impl WornCells {
         Ok(())
     }
 
-    /// Whether each defect of a checked list takes a level from a cell of its own.
+    /// The worn cells of a checked list, each once, in no fixed order. Most lists are that already.
     #[inline]
-    pub fn needs_no_merging(&mut self, defects: &[Defect]) -> bool {
+    pub fn distinct(&mut self, defects: &[Defect]) -> &[Worn] {
         self.round = self.round.checked_add(1).unwrap_or_else(|| {
             self.rounds.fill(0);
             1
         });
-        let (top, round, mut is_faulty) = (self.cells.levels() as u16 - 1, self.round, false);
-        let rounds = &mut *self.rounds;
-        for defect in defects {
+        let (top, round) = (self.cells.levels() as u16 - 1, self.round);
+        let (rounds, mut needs_merging) = (&mut *self.rounds, defects.len() > self.list.len());
+        for (worn, &defect) in self.list.iter_mut().zip(defects) {
             let is_repeated = std::mem::replace(&mut rounds[defect.cell as usize], round) == round;
-            is_faulty |= is_repeated | (defect.max_level - defect.min_level == top);
+            needs_merging |= is_repeated | (defect.max_level - defect.min_level == top);
+            *worn = defect.into();
         }
-        !is_faulty
+        if needs_merging { self.merge(defects) } else { &self.list[..defects.len()] }
     }
 
-    /// The worn cells of a checked list, in rising order, so that nothing after this depends on
-    /// the order of the list.
-    ///
-    /// A cell's place is the count of worn cells below it. Walking the set instead would take branches
-    /// that no CPU guesses.
+    /// The same in rising order of cell.
     pub fn merge(&mut self, defects: &[Defect]) -> &[Worn] {
-        let Self { cpu, cells, seen, below, list, .. } = self;
-        let (top, seen, below) = (cells.levels() as u8 - 1, &mut **seen, &mut **below);
-        let worn = defects.iter().map(|&defect| Worn::from(defect));
-        let worn = worn.filter(move |worn| worn.max - worn.min < top);
-        bitwise_kernel!(cpu, |_simd| {
-            seen.fill(0);
-            for worn in worn.clone() {
-                seen[usize::from(worn.cell) / 64] |= 1 << (worn.cell % 64);
-            }
-            let mut count = 0;
-            for (below, limb) in below.iter_mut().zip(&*seen) {
-                (*below, count) = (count, count + limb.count_ones());
-            }
-            list.clear();
-            list.resize(count as usize, Worn { cell: 0, min: 0, max: top });
-            for Worn { cell, min, max } in worn {
-                let limb = usize::from(cell) / 64;
-                let before = (seen[limb] & low_bits(usize::from(cell) % 64)).count_ones();
-                let merged = &mut list[(below[limb] + before) as usize];
-                *merged = Worn { cell, min: min.max(merged.min), max: max.min(merged.max) };
-            }
-            &list[..]
-        })
+        self.intersect(defects, 0).expect("a checked list");
+        let mut count = 0;
+        for cell in ones_in(&self.seen) {
+            let [min, max] = self.ranges[cell];
+            self.list[count] = Worn { cell: cell as u16, min, max };
+            count += usize::from(self.list[count].lost(self.cells.levels()) > 0);
+        }
+        &self.list[..count]
     }
 }
 
@@ -176,17 +154,19 @@ mod tests {
 
     /// Each cell comes up once in 255 or 256 lists, so the number of its last round has come around again.
     #[test]
-    fn only_a_repeat_within_one_list_needs_merging() {
+    fn only_a_repeat_within_one_list_is_merged() {
         for period in [255, 256] {
             let cells = Cells { count: period + 1, bits: 2, labels: Labels::Gray };
-            let mut worn = WornCells::new(Cpu::fastest(), cells).unwrap();
+            let mut worn = WornCells::new(cells).unwrap();
             for round in 0..3 * period {
                 let [own, other] =
                     [round % period, period].map(|cell| Defect::new(cell as u32, 1, 3));
                 let repeats = round % 7 == 0;
-                assert_eq!(
-                    worn.needs_no_merging(&[own, if repeats { own } else { other }]),
-                    !repeats
+                // Merging would sort them.
+                let list = worn.distinct(&[other, own, own][..2 + usize::from(repeats)]);
+                let expected = if repeats { [own, other] } else { [other, own] };
+                assert!(
+                    list.iter().map(|worn| u32::from(worn.cell)).eq(expected.map(|at| at.cell))
                 );
             }
         }

@@ -3,7 +3,7 @@
 use crate::cell::WornCells;
 use crate::error::{Cause, Result};
 use crate::words::{Buffer, Strided};
-use crate::{Codec, Defects};
+use crate::{Codec, Defects, Erasures};
 
 /// How many words a call handles, and how far apart they lie.
 ///
@@ -136,4 +136,25 @@ pub fn check_defects(defects: &Defects, count: usize, worn: &mut WornCells) -> R
     (0..count).try_for_each(|word| {
         worn.check(defects.of(word), offsets[word]).map_err(|error| error.in_word(word))
     })
+}
+
+pub fn check_erasures(erasures: &Erasures, count: usize, cells: u32) -> Result<()> {
+    let Some(offsets) = erasures.offsets else { return Ok(()) };
+    check_offsets(
+        ["erased", "erased_offsets", "erased_cells"],
+        offsets,
+        count,
+        erasures.cells.len(),
+    )?;
+    (0..count).try_for_each(|word| {
+        check_erased(erasures.of(word), offsets[word], cells).map_err(|error| error.in_word(word))
+    })
+}
+
+/// `first` is the index of `erased[0]` in the caller's list.
+pub fn check_erased(erased: &[u32], first: usize, cells: u32) -> Result<()> {
+    match erased.iter().position(|&cell| cell >= cells) {
+        Some(i) => Err(Cause::ErasedCell { index: first + i, cell: erased[i], cells }.into()),
+        None => Ok(()),
+    }
 }

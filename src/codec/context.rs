@@ -1,17 +1,20 @@
 //! The calls that users make: checks first, then the work.
 
 use std::fmt;
+use std::sync::Arc;
 
-use super::batch::{check_defects, check_length, check_level, check_output, check_size};
+use super::batch::{
+    check_defects, check_erasures, check_length, check_level, check_output, check_size,
+};
 use super::pool::Pool;
-use super::run::Run;
-use super::systematic::Writing;
-use super::threads::{Job, share};
-use super::{Batch, Codec, DefectMap, Old, Probe, Scratch, Tables, Tally};
+use super::threads::share;
+use super::worker::{Job, Worker};
+use super::{Batch, Codec};
 use crate::cpu::Cpu;
 use crate::error::Cause;
+use crate::word::{Probe, Run, Tally};
 use crate::words::{Words, WordsMut};
-use crate::{Backend, Correction, Defect, Defects, Error, Report, Status};
+use crate::{Backend, Correction, Defect, DefectMap, Defects, Error, Old, Report, Status};
 
 const MAX_THREADS: usize = 1024;
 
@@ -59,9 +62,9 @@ impl Default for Options {
 ///
 /// The child of a `fork` can use and drop a context. Its batches run on the calling thread.
 pub struct Context {
-    pub(super) codec: Codec,
-    pub(super) scratch: Scratch,
-    pool: Pool<Scratch>,
+    codec: Codec,
+    worker: Worker,
+    pool: Pool<Worker>,
 }
 
 impl Context {
@@ -84,18 +87,18 @@ impl Context {
             threads @ ..=MAX_THREADS => threads,
             threads => return Err(Cause::Threads { threads, limit: MAX_THREADS }.into()),
         };
-        let scratch = |is_worker| codec.0.scratch(cpu, probe, is_worker);
+        let worker = |is_pooled| Worker::new(&codec.0, cpu, probe, is_pooled);
         Ok(Self {
             codec: codec.clone(),
-            scratch: scratch(false)?,
-            pool: Pool::new(threads - 1, || scratch(true))?,
+            worker: worker(false)?,
+            pool: Pool::new(threads - 1, || worker(true))?,
         })
     }
 
     /// For tests: which ways the words went since the last call of this.
     #[doc(hidden)]
     pub fn take_tally(&mut self) -> Tally {
-        self.scratch.take_tally(0)
+        self.worker.take_tally(0)
     }
 
     /// The codec that this context works for.
@@ -106,7 +109,7 @@ impl Context {
 
     /// The backend in use. Never [`Backend::Auto`].
     pub fn backend(&self) -> Backend {
-        self.scratch.cpu().backend()
+        self.worker.cpu.backend()
     }
 
     /// The threads that share a large batch, the caller's included.
@@ -117,7 +120,8 @@ impl Context {
     /// Stores one payload in cells with the given defects. The report counts the errors that
     /// forcing makes.
     ///
-    /// `stored` always gets levels that its cells can hold, even if the word is unmaskable.
+    /// `stored` always gets levels that its cells can hold, even if the word is unmaskable. A read then
+    /// refuses it, wherever the code and the cells allow such a word.
     ///
     /// # Errors
     /// If a buffer does not have exactly the codec's size, a defect is invalid, or the word is
@@ -133,12 +137,11 @@ impl Context {
         check_size("payload", payload.len(), tables.payload_bytes())?;
         check_size("stored", stored.len(), tables.converter.stored_bytes)?;
         let (input, output) = (Words::one(payload), WordsMut::one(stored));
-        if defects.is_empty() && tables.converter.is_planes() {
-            let writing = &mut Writing { payloads: input, words: output };
-            tables.systematic.write(writing, &mut self.scratch.word.systematic);
+        if defects.is_empty() && tables.converter.is_direct() {
+            self.worker.code.write(input, output);
             return Ok(Report::default());
         }
-        self.one(Tables::encode, defects, Run { input, output, ..Run::default() })
+        self.one(Job::Encode, defects, Run { input, output, ..Run::default() })
     }
 
     /// [`Context::encode`] for a word that is written again and again. `None` means no defects.
@@ -175,7 +178,7 @@ impl Context {
             .try_map(|old| check_size("old", old.len(), stored_bytes).map(|()| Words::one(old)))?;
         self.check_map(map)?;
         let (input, output) = (Words::one(payload), WordsMut::one(stored));
-        self.one(Tables::encode, &[], Run { input, output, maps: &[map], old, ..Run::default() })
+        self.one(Job::Encode, &[], Run { input, output, maps: &[map], old, ..Run::default() })
     }
 
     /// Reads one payload back. The report counts the corrected errors.
@@ -190,7 +193,7 @@ impl Context {
         let (input, output) = (Words::one(stored), WordsMut::one(payload));
         let mut report = [Report::default()];
         let run = &mut Run { count: 1, input, output, reports: &mut report, ..Run::default() };
-        self.codec.0.decode_one(&mut self.scratch, run);
+        self.worker.code.read(run);
         run.summary.result().map(|_| report[0])
     }
 
@@ -215,7 +218,7 @@ impl Context {
         let corrections =
             check_output("corrections", corrections, self.codec.info().max_corrections as usize)?;
         self.one(
-            Tables::repair,
+            Job::Repair,
             defects,
             Run { output: WordsMut::one(stored), corrections, ..Run::default() },
         )
@@ -236,22 +239,9 @@ impl Context {
         if batch.count == 0 {
             return Ok(Status::Ok);
         }
-        let payloads = batch.payloads(&self.codec, payloads)?;
-        let stored = batch.stored(&self.codec, stored)?;
-        self.encode_words(payloads, defects, stored, reports)
-    }
-
-    /// [`Context::encode_batch`] on views, which must have the codec's sizes.
-    #[doc(hidden)]
-    #[inline]
-    pub fn encode_words(
-        &mut self,
-        input: Words,
-        defects: Defects,
-        output: WordsMut,
-        reports: Option<&mut [Report]>,
-    ) -> Result<Status, Error> {
-        self.many(Tables::encode, reports, Run { input, output, defects, ..Run::default() })
+        let input = batch.payloads(&self.codec, payloads)?;
+        let output = batch.stored(&self.codec, stored)?;
+        self.run(Job::Encode, Run { input, output, defects, ..Run::default() }, reports)
     }
 
     /// [`Context::encode_over`] for many words. Returns the most severe status. `maps` has an entry for
@@ -271,30 +261,10 @@ impl Context {
         if batch.count == 0 {
             return Ok(Status::Ok);
         }
-        let payloads = batch.payloads(&self.codec, payloads)?;
+        let input = batch.payloads(&self.codec, payloads)?;
         let old = old.try_map(|old| batch.old(&self.codec, old))?;
-        let stored = batch.stored(&self.codec, stored)?;
-        self.encode_over_words(payloads, maps, old, stored, reports)
-    }
-
-    /// [`Context::encode_over_batch`] on views, which must have the codec's sizes.
-    #[doc(hidden)]
-    pub fn encode_over_words(
-        &mut self,
-        input: Words,
-        mut maps: &[Option<&DefectMap>],
-        old: Old<Words>,
-        output: WordsMut,
-        reports: Option<&mut [Report]>,
-    ) -> Result<Status, Error> {
-        if !maps.is_empty() {
-            check_length("maps", "entries", maps.len(), output.count())?;
-            maps = &maps[..output.count()];
-        }
-        for (word, &map) in maps.iter().enumerate() {
-            self.check_map(map).map_err(|error| error.in_word(word))?;
-        }
-        self.many(Tables::encode, reports, Run { input, output, maps, old, ..Run::default() })
+        let output = batch.stored(&self.codec, stored)?;
+        self.run(Job::Encode, Run { input, output, maps, old, ..Run::default() }, reports)
     }
 
     /// [`Context::decode`] for many words. Returns the most severe status.
@@ -311,21 +281,9 @@ impl Context {
         if batch.count == 0 {
             return Ok(Status::Ok);
         }
-        let stored = batch.stored(&self.codec, stored)?;
-        let payloads = batch.payloads(&self.codec, payloads)?;
-        self.decode_words(stored, payloads, reports)
-    }
-
-    /// [`Context::decode_batch`] on views, which must have the codec's sizes.
-    #[doc(hidden)]
-    #[inline]
-    pub fn decode_words(
-        &mut self,
-        input: Words,
-        output: WordsMut,
-        reports: Option<&mut [Report]>,
-    ) -> Result<Status, Error> {
-        self.many(Tables::decode, reports, Run { input, output, ..Run::default() })
+        let input = batch.stored(&self.codec, stored)?;
+        let output = batch.payloads(&self.codec, payloads)?;
+        self.run(Job::Decode, Run { input, output, ..Run::default() }, reports)
     }
 
     /// [`Context::repair`] for many words. Returns the most severe status. The corrections of word
@@ -344,24 +302,10 @@ impl Context {
         if batch.count == 0 {
             return Ok(Status::Ok);
         }
-        let stored = batch.stored(&self.codec, stored)?;
-        self.repair_words(stored, defects, corrections, reports)
-    }
-
-    /// [`Context::repair_batch`] on a view, which must have the codec's size.
-    #[doc(hidden)]
-    pub fn repair_words(
-        &mut self,
-        output: WordsMut,
-        defects: Defects,
-        corrections: Option<&mut [Correction]>,
-        reports: Option<&mut [Report]>,
-    ) -> Result<Status, Error> {
-        let corrections_per_word = self.codec.info().max_corrections as usize;
-        let needed = output.count().saturating_mul(corrections_per_word);
+        let output = batch.stored(&self.codec, stored)?;
+        let needed = batch.count.saturating_mul(self.codec.info().max_corrections as usize);
         let corrections = check_output("corrections", corrections, needed)?;
-        let run = Run { output, defects, corrections, corrections_per_word, ..Run::default() };
-        self.many(Tables::repair, reports, run)
+        self.run(Job::Repair, Run { output, defects, corrections, ..Run::default() }, reports)
     }
 
     /// Whether a word is erased: at most [`radius`](crate::Info::radius) cells differ from `level`.
@@ -373,18 +317,32 @@ impl Context {
     /// If `stored` does not have exactly the codec's size, `level` is no level, or the word is
     /// [`Status::BadLevel`].
     pub fn is_erased(&mut self, stored: &[u8], level: u32) -> Result<bool, Error> {
-        let (tables, scratch) = (&*self.codec.0, &mut self.scratch.word);
-        check_size("stored", stored.len(), tables.converter.stored_bytes)?;
+        self.is_erased_with_defects(stored, level, &[])
+    }
+
+    /// [`Context::is_erased`] for a worn word: cells with defects do not count, so they use up none of
+    /// the test's margin.
+    ///
+    /// # Errors
+    /// As for [`Context::is_erased`], or if a defect is invalid.
+    pub fn is_erased_with_defects(
+        &mut self,
+        stored: &[u8],
+        level: u32,
+        defects: &[Defect],
+    ) -> Result<bool, Error> {
+        let Worker { tables, cpu, worn, old, new, .. } = &mut self.worker;
+        let (converter, radius) = (&tables.converter, tables.info.radius as usize);
+        check_size("stored", stored.len(), converter.stored_bytes)?;
         let level = check_level(level, tables.plan.config.levels)?;
-        match tables.converter.cells_not_at(
-            scratch.systematic.cpu,
-            stored,
-            level,
-            &mut scratch.planes,
-        ) {
-            Some(cells) => Ok(cells <= tables.info.radius as usize),
-            None => Err(Cause::Lost { word: 0, report: Report::new(Status::BadLevel, 0) }.into()),
+        worn.check(defects, 0)?;
+        if !converter.load(*cpu, stored, old) {
+            return Err(Error::lost_word(0, Status::BadLevel, 0));
         }
+        let is_excused = |cell: u16| converter.working_level(old, cell.into()) != level;
+        let excused = worn.distinct(defects).iter().filter(|worn| is_excused(worn.cell)).count();
+        converter.fill(new, level);
+        Ok(converter.differences(old, new).nth(excused + radius).is_none())
     }
 
     /// Whether it is proven that every payload is stored with [`Status::Ok`] in cells with these
@@ -394,17 +352,39 @@ impl Context {
     /// # Errors
     /// If a defect is invalid.
     pub fn is_guaranteed(&mut self, defects: &[Defect]) -> Result<bool, Error> {
-        let (tables, scratch) = (&*self.codec.0, &mut self.scratch.word);
-        scratch.worn.check(defects, 0)?;
-        let (worn, search) = (scratch.worn.merge(defects), &mut scratch.search);
-        Ok(tables.plan.covers(worn.iter().map(|&worn| (worn, 1)))
-            || (search.prepare(scratch.systematic.cpu, &tables.space, worn)
-                && search.prepared.certified))
+        let Worker { tables, code, worn, .. } = &mut self.worker;
+        worn.check(defects, 0)?;
+        let worn = worn.distinct(defects);
+        Ok(tables.plan.covers(worn.iter().map(|&worn| (worn, 1))) || code.certifies(worn))
+    }
+
+    /// Every batch call, on views that have the codec's sizes. The run has room for all the corrections,
+    /// or for none.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn run<'a>(
+        &mut self,
+        job: Job,
+        mut run: Run<'a>,
+        reports: Option<&'a mut [Report]>,
+    ) -> Result<Status, Error> {
+        run.count = run.output.count();
+        run.corrections_per_word = self.codec.info().max_corrections as usize;
+        if !run.maps.is_empty() {
+            check_length("maps", "entries", run.maps.len(), run.count)?;
+            for (word, &map) in run.maps[..run.count].iter().enumerate() {
+                self.check_map(map).map_err(|error| error.in_word(word))?;
+            }
+        }
+        check_erasures(&run.erasures, run.count, self.codec.info().cells)?;
+        run.reports = check_output("reports", reports, run.count)?;
+        check_defects(&run.defects, run.count, &mut self.worker.worn)?;
+        share(&mut self.pool, &mut self.worker, job, &mut run)
     }
 
     #[inline(always)]
     fn check_map(&self, map: Option<&DefectMap>) -> Result<(), Error> {
-        if map.is_none_or(|map| map.belongs_to(&self.codec.0)) {
+        if map.is_none_or(|map| Arc::ptr_eq(&map.tables, &self.codec.0)) {
             Ok(())
         } else {
             Err(Cause::ForeignMap.into())
@@ -413,25 +393,13 @@ impl Context {
 
     #[inline(always)]
     fn one(&mut self, job: Job, defects: &[Defect], run: Run) -> Result<Report, Error> {
-        self.scratch.word.worn.check(defects, 0)?;
+        self.worker.worn.check(defects, 0)?;
         let (mut report, offsets) = ([Report::default()], [0, defects.len()]);
-        let mut run =
-            Run { count: 1, defects: Defects::new(defects, &offsets), reports: &mut report, ..run };
-        job(&self.codec.0, &mut self.scratch, &mut run);
+        let defects =
+            if defects.is_empty() { Defects::NONE } else { Defects::new(defects, &offsets) };
+        let mut run = Run { count: 1, defects, reports: &mut report, ..run };
+        self.worker.run(job, &mut run);
         run.summary.result().map(|_| report[0])
-    }
-
-    #[inline(always)]
-    pub(super) fn many<'a>(
-        &mut self,
-        job: Job,
-        reports: Option<&'a mut [Report]>,
-        mut run: Run<'a>,
-    ) -> Result<Status, Error> {
-        run.count = run.output.count();
-        run.reports = check_output("reports", reports, run.count)?;
-        check_defects(&run.defects, run.count, &mut self.scratch.word.worn)?;
-        share(&self.codec.0, &mut self.pool, &mut self.scratch, job, &mut run)
     }
 }
 

@@ -1,114 +1,104 @@
 //! Writing a run of words.
 //!
-//! A stripe of payloads first becomes unmasked words. Each word with defects then gets a mask, and
-//! any cell that still cannot hold its level is forced.
+//! A stripe of payloads first becomes unmasked words. Each word with defects or an old word then gets a
+//! mask, and any cell that still cannot hold its level is forced. A word that this loses is spoiled.
 
-use super::run::Run;
-use super::systematic::Writing;
-use super::{Old, Scratch, Tables};
-use crate::cell::{Cells, Worn};
-use crate::cpu::bytes::xor_into;
-use crate::cpu::{Cpu, kernel, with_bitwise, with_const};
+use super::worker::Worker;
+use crate::Old;
+use crate::cell::Worn;
 use crate::field::ones;
-use crate::words::WordsMut;
+use crate::mask::Preparation;
+use crate::word::Run;
+use crate::words::{Words, WordsMut};
 
-impl Tables {
-    pub(super) fn encode(&self, scratch: &mut Scratch, run: &mut Run) {
-        let Scratch { stripe, staging, stride, old, word: scratch, .. } = scratch;
-        let (cpu, mut output) = (scratch.systematic.cpu, std::mem::take(&mut run.output));
+impl Worker {
+    pub(super) fn encode(&mut self, run: &mut Run) {
+        let (cpu, converter) = (self.cpu, self.tables.converter);
+        let (mut output, mut first) = (std::mem::take(&mut run.output), 0);
         let has_old = !matches!(run.old, Old::Unknown);
-        let mut first = 0;
         while first < run.count {
-            let count = if has_old { 1 } else { (run.count - first).min(*stripe) };
+            let count = if has_old { 1 } else { (run.count - first).min(self.staging.stripe) };
             let mut stored = output.take(count);
             match run.old {
                 Old::Unknown => false,
-                Old::InPlace => self.converter.load(cpu, stored.get(0), old),
-                Old::In(words) => self.converter.load(cpu, words.get(first), old),
+                Old::InPlace => converter.load(cpu, stored.get(0), &mut self.old),
+                Old::In(words) => converter.load(cpu, words.get(first), &mut self.old),
             };
-            let mut staged = WordsMut::new(staging, count, self.plan.cells.word_bytes(), *stride);
-            let words = if self.converter.is_planes() { &mut stored } else { &mut staged };
-            let writing = &mut Writing {
-                payloads: run.input.range(first, count),
-                words: words.range(0, count),
+            let mut words = if converter.is_direct() {
+                stored.range(0, count)
+            } else {
+                self.staging.words(count)
             };
-            self.systematic.write(writing, &mut scratch.systematic);
+            self.code.write(run.input.range(first, count), words.range(0, count));
             run.presume_ok(first..first + count);
 
-            let (defects, maps) = (run.defects, run.maps);
-            let map = |i: usize| maps.get(first + i).copied().flatten();
-            let hard = if has_old {
+            let left = if has_old {
                 1
-            } else if !maps.is_empty() {
-                let hard = self.mask_easy_words(cpu, words.range(0, count), |i| {
-                    map(i).map_or(&[], |map| &map.worn)
-                });
-                let prepared = |i| map(i).map(|map| &map.prepared);
-                let (named, hard) =
-                    scratch.stripe.mask(cpu, &self.space, (words.range(0, count), hard), prepared);
-                for i in ones(named) {
-                    scratch.stripe.named(&self.space, i, &mut scratch.search.best);
-                    self.add_mask(&scratch.search.best, words.get(i), &mut scratch.systematic);
-                }
-                hard
-            } else if defects.offsets.is_some() {
-                self.mask_easy_words(cpu, words.range(0, count), |i| defects.of(first + i))
-            } else {
+            } else if run.maps.is_empty() && run.defects.offsets.is_none() {
                 0
+            } else {
+                self.code.mask_stripe(words.range(0, count), run, first)
             };
-            for i in ones(hard) {
-                let forced = match map(i) {
-                    map if has_old => self.mask_over(words.get(i), map, old, scratch),
-                    Some(map) => self.mask_for_map(words.get(i), map, scratch),
-                    None => self.mask_for_list(words.get(i), defects.of(first + i), scratch),
+            let mut lost = 0;
+            for i in ones(left) {
+                let (worn, prepared) = match run.map(first + i) {
+                    Some(map) => (&*map.worn, &map.prepared),
+                    None => (self.worn.distinct(run.defects.of(first + i)), &Preparation::None),
                 };
-                if forced > 0 {
-                    run.report(first + i, self.status_of_forced(forced), forced);
+                let report =
+                    self.code.mask(words.get(i), worn, prepared, has_old.then_some(&self.old));
+                if report.cells() > 0 {
+                    run.report(first + i, report.status(), report.cells() as usize);
+                    lost |= u64::from(report.status().is_lost()) << i;
                 }
             }
-            if !self.converter.is_planes() {
-                (0..count).for_each(|i| self.converter.store(cpu, staged.get(i), stored.get(i)));
+            if !converter.is_direct() {
+                let mut staged = self.staging.words(count);
+                (0..count).for_each(|i| converter.store(cpu, staged.get(i), stored.get(i)));
+            }
+            for i in ones(lost) {
+                self.spoil(stored.get(i), run, first + i);
             }
             first += count;
         }
     }
 
-    /// Past this many defects a frame word seldom suits them all, and rows are the quicker way.
-    #[inline(always)]
-    pub(super) fn most_for_the_frame(&self) -> usize {
-        let bits = self.plan.cells.bits;
-        if self.space.rows.is_some() { (bits << bits).max(6) } else { usize::MAX }
-    }
-
-    /// Masks the words of a stripe that one frame word suits. Returns the others, as a bit set.
-    pub(super) fn mask_easy_words<'a, D: Copy + Into<Worn> + 'a>(
-        &self,
-        cpu: Cpu,
-        mut words: WordsMut,
-        defects: impl Fn(usize) -> &'a [D],
-    ) -> u64 {
-        with_bitwise!(cpu, |simd| with_const!(self.plan.cells.bits, [1, 2, 3, 4, 5], |MU| kernel!(
-            simd,
-            {
-                let (cells, mut hard) = (Cells { bits: MU, ..self.plan.cells }, 0);
-                let mut words = words.exactly(words.count(), cells.word_bytes());
-                let most = self.most_for_the_frame();
-                let first_fit = self.space.frame.as_ref().map(|frame| frame.first_fit(cells));
-                for i in 0..words.count() {
-                    let (word, defects) = (words.get(i), defects(i));
-                    if defects.is_empty() {
-                        continue;
-                    } else if let Some(first_fit) =
-                        first_fit.as_ref().filter(|_| defects.len() <= most)
-                        && let Some(mask) = first_fit(word, defects)
-                    {
-                        xor_into(simd, word, mask);
-                    } else {
-                        hard |= 1 << i;
+    /// Changes a lost word until a read refuses it, as far as the code and the cells allow that. It could
+    /// else lie near another codeword, and read as other data.
+    ///
+    /// It tries each level of each cell, from the check cells at the end on. A second round keeps its changes.
+    #[cold]
+    fn spoil(&mut self, stored: &mut [u8], run: &Run, word: usize) {
+        let Self { tables, code, worn, new, .. } = self;
+        let worn = run.map(word).map_or_else(|| worn.merge(run.defects.of(word)), |map| &map.worn);
+        let can_refuse = code.can_refuse();
+        let mut is_refused = |stored: &[u8]| {
+            let (input, output) =
+                (Words::one(stored), WordsMut::one(&mut new[..tables.payload_bytes()]));
+            let run = &mut Run { count: 1, input, output, ..Run::default() };
+            code.read(run);
+            run.summary.result().is_err()
+        };
+        if !can_refuse || is_refused(stored) {
+            return;
+        }
+        let top = tables.plan.config.levels as u8 - 1;
+        for keeps_changes in [false, true] {
+            for cell in (0..tables.plan.cells.count).rev() {
+                let at = worn.binary_search_by_key(&cell, |worn| worn.cell.into());
+                let range = at.map_or(Worn { cell: 0, min: 0, max: top }, |at| worn[at]);
+                let place = tables.converter.place(cell);
+                let was = place.level(stored);
+                for level in (range.min..=range.max).filter(|&level| level != was) {
+                    place.set(stored, level);
+                    if is_refused(stored) {
+                        return;
                     }
                 }
-                hard
+                if !keeps_changes {
+                    place.set(stored, was);
+                }
             }
-        )))
+        }
     }
 }

@@ -1,41 +1,31 @@
 //! The codec: handles, batches and worker threads around a code and its masks.
 //!
-//! A write flows payload → unmasked word → choose a mask → force what is left → layout: [`encode`].
-//! A read flows layout → unmask → remainder → correct if that is not zero: [`decode`].
+//! It knows nothing of which code or format it runs: that is behind [`WordCode`](crate::word::WordCode).
 
 mod batch;
 mod context;
-mod decode;
-mod defect_map;
 mod encode;
-mod erased;
 mod erasures;
-mod masking;
 mod pool;
-mod probe;
 mod repair;
-mod run;
-mod systematic;
-mod tables;
 mod threads;
+mod worker;
 
 use std::fmt;
 use std::sync::Arc;
 
-pub use batch::Batch;
+pub use batch::{Batch, check_size};
 pub use context::{Context, Options};
-pub use defect_map::{DefectMap, Old};
-pub use erasures::Erasures;
-pub use probe::{Probe, Tally};
+pub use worker::Job;
 
-use crate::cell::Place;
+use crate::cell::{Place, WornCells};
 use crate::cpu::Cpu;
 use crate::error::Cause;
 use crate::format::Plan;
-use crate::memory::{reserved, zeroed};
-use crate::{BchConfig, Config, Error, Info, Report, Status};
-use batch::{check_level, check_size};
-use tables::{Scratch, Tables, WordScratch};
+use crate::memory::{collected, reserved, zeroed};
+use crate::word::{Probe, Tables};
+use crate::{Backend, BchConfig, Config, Defect, DefectMap, Error, Info, Status};
+use batch::check_level;
 
 /// A code with its tables. It is immutable: clone it cheaply, and share it among any threads.
 ///
@@ -49,13 +39,21 @@ impl Codec {
     /// # Errors
     /// If no code meets the config, or memory runs out.
     pub fn new(config: &Config) -> Result<Self, Error> {
-        Ok(Self(Arc::new(Tables::new(Plan::new(config)?)?)))
+        Self::built_on(Backend::Auto, config)
+    }
+
+    /// For tests: a codec whose tables and maps this backend builds.
+    #[doc(hidden)]
+    pub fn built_on(backend: Backend, config: &Config) -> Result<Self, Error> {
+        let builder = Cpu::new(backend).ok_or(Cause::Backend(backend))?;
+        Ok(Self(Arc::new(Tables::new(builder, Plan::new(config)?)?)))
     }
 
     /// Builds a codec for words that another controller writes or reads.
     ///
     /// Each bit of a word is a cell of two levels, numbered as in [`Layout::Planes`](crate::Layout)
     /// in either bit order. There is no mask. ECC bits that the code does not use are ignored on a read.
+    /// A word that is no clean codeword and has at most t zero bits reads as erased: as bytes of 0xff.
     ///
     /// ```
     /// let codec = psmc::Codec::new_bch(&psmc::BchConfig::new(512, 4).erased_is_codeword(true))?;
@@ -69,14 +67,14 @@ impl Codec {
     /// If a parameter is out of range, the polynomial is not primitive, the field is too small for the
     /// word, or memory runs out.
     pub fn new_bch(config: &BchConfig) -> Result<Self, Error> {
-        Ok(Self(Arc::new(Tables::new(Plan::foreign(config)?)?)))
+        Ok(Self(Arc::new(Tables::new(Cpu::fastest(), Plan::foreign(config)?)?)))
     }
 
     /// For a codec from [`Codec::new_bch`], its parameters, with the field and the polynomial named.
     /// Its [`config`](Self::config) gives only the levels, payload, errors and layout, and does not
     /// name its code.
     pub fn bch_config(&self) -> Option<&BchConfig> {
-        self.0.plan.bch_config()
+        self.0.foreign_config()
     }
 
     /// The config that this codec was built from.
@@ -112,7 +110,7 @@ impl Codec {
     pub fn level(&self, stored: &[u8], cell: u32) -> Result<u32, Error> {
         let level = self.place(stored, cell)?.level(stored).into();
         if level >= self.config().levels {
-            return Err(Cause::Lost { word: 0, report: Report::new(Status::BadLevel, 0) }.into());
+            return Err(Error::lost_word(0, Status::BadLevel, 0));
         }
         Ok(level)
     }
@@ -132,7 +130,7 @@ impl Codec {
     #[inline]
     pub fn set_level(&self, stored: &mut [u8], cell: u32, level: u32) -> Result<(), Error> {
         let (place, level) = (self.place(stored, cell)?, check_level(level, self.config().levels)?);
-        place.add(stored, place.level(stored) ^ level);
+        place.set(stored, level);
         Ok(())
     }
 
@@ -149,7 +147,7 @@ impl Codec {
     /// The coefficients of the code's generator polynomial, constant term first, as `docs/format.md`
     /// writes its symbols.
     pub fn generator(&self) -> &[u8] {
-        &self.0.code.generator
+        self.0.generator_polynomial()
     }
 
     /// Stored words whose sums, by XOR of levels, are all the masks.
@@ -157,19 +155,13 @@ impl Codec {
     /// # Errors
     /// If memory runs out.
     pub fn mask_generators(&self) -> Result<Vec<Vec<u8>>, Error> {
-        let (tables, cpu) = (&*self.0, Cpu::fastest());
-        let WordScratch { mut systematic, mut planes, mut shown, .. } =
-            tables.scratch(cpu, Probe::default(), false)?.word;
-        let count = tables.space.dimension();
-        let (mut words, mut name) = (reserved(count)?, zeroed::<u64>(count / 64 + 1)?);
-        for i in 0..count {
-            name.fill(0);
-            name[i / 64] = 1 << (i % 64);
-            tables.space.mask_named(&name, &mut shown);
-            planes.fill(0);
-            tables.add_mask(&shown, &mut planes, &mut systematic);
+        let Tables { converter, builder, info, plan, .. } = &*self.0;
+        let mut code = self.0.word_code(*builder, Probe::default())?;
+        let mut words = reserved((info.mask_rows as usize + 1) * plan.cells.bits)?;
+        let mut word = zeroed(converter.working_bytes())?;
+        while code.mask_generator(words.len(), &mut word) {
             let mut stored = zeroed(self.stored_bytes())?;
-            tables.converter.store(cpu, &planes, &mut stored);
+            converter.store(*builder, &word, &mut stored);
             words.push(stored.into_vec());
         }
         Ok(words)
@@ -181,6 +173,19 @@ impl Codec {
     /// If memory runs out.
     pub fn context(&self) -> Result<Context, Error> {
         Context::new(self, &Options::new())
+    }
+}
+
+impl DefectMap {
+    /// Checks the defects and prepares them.
+    ///
+    /// # Errors
+    /// If a defect is invalid, or memory runs out.
+    pub fn new(codec: &Codec, defects: &[Defect]) -> Result<Self, Error> {
+        let mut cells = WornCells::new(codec.0.plan.cells)?;
+        cells.check(defects, 0)?;
+        let worn = collected(cells.merge(defects).iter().copied())?;
+        Ok(Self { tables: codec.0.clone(), prepared: codec.0.prepare(&worn)?, worn })
     }
 }
 

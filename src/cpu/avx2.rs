@@ -1,14 +1,14 @@
 //! The two x86-64 backends with AVX2. They differ only in the width of the carry-less multiplier.
+//!
+//! Neither uses PEXT or PDEP, which take hundreds of cycles on Zen 1 and 2.
 
 use std::arch::asm;
-use std::arch::x86_64::{
-    __m128i, __m256i, _mm_clmulepi64_si128, _mm256_clmulepi64_epi128, _pdep_u64, _pext_u64,
-};
+use std::arch::x86_64::{__m128i, __m256i, _mm_clmulepi64_si128, _mm256_clmulepi64_epi128};
 
 use bytemuck::cast;
 use pulp::core_arch::x86::{Avx, Avx2, Sse2, Ssse3};
 
-use super::{Block, BlockWide, Register, Simd, Tuning, Unrolled, Vectors, Wide};
+use super::{Block, Shapes, Simd, Tuning, Vectors, Wide};
 
 pub use pclmul::Pclmul;
 pub use vpclmul::Vpclmul;
@@ -46,7 +46,7 @@ mod vpclmul {
 /// Measured on AMD Zen 3.
 pub const TUNING: Tuning = Tuning {
     has_multiplier: true,
-    unrolled: Unrolled::All,
+    shapes: Shapes::All,
     smallest_group: 128,
     product_cycles: 3,
     stripe_bytes: 8 << 10,
@@ -58,7 +58,7 @@ pub const SWAP_BYTES: [u8; 16] = [7, 6, 5, 4, 3, 2, 1, 0, 15, 14, 13, 12, 11, 10
 
 /// What the backends with AVX2 do not share.
 pub trait Avx2Token: Copy {
-    type Native: Register;
+    type Native: super::Register;
     type Widest: Wide;
     type Base: Simd;
 
@@ -78,6 +78,8 @@ impl Avx2Token for Pclmul {
     type Native = Self;
     type Widest = Vectors<Self>;
     type Base = Self;
+
+    const TUNING: Tuning = Tuning { shapes: Shapes::Common, ..TUNING };
 
     #[inline(always)]
     fn base(self) -> Self {
@@ -121,7 +123,7 @@ impl Avx2Token for Pclmul {
 }
 
 impl Avx2Token for Vpclmul {
-    type Native = BlockWide<Self>;
+    type Native = Vectors<Self>;
     type Widest = Vectors<Self>;
     type Base = Self;
 
@@ -131,8 +133,8 @@ impl Avx2Token for Vpclmul {
     }
 
     #[inline(always)]
-    fn native(self) -> BlockWide<Self> {
-        BlockWide(self)
+    fn native(self) -> Vectors<Self> {
+        Vectors(self)
     }
 
     #[inline(always)]
@@ -186,22 +188,22 @@ impl Vpclmul {
 }
 
 /// In 256-bit registers, each product would cost a move between their halves as well.
-impl Register for Pclmul {
+impl super::Register for Pclmul {
     type R = __m128i;
 
     #[inline(always)]
-    fn add(self, a: __m128i, b: __m128i) -> __m128i {
+    fn xor(self, a: __m128i, b: __m128i) -> __m128i {
         self.sse2()._mm_xor_si128(a, b)
     }
 
     #[inline(always)]
-    fn multiply_limbs(self, a: __m128i) -> __m128i {
+    fn clmul(self, a: __m128i) -> __m128i {
         // SAFETY: `self` exists only on a CPU with PCLMULQDQ.
         unsafe { _mm_clmulepi64_si128::<1>(a, a) }
     }
 
     #[inline(always)]
-    fn big_endian(self, a: __m128i) -> __m128i {
+    fn swap_bytes(self, a: __m128i) -> __m128i {
         self.ssse3()._mm_shuffle_epi8(a, cast(SWAP_BYTES))
     }
 
@@ -352,11 +354,6 @@ impl<C: Avx2Token> Simd for C {
     }
 
     #[inline(always)]
-    fn at_least(self, a: __m256i, b: __m256i) -> __m256i {
-        self.avx2()._mm256_cmpeq_epi16(self.avx2()._mm256_max_epu16(a, b), a)
-    }
-
-    #[inline(always)]
     fn transpose_quarters(self, vectors: &mut [__m256i; 4]) {
         let (avx2, [a, b, c, d]) = (self.avx2(), *vectors);
         let (low, high) = (
@@ -416,18 +413,6 @@ impl<C: Avx2Token> Simd for C {
             cast(self.avx()._mm256_castsi256_si128(a)),
             cast(self.avx2()._mm256_extracti128_si256::<1>(a)),
         ]
-    }
-
-    #[inline(always)]
-    fn extract_bits(self, limb: u64, places: u64) -> u64 {
-        // SAFETY: `self` exists only on a CPU with BMI2.
-        unsafe { _pext_u64(limb, places) }
-    }
-
-    #[inline(always)]
-    fn deposit_bits(self, bits: u64, places: u64) -> u64 {
-        // SAFETY: `self` exists only on a CPU with BMI2.
-        unsafe { _pdep_u64(bits, places) }
     }
 
     #[inline(always)]

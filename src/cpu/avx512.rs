@@ -15,7 +15,7 @@ use bytemuck::cast;
 use pulp::core_arch::x86::{Avx, Avx2};
 
 use super::avx2::{self, Avx2Token, SWAP_BYTES, Vpclmul};
-use super::{BLOCK_BYTES, Block, Bytes, Permutes, Register, STEP_BYTES, Tuning, Unrolled, Wide};
+use super::{BLOCK_BYTES, Block, Bytes, Permutes, Register, STEP_BYTES, Shapes, Tuning, Wide};
 
 pulp::simd_type! {
     /// AVX-512 with VPCLMULQDQ. Every such CPU has VBMI and GFNI too.
@@ -41,7 +41,7 @@ impl Avx2Token for Avx512 {
     type Base = Vpclmul;
 
     /// Measured on AMD Zen 5.
-    const TUNING: Tuning = Tuning { unrolled: Unrolled::Large, ..avx2::TUNING };
+    const TUNING: Tuning = Tuning { shapes: Shapes::Large, ..avx2::TUNING };
 
     #[inline(always)]
     fn native(self) -> Self {
@@ -85,18 +85,18 @@ impl Register for Avx512 {
     type R = __m512i;
 
     #[inline(always)]
-    fn add(self, a: __m512i, b: __m512i) -> __m512i {
+    fn xor(self, a: __m512i, b: __m512i) -> __m512i {
         self.avx512f._mm512_xor_si512(a, b)
     }
 
     #[inline(always)]
-    fn multiply_limbs(self, a: __m512i) -> __m512i {
+    fn clmul(self, a: __m512i) -> __m512i {
         // SAFETY: `self` exists only on a CPU with AVX-512F and VPCLMULQDQ.
         unsafe { _mm512_clmulepi64_epi128::<1>(a, a) }
     }
 
     #[inline(always)]
-    fn big_endian(self, a: __m512i) -> __m512i {
+    fn swap_bytes(self, a: __m512i) -> __m512i {
         self.avx512bw._mm512_shuffle_epi8(a, cast([SWAP_BYTES; 4]))
     }
 
@@ -116,13 +116,6 @@ fn pin(mut a: __m512i) -> __m512i {
 }
 
 impl Wide for Avx512 {
-    type W = __m512i;
-
-    #[inline(always)]
-    fn xor(self, a: __m512i, b: __m512i) -> __m512i {
-        self.add(a, b)
-    }
-
     #[inline(always)]
     fn and(self, a: __m512i, b: __m512i) -> __m512i {
         self.avx512f._mm512_and_si512(a, b)
@@ -131,11 +124,6 @@ impl Wide for Avx512 {
     #[inline(always)]
     fn or(self, a: __m512i, b: __m512i) -> __m512i {
         self.avx512f._mm512_or_si512(a, b)
-    }
-
-    #[inline(always)]
-    fn clmul(self, a: __m512i) -> __m512i {
-        self.multiply_limbs(a)
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! Loads and stores that stop exactly at the end of a slice.
 
-use super::{BLOCK_BYTES, Block, STEP_BYTES, Simd, Wide};
+use super::{BLOCK_BYTES, Block, Register, STEP_BYTES, Simd, Wide};
 
 /// Reads up to 8 bytes as a little-endian number, by two loads that may overlap.
 #[inline(always)]

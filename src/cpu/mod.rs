@@ -13,7 +13,6 @@ mod pair;
 #[cfg(any(target_arch = "x86_64", test))]
 mod permutes;
 mod portable;
-mod register;
 mod simd;
 #[cfg(test)]
 mod tests;
@@ -28,10 +27,9 @@ pub(crate) use permutes::{Bytes, Permutes};
 #[cfg(test)]
 pub(crate) use portable::Portable;
 pub(crate) use portable::clmul;
-pub(crate) use register::{BlockWide, Register, STEP_BYTES, Step};
 pub(crate) use simd::{BLOCK_BYTES, Block, NOWHERE, Simd};
-pub(crate) use tuning::{Tuning, Unrolled};
-pub(crate) use wide::{Vectors, Wide};
+pub(crate) use tuning::{Shapes, Tuning};
+pub(crate) use wide::{Register, STEP_BYTES, Step, Vectors, Wide};
 
 /// The instruction set that a [`Context`](crate::Context) runs on. All give the same bytes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -170,7 +168,7 @@ impl Cpu {
         Backend::available().find_map(Self::new).unwrap_or(Self::Portable(portable::Portable))
     }
 
-    /// The backend whose remainder kernels to take. See [`Unrolled::Large`].
+    /// The backend whose remainder kernels to take. See [`Shapes::Large`].
     #[inline(always)]
     pub fn for_kernels(self, is_tiny: bool) -> Self {
         #[cfg(target_arch = "x86_64")]
@@ -292,12 +290,10 @@ macro_rules! with_const {
     };
 }
 
-/// [`with_const`] for the width of a [`Tiling`].
+/// [`with_const`] for the width of a [coarse](Tiling::coarse) tiling.
 macro_rules! with_tile {
     ($tiling:expr, |$name:ident| $body:expr) => {
-        $crate::cpu::with_const!($tiling.width, [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12], |$name| {
-            $body
-        })
+        $crate::cpu::with_const!($tiling.width, [1, 3, 6, 9], |$name| $body)
     };
 }
 
@@ -323,24 +319,24 @@ pub(crate) struct Tiling {
 }
 
 impl Tiling {
-    const WIDEST: usize = 12;
-
-    pub const fn new(vectors: usize) -> Self {
-        Self::within(vectors, Self::WIDEST)
-    }
-
-    /// For a kernel that has room for tiles of another width than [`with_tile`] serves.
+    /// With the least padding, and at most so many vectors in a tile.
     pub const fn within(vectors: usize, widest: usize) -> Self {
         let vectors = if vectors == 0 { 1 } else { vectors };
         let count = vectors.div_ceil(widest);
         Self { width: vectors.div_ceil(count), count }
     }
 
-    /// The tiles, given their width as a constant. Narrow ones come alone, which the compiler then knows.
+    /// For kernels in which padding costs only loads. Few widths take little time to compile.
+    pub fn coarse(vectors: usize) -> Self {
+        let Self { width, count } = Self::within(vectors, 9);
+        Self { width: if width == 1 { 1 } else { width.next_multiple_of(3) }, count }
+    }
+
+    /// The tiles of a coarse tiling, given their width. Narrow ones come alone, which the compiler then knows.
     #[inline(always)]
     pub fn count_of<const WIDTH: usize>(self) -> usize {
-        debug_assert!(self.width == WIDTH && (self.count == 1 || 2 * WIDTH > Self::WIDEST));
-        if 2 * WIDTH > Self::WIDEST { self.count } else { 1 }
+        debug_assert!(self.width == WIDTH && (self.count == 1 || WIDTH > 3));
+        if WIDTH > 3 { self.count } else { 1 }
     }
 
     /// The vectors in a row, padding included.

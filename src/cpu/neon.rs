@@ -4,7 +4,7 @@ use std::arch::aarch64::{uint8x16_t, uint64x2_t, vmull_p64};
 
 use bytemuck::cast;
 
-use super::{Block, Register, Simd, Tuning, Unrolled, Vectors};
+use super::{Block, Shapes, Simd, Tuning, Vectors};
 
 pulp::simd_type! {
     /// NEON with PMULL, which Rust counts as part of the `aes` feature.
@@ -24,16 +24,16 @@ fn bytes(a: uint64x2_t) -> uint8x16_t {
     cast(a)
 }
 
-impl Register for Neon {
+impl super::Register for Neon {
     type R = uint64x2_t;
 
     #[inline(always)]
-    fn add(self, a: uint64x2_t, b: uint64x2_t) -> uint64x2_t {
+    fn xor(self, a: uint64x2_t, b: uint64x2_t) -> uint64x2_t {
         self.neon.veorq_u64(a, b)
     }
 
     #[inline(always)]
-    fn big_endian(self, a: uint64x2_t) -> uint64x2_t {
+    fn swap_bytes(self, a: uint64x2_t) -> uint64x2_t {
         cast(self.neon.vrev64q_u8(bytes(a)))
     }
 
@@ -43,7 +43,7 @@ impl Register for Neon {
     }
 
     #[inline(always)]
-    fn multiply_limbs(self, a: uint64x2_t) -> uint64x2_t {
+    fn clmul(self, a: uint64x2_t) -> uint64x2_t {
         let [low, high]: [u64; 2] = cast(a);
         // SAFETY: `self` exists only on a CPU with PMULL.
         cast(unsafe { vmull_p64(low, high) })
@@ -59,7 +59,7 @@ impl Simd for Neon {
     /// Not measured: these are the values of AVX2.
     const TUNING: Tuning = Tuning {
         has_multiplier: true,
-        unrolled: Unrolled::All,
+        shapes: Shapes::All,
         smallest_group: 128,
         product_cycles: 3,
         stripe_bytes: 8 << 10,
@@ -195,12 +195,6 @@ impl Simd for Neon {
     fn subtract_shorts(self, a: Halves, b: Halves) -> Halves {
         let [a0, a1, b0, b1] = cast([a, b]);
         cast([self.neon.vsubq_u16(a0, b0), self.neon.vsubq_u16(a1, b1)])
-    }
-
-    #[inline(always)]
-    fn at_least(self, a: Halves, b: Halves) -> Halves {
-        let [a0, a1, b0, b1] = cast([a, b]);
-        cast([self.neon.vcgeq_u16(a0, b0), self.neon.vcgeq_u16(a1, b1)])
     }
 
     #[inline(always)]

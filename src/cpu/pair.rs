@@ -17,12 +17,6 @@ impl Pair {
         }
         cast(sum)
     }
-
-    /// The number that two limbs spell, shifted down by a byte.
-    #[inline(always)]
-    pub fn drop_byte(limbs: [u64; 2]) -> [u64; 2] {
-        cast(baseline::drop_byte(cast(limbs)))
-    }
 }
 
 /// A table of pairs is made of these, so that a row lies in few lines of the cache.
@@ -43,35 +37,23 @@ impl Line {
 
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod baseline {
-    use std::arch::x86_64::{__m128i, _mm_srli_si128, _mm_xor_si128};
+    use std::arch::x86_64::{__m128i, _mm_xor_si128};
 
     #[inline(always)]
     pub fn xor(a: __m128i, b: __m128i) -> __m128i {
         // SAFETY: this code is compiled for a target that has SSE2.
         unsafe { _mm_xor_si128(a, b) }
     }
-
-    #[inline(always)]
-    pub fn drop_byte(a: __m128i) -> __m128i {
-        // SAFETY: this code is compiled for a target that has SSE2.
-        unsafe { _mm_srli_si128::<1>(a) }
-    }
 }
 
 #[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
 mod baseline {
-    use std::arch::aarch64::{uint8x16_t, vdupq_n_u8, veorq_u8, vextq_u8};
+    use std::arch::aarch64::{uint8x16_t, veorq_u8};
 
     #[inline(always)]
     pub fn xor(a: uint8x16_t, b: uint8x16_t) -> uint8x16_t {
         // SAFETY: this code is compiled for a target that has NEON.
         unsafe { veorq_u8(a, b) }
-    }
-
-    #[inline(always)]
-    pub fn drop_byte(a: uint8x16_t) -> uint8x16_t {
-        // SAFETY: this code is compiled for a target that has NEON.
-        unsafe { vextq_u8::<1>(a, vdupq_n_u8(0)) }
     }
 }
 
@@ -83,10 +65,5 @@ mod baseline {
     #[inline(always)]
     pub fn xor(a: u128, b: u128) -> u128 {
         a ^ b
-    }
-
-    #[inline(always)]
-    pub fn drop_byte(a: u128) -> u128 {
-        a >> 8
     }
 }

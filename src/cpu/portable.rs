@@ -1,6 +1,6 @@
 //! The backend for any CPU: four plain 64-bit limbs.
 
-use super::{Block, NOWHERE, Register, Simd, Tuning, Unrolled, Vectors};
+use super::{Block, NOWHERE, Shapes, Simd, Tuning, Vectors};
 
 /// Its multiplier's register has so many halves, and its widest so many blocks. Tests take other widths,
 /// and products in place of tables, to run the kernels of other CPUs on any machine.
@@ -11,23 +11,23 @@ pub struct Portable<
     const MULTIPLIES: bool = false,
 >;
 
-impl<const HALVES: usize, const BLOCKS: usize, const MULTIPLIES: bool> Register
+impl<const HALVES: usize, const BLOCKS: usize, const MULTIPLIES: bool> super::Register
     for Portable<HALVES, BLOCKS, MULTIPLIES>
 {
     type R = [u128; HALVES];
 
     #[inline(always)]
-    fn add(self, a: Self::R, b: Self::R) -> Self::R {
+    fn xor(self, a: Self::R, b: Self::R) -> Self::R {
         std::array::from_fn(|i| a[i] ^ b[i])
     }
 
     #[inline(always)]
-    fn multiply_limbs(self, a: Self::R) -> Self::R {
+    fn clmul(self, a: Self::R) -> Self::R {
         a.map(|half| clmul(half as u64, (half >> 64) as u64))
     }
 
     #[inline(always)]
-    fn big_endian(self, a: Self::R) -> Self::R {
+    fn swap_bytes(self, a: Self::R) -> Self::R {
         a.map(|half| half.swap_bytes().rotate_left(64))
     }
 
@@ -115,7 +115,7 @@ impl<const HALVES: usize, const BLOCKS: usize, const MULTIPLIES: bool> Simd
     /// Measured on AMD Zen 3.
     const TUNING: Tuning = Tuning {
         has_multiplier: MULTIPLIES,
-        unrolled: Unrolled::None,
+        shapes: Shapes::None,
         smallest_group: 32,
         product_cycles: 22,
         stripe_bytes: 8 << 10,
@@ -245,11 +245,6 @@ impl<const HALVES: usize, const BLOCKS: usize, const MULTIPLIES: bool> Simd
     #[inline(always)]
     fn subtract_shorts(self, a: Limbs, b: Limbs) -> Limbs {
         each_short(&a, &b, u16::wrapping_sub)
-    }
-
-    #[inline(always)]
-    fn at_least(self, a: Limbs, b: Limbs) -> Limbs {
-        each_short(&a, &b, |a, b| u16::from(a >= b).wrapping_neg())
     }
 
     #[inline(always)]

@@ -89,8 +89,6 @@ pub trait Simd: Copy {
 
     /// `a − b` in each *short* of 16 bits, modulo 2^16.
     fn subtract_shorts(self, a: Self::V, b: Self::V) -> Self::V;
-    /// All ones in each short where `a` is at least `b`, zero in the others.
-    fn at_least(self, a: Self::V, b: Self::V) -> Self::V;
 
     /// In each half, transposes the 4 × 4 quarters of 32 bits that the vectors have there.
     #[inline(always)]
@@ -108,28 +106,6 @@ pub trait Simd: Copy {
     fn zip_bytes(self, a: Self::V, b: Self::V) -> [Self::V; 2];
     /// Undoes [`Simd::zip_bytes`].
     fn unzip_bytes(self, low: Self::V, high: Self::V) -> [Self::V; 2];
-
-    /// The bits of `limb` at the ones of `places`, moved together at the low end.
-    #[inline(always)]
-    fn extract_bits(self, limb: u64, mut places: u64) -> u64 {
-        let (mut bits, mut count) = (0, 0);
-        while places != 0 {
-            bits |= (limb >> places.trailing_zeros() & 1) << count;
-            (places, count) = (places & (places - 1), count + 1);
-        }
-        bits
-    }
-
-    /// The low bits of `bits`, moved apart to the ones of `places`.
-    #[inline(always)]
-    fn deposit_bits(self, mut bits: u64, mut places: u64) -> u64 {
-        let mut limb = 0;
-        while places != 0 {
-            limb |= (bits & 1) << places.trailing_zeros();
-            (places, bits) = (places & (places - 1), bits >> 1);
-        }
-        limb
-    }
 
     /// Returns `a`, but hides its origin from the compiler, which otherwise reorders long sums
     /// until they spill out of the registers.

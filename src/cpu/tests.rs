@@ -24,9 +24,6 @@ fn check<S: Simd>(simd: S, a: [u64; 4], b: [u64; 4], shift: u32) {
     assert_eq!(limbs(simd.equal_limbs(x, y)), from_fn(|i| if a[i] == b[i] { !0 } else { 0 }));
     assert_eq!(simd.nonzero_limbs(x), (0..4).map(|i| u32::from(a[i] != 0) << i).sum::<u32>());
     assert_eq!(limbs(simd.swap_bytes(x)), a.map(u64::swap_bytes));
-    let chosen = (0..64).rev().filter(|i| b[0] >> i & 1 == 1);
-    assert_eq!(simd.extract_bits(a[0], b[0]), chosen.fold(0, |bits, i| bits << 1 | a[0] >> i & 1));
-    assert_eq!(simd.deposit_bits(simd.extract_bits(a[0], b[0]), b[0]), a[0] & b[0]);
     let products: [u128; 2] = cast(limbs(simd.clmul(x)));
     assert_eq!(products, [slow_clmul(a[0], a[1]), slow_clmul(a[2], a[3])]);
     let products: [u128; 2] = cast(limbs(simd.clmul_even(x, y)));
@@ -38,7 +35,6 @@ fn check<S: Simd>(simd: S, a: [u64; 4], b: [u64; 4], shift: u32) {
 
     let ([c, d], shorts): ([[u16; 16]; 2], _) = (cast([a, b]), |v| cast::<_, [u16; 16]>(limbs(v)));
     assert_eq!(shorts(simd.subtract_shorts(x, y)), from_fn(|i| c[i].wrapping_sub(d[i])));
-    assert_eq!(shorts(simd.at_least(x, y)), from_fn(|i| if c[i] >= d[i] { !0 } else { 0 }));
 
     let sources = [simd.bytes(x), simd.bytes(y)];
     let halves = simd.halves(x);

@@ -6,7 +6,7 @@
 pub struct Tuning {
     /// Whether carry-less products and byte shuffles are faster than table lookups.
     pub has_multiplier: bool,
-    pub unrolled: Unrolled,
+    pub shapes: Shapes,
     /// From this many dirty words on, a bit-sliced group is faster than one word at a time.
     pub smallest_group: usize,
     /// About how long a block of carry-less products takes, with the work around it.
@@ -17,18 +17,14 @@ pub struct Tuning {
     pub prefetch_bytes: usize,
 }
 
-/// The codes for which a backend has kernels of its own that are unrolled by size.
+/// Which of the kernels that are unrolled for one size of code a backend has. Each takes time to compile.
 #[derive(Clone, Copy, Debug)]
-#[cfg_attr(not(target_arch = "x86_64"), allow(dead_code, reason = "only x86 has all three"))]
-pub enum Unrolled {
+#[cfg_attr(not(target_arch = "x86_64"), allow(dead_code, reason = "only x86 has all four"))]
+pub enum Shapes {
     None,
-    /// All but tiny words, which have no use for the widest registers and go to its base.
+    /// Those for the most common codes.
+    Common,
+    /// All but those for tiny words, which have no use for the widest registers and go to its base.
     Large,
     All,
-}
-
-impl Tuning {
-    pub const fn unrolls(self, is_tiny: bool) -> bool {
-        matches!((self.unrolled, is_tiny), (Unrolled::All, _) | (Unrolled::Large, false))
-    }
 }

@@ -14,8 +14,6 @@ pub struct LinearMap {
     /// For each input limb, the number of groups in use, counted from its low end.
     groups: Box<[u8]>,
     group_bits: usize,
-    /// So many first limbs have all their groups.
-    whole_limbs: usize,
     /// The entries of the table for one tile.
     entries: usize,
     output_bytes: usize,
@@ -32,7 +30,7 @@ impl LinearMap {
         output_bytes: usize,
         mut image: impl FnMut(usize, usize, &mut [u8]),
     ) -> Result<Self> {
-        let tiling = Tiling::new(output_bytes.div_ceil(BLOCK_BYTES));
+        let tiling = Tiling::coarse(output_bytes.div_ceil(BLOCK_BYTES));
         let large = 4 * widths.clone().sum::<usize>() * output_bytes > LARGE_TABLE_BYTES;
         let group_bits = if large { 2 } else { 4 };
         let mut groups = reserved(widths.len())?;
@@ -57,9 +55,7 @@ impl LinearMap {
             }
             first_group += usize::from(groups[limb]);
         }
-        let is_whole = |&&groups: &&u8| usize::from(groups) * group_bits == 64;
-        let (whole_limbs, groups) = (groups.iter().take_while(is_whole).count(), groups.into());
-        Ok(Self { groups, group_bits, whole_limbs, entries, output_bytes, tiling, table })
+        Ok(Self { groups: groups.into(), group_bits, entries, output_bytes, tiling, table })
     }
 
     /// The vectors that [`LinearMap::apply`] writes: the output, padded with zeros.
@@ -80,64 +76,43 @@ impl LinearMap {
     }
 
     /// Adds the image of one input to each output in `outputs`, and skips the groups that are zero. If
-    /// more than `most` of some 64 are not, it adds nothing and returns false. The input may end early, and
-    /// only its last limb may be a narrow one.
+    /// more than `most` are not, it adds nothing and returns false. The input may end early.
     pub fn add_sparse(&self, cpu: Cpu, input: &[u64], most: u32, outputs: &mut [u8]) -> bool {
-        assert!(input.len() <= self.whole_limbs + 1);
         with_bitwise!(cpu, |simd| with_tile!(self.tiling, |T| kernel!(simd, {
             let (bits, table) = (self.group_bits, self.table.as_chunks::<T>().0);
-            if most < 64
-                && input.chunks(bits).any(|limbs| self.occupied(simd, limbs).count_ones() > most)
-            {
+            if input.iter().map(|&limb| self.occupied(limb).count_ones()).sum::<u32>() > most {
                 return false;
             }
             for tile in 0..self.tiling.count_of::<T>() {
                 let (mut sums, mut first) = ([simd.zero(); T], tile * self.entries);
-                let mut add = |entry: usize| {
-                    for (sum, block) in sums.iter_mut().zip(&table[entry]) {
-                        *sum = simd.xor(*sum, simd.get(block));
-                    }
-                };
-                if let (&[limb], 4) = (input, bits) {
-                    let pairs = limb | limb >> 1;
-                    for at in ones((pairs | pairs >> 2) & (u64::MAX / 15)) {
-                        add(first + 4 * at + (limb >> at) as usize % 16);
-                    }
-                } else {
-                    for limbs in input.chunks(bits) {
-                        for group in ones(self.occupied(simd, limbs)) {
-                            let value = limbs[group * bits / 64] >> (group * bits % 64);
-                            add(first + (group << bits) + (value as usize & ((1 << bits) - 1)));
+                for (&limb, &groups) in input.iter().zip(&self.groups) {
+                    for at in ones(self.occupied(limb)) {
+                        // With 2 bits or 4, a group has as many entries as its bits squared.
+                        let entry = first + at * bits + ((limb >> at) as usize & (bits * bits - 1));
+                        for (sum, block) in sums.iter_mut().zip(&table[entry]) {
+                            *sum = simd.xor(*sum, simd.get(block));
                         }
-                        first += 64 << bits;
                     }
+                    first += usize::from(groups) << bits;
                 }
-                let mut rest = &mut *outputs;
+                let (mut rest, start) = (&mut *outputs, tile * T * BLOCK_BYTES);
                 while let Some(output) = rest.split_off_mut(..self.output_bytes) {
-                    add_tile(
-                        simd,
-                        &mut output[self.output_bytes.min(tile * T * BLOCK_BYTES)..],
-                        sums,
-                    );
+                    add_tile(simd, &mut output[self.output_bytes.min(start)..], sums);
                 }
             }
             true
         })))
     }
 
-    /// A bit for each group of these limbs, which have up to 64, that is not zero.
+    /// The lowest bit of each group that is not zero.
     #[inline(always)]
-    fn occupied<S: Simd>(&self, simd: S, limbs: &[u64]) -> u64 {
-        let mut all = 0;
-        for &limb in limbs.iter().rev() {
-            let pairs = limb | limb >> 1;
-            all = if self.group_bits == 4 {
-                all << 16 | simd.extract_bits(pairs | pairs >> 2, u64::MAX / 15)
-            } else {
-                all << 32 | simd.extract_bits(pairs, u64::MAX / 3)
-            };
+    fn occupied(&self, limb: u64) -> u64 {
+        let pairs = limb | limb >> 1;
+        if self.group_bits == 4 {
+            (pairs | pairs >> 2) & (u64::MAX / 15)
+        } else {
+            pairs & (u64::MAX / 3)
         }
-        all
     }
 
     #[inline(always)]
@@ -215,17 +190,13 @@ mod tests {
                 inputs.push(ones.iter().map(|bit| 1 << bit).sum());
             }
             groups.dedup();
-            let by_64 = groups.chunk_by(|a, b| a.0 / map.group_bits == b.0 / map.group_bits);
-            lookups.push(by_64.map(|groups| groups.len() as u32).max().unwrap_or(0));
+            lookups.push(groups.len() as u32);
             expected.extend(sum);
         }
         for cpu in Backend::available().filter_map(Cpu::new) {
             let mut dense = vec![Block([!0; 4]); 3 * map.vectors()];
             map.apply(cpu, &inputs, &mut dense);
             assert!(bytemuck::cast_slice::<_, u8>(&dense) == expected, "{widths:?}, {bytes}");
-            if widths.iter().rev().skip(1).any(|&width| width < 64) {
-                continue;
-            }
             let sums = expected.chunks(map.vectors() * BLOCK_BYTES).map(|sum| &sum[..bytes]);
             for ((input, sum), &lookups) in inputs.chunks(widths.len()).zip(sums).zip(&lookups) {
                 let mut output = sum.repeat(1 + bytes % 3);

@@ -2,7 +2,6 @@
 
 mod bits;
 mod echelon;
-pub mod handful;
 mod linear;
 mod series;
 pub mod sliced;
@@ -60,9 +59,6 @@ where
     }
 }
 
-/// What [`Field::log_or_none`] gives for zero.
-pub const NO_LOG: u16 = u16::MAX;
-
 const EXP_ENTRIES: usize = 1 << 18;
 
 /// GF(2^M) by logarithm tables. An element's bit `i` is its coefficient of x^i, modulo
@@ -73,7 +69,6 @@ const EXP_ENTRIES: usize = 1 << 18;
 pub struct Field {
     degree: usize,
     order: u32,
-    /// The entry of zero is [`NO_LOG`].
     log: Box<[u16; 1 << 16]>,
     exp: Box<[u16; EXP_ENTRIES]>,
 }
@@ -120,7 +115,6 @@ impl Field {
             field.exp[exponent as usize] = power;
             power = next(power);
         }
-        field.log[0] = NO_LOG;
         Ok(field)
     }
 
@@ -137,12 +131,7 @@ impl Field {
 
     #[inline(always)]
     pub fn log(&self, a: u16) -> u32 {
-        std::hint::select_unpredictable(a == 0, 2 * self.order, self.log_or_none(a).into())
-    }
-
-    #[inline(always)]
-    pub fn log_or_none(&self, a: u16) -> u16 {
-        self.log[usize::from(a)]
+        std::hint::select_unpredictable(a == 0, 2 * self.order, self.log[usize::from(a)].into())
     }
 
     /// α to the sum of two logarithms, each below the order or that of zero. One may be the order.

@@ -11,7 +11,7 @@
 //! The term c₀c₁ adds one constant to every limb, and the last terms are summed in advance into a
 //! *bias*. The pair (hₖ₋₁, hₖ) lies in memory as it is needed.
 
-use crate::cpu::{Block, Cpu, Simd, Wide, kernel, with_base};
+use crate::cpu::{Block, Cpu, Register, Simd, Wide, kernel, with_base};
 use crate::error::Result;
 use crate::memory::zeroed;
 

@@ -25,15 +25,6 @@ pub fn set_element(blocks: &mut [Block], index: usize, element: u16) {
     [bytes[index % SPLIT], bytes[SPLIT + index % SPLIT]] = element.to_le_bytes();
 }
 
-/// The split block that starts with these elements, up to eight, and has zeros after them.
-#[inline(always)]
-pub fn split<const N: usize>(elements: [u16; N]) -> Block {
-    let bytes = |shift: u16| {
-        elements.iter().rev().fold(0, |limb, element| limb << 8 | u64::from(element >> shift & 255))
-    };
-    Block([bytes(0), 0, bytes(8), 0])
-}
-
 /// The elements of a split block, in order.
 #[inline(always)]
 pub fn unsplit<S: Simd>(simd: S, block: &Block) -> [u16; SPLIT] {

@@ -3,7 +3,8 @@
 //! Every bit of a word is a cell, numbered as in the planes layout. The ECC field has room for m·t
 //! check bits. Where the code has fewer, the cells after them hold no symbol.
 
-use super::{Detail, Plan};
+use super::bch::Form;
+use super::{BchPlan, CodePlan, Plan};
 use crate::bch::{Geometry, MAX_RADIUS, Zeros};
 use crate::cell::{Cells, Labels};
 use crate::error::Result;
@@ -41,10 +42,9 @@ pub fn plan(asked: &BchConfig) -> Result<Plan> {
     Ok(Plan {
         config: Config::new(2, payload_bytes, errors),
         cells: Cells { count, bits: 1, labels: Labels::Natural },
-        geometry,
+        code: CodePlan::Bch(BchPlan { geometry, form: Form::Foreign(bch) }),
         scheme: Scheme::None,
         mask_rows: 0,
-        detail: Detail::Foreign(bch),
     })
 }
 

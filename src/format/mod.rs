@@ -6,19 +6,19 @@
 
 mod advice;
 mod any_level;
+mod bch;
 mod drift;
 mod foreign;
 mod placement;
 mod random;
 
+pub use bch::BchPlan;
 pub use foreign::mirror;
 pub use placement::{Layer, Placement, Planar, Serial, Zones};
 
-use crate::bch::{Code, Geometry};
-use crate::cell::{Cells, Converter, Labels, Worn};
+use crate::cell::{Cells, Converter, Worn};
 use crate::error::Result;
-use crate::field::Field;
-use crate::mask::Generators;
+use crate::mask::Budget;
 use crate::{BchConfig, Config, Error, Info, Scheme};
 
 /// No word holds this many bytes or defects. Larger requests are cut to it, so that they are
@@ -72,13 +72,10 @@ impl Format {
     }
 }
 
-/// What only its own format knows of a plan.
+/// What only a word's code knows of a plan.
 #[derive(Clone, Copy)]
-enum Detail {
-    AnyLevel(any_level::Masking),
-    Drift(drift::Sizes),
-    /// With its field and polynomial named.
-    Foreign(BchConfig),
+pub enum CodePlan {
+    Bch(BchPlan),
 }
 
 /// A config's code, by arithmetic alone.
@@ -86,10 +83,10 @@ enum Detail {
 pub struct Plan {
     pub config: Config,
     pub cells: Cells,
-    pub geometry: Geometry,
+    pub code: CodePlan,
+    /// It is [`Scheme::None`] exactly if there is no mask.
     scheme: Scheme,
     mask_rows: usize,
-    detail: Detail,
 }
 
 impl Plan {
@@ -107,29 +104,27 @@ impl Plan {
         foreign::plan(config)
     }
 
-    pub fn bch_config(&self) -> Option<&BchConfig> {
-        if let Detail::Foreign(config) = &self.detail { Some(config) } else { None }
-    }
-
-    pub fn code(&self) -> Result<Code> {
-        match self.bch_config() {
-            Some(config) => Code::over(self.geometry, Field::of_polynomial(config.polynomial)?),
-            None => Code::new(self.geometry),
+    /// The errors that a read is sure to correct.
+    #[inline(always)]
+    pub fn radius(&self) -> usize {
+        match &self.code {
+            CodePlan::Bch(plan) => plan.geometry.radius,
         }
     }
 
-    /// How many of the code's symbols a cell holds.
-    #[inline]
-    pub fn symbols_in(&self, cell: usize) -> usize {
-        match (self.bch_config(), self.cells.labels) {
-            (Some(config), _) => usize::from(mirror(config.lsb_first, cell) < self.geometry.length),
-            (None, Labels::Natural) => 1,
-            (None, Labels::Gray) => self.cells.bits,
+    #[inline(always)]
+    pub fn budget(&self) -> Budget {
+        Budget { traded: self.radius() - self.config.errors as usize, most: self.radius() }
+    }
+
+    fn miscorrection(&self) -> f64 {
+        match &self.code {
+            CodePlan::Bch(plan) => plan.geometry.miscorrection(),
         }
     }
 
     pub fn info(&self) -> Info {
-        let (config, cells, radius) = (&self.config, self.cells.count, self.geometry.radius);
+        let (config, cells, radius) = (&self.config, self.cells.count, self.radius());
         let holds = |stuck, fully_stuck| {
             stuck + fully_stuck <= cells && self.covers(promised_wear(config, stuck, fully_stuck))
         };
@@ -150,62 +145,24 @@ impl Plan {
             stuck: stuck as u32,
             fully_stuck: fully_stuck as u32,
             mask_rows: self.mask_rows as u32,
-            scheme: if self.is_masked() { self.scheme } else { Scheme::None },
+            scheme: self.scheme,
             // Each error, and each forced cell that an error happened to hide.
             max_corrections: 2 * radius as u32,
-            miscorrection: (self.geometry.miscorrection() as f32).to_bits(),
-        }
-    }
-
-    fn is_masked(&self) -> bool {
-        match self.detail {
-            Detail::AnyLevel(any_level::Masking::Binary { .. }) => true,
-            Detail::AnyLevel(_) | Detail::Drift(_) | Detail::Foreign(_) => self.mask_rows > 0,
+            miscorrection: (self.miscorrection() as f32).to_bits(),
         }
     }
 
     /// The most errors that the proven encoder's forcing can make, whatever the payload. `wear` gives
     /// ranges, and how many cells have each.
     pub fn most_forced(&self, wear: impl IntoIterator<Item = (Worn, usize)>) -> usize {
-        let levels = self.cells.levels();
-        match self.detail {
-            Detail::AnyLevel(masking) => {
-                masking.most_forced(levels, &any_level::losses(levels, wear))
-            }
-            Detail::Drift(sizes) => drift::most_forced(self.cells, sizes.zones.framed, wear),
-            Detail::Foreign(_) => {
-                wear.into_iter().map(|(worn, cells)| worn.lost(levels) * cells).sum()
-            }
+        match &self.code {
+            CodePlan::Bch(plan) => plan.most_forced(self.cells, wear),
         }
     }
 
     /// Whether that leaves the promised margin.
     pub fn covers(&self, wear: impl IntoIterator<Item = (Worn, usize)>) -> bool {
-        self.most_forced(wear) + self.config.errors as usize <= self.geometry.radius
-    }
-
-    pub fn placement(&self) -> Result<Placement> {
-        let payload_bytes = self.config.payload_bytes as usize;
-        match self.detail {
-            Detail::AnyLevel(masking) => {
-                any_level::placement(&self.geometry, masking, payload_bytes).map(Placement::Planar)
-            }
-            Detail::Drift(sizes) => drift::placement(&sizes, payload_bytes),
-            Detail::Foreign(config) => Ok(Placement::Foreign(config)),
-        }
-    }
-
-    /// The codewords whose sums are the masks. `code` has this plan's geometry. The rows of a
-    /// [`Serial`] placement are not among them: they come with it.
-    pub fn generators<'a>(&self, code: &'a Code) -> Result<Generators<'a>> {
-        match self.detail {
-            Detail::AnyLevel(masking) => any_level::generators(code, masking),
-            Detail::Foreign(_) => Ok(Generators { frame: None, rows: None }),
-            Detail::Drift(sizes) => {
-                let frame = sizes.zones.framed.then(|| drift::frame(code, &sizes.zones));
-                Ok(Generators { frame: frame.transpose()?, rows: None })
-            }
-        }
+        self.most_forced(wear) <= self.budget().traded
     }
 }
 

@@ -4,28 +4,29 @@
 //! name = Σ over the pins of (the pinned coordinate is wrong)·(the name of the pin's row)
 //! ```
 
+use super::descent::Moves;
 use super::gather::Gather;
 use super::prepared::{Prepared, Set};
-use crate::cell::Cells;
-use crate::cpu::Simd;
+use super::{Mask, Space};
+use crate::cpu::{Cpu, Simd, bitwise_kernel, with_const};
 use crate::error::Result;
-use crate::field::ones;
+use crate::field::{low_bits, ones};
 use crate::memory::{boxed, collected, reserved};
 
 pub struct Certified {
     pins: Pins,
     /// The limbs of a name.
     limbs: usize,
-    /// The name of each pin's row, then those of the rows that no pin uses, then three limbs of zeros.
+    /// The name of each pin's row, then three limbs of zeros.
     names: Box<[u64]>,
-    unused: usize,
+    pub moves: Moves,
 }
 
 enum Pins {
-    /// For a name of one limb, whose few pins are quickest one by one.
+    /// For a name of one limb, whose few pins are quickest one by one: in a line, about twice as quick.
     Listed(Box<[Pin]>),
     /// With a [`PinSet`] for each limb of a set and each coordinate.
-    Gathered(Box<[Gather; 1]>, Box<[PinSet]>),
+    Gathered(Box<Gather>, Box<[PinSet]>),
 }
 
 /// One coordinate of one cell. A low one is the sum of two bits of the level, and the top one is one.
@@ -47,7 +48,8 @@ struct PinSet {
 }
 
 impl Certified {
-    pub fn new(cells: Cells, map: &Prepared) -> Result<Self> {
+    pub fn new(space: &Space, map: &Prepared) -> Result<Self> {
+        let cells = space.cells;
         debug_assert!(map.certified && cells.word_bytes() <= 1 << 16);
         let (bits, limbs) = (cells.bits, map.name_limbs);
         // In the order of the word, the cells make the fewest runs.
@@ -62,10 +64,9 @@ impl Certified {
             all.filter(|&(i, coordinate)| has(Set::Pinned, i, coordinate) == 1)
         };
 
-        let (count, unused) = (pinned().count(), &map.flips[map.soft..]);
-        let mut names = reserved((count + unused.len()) * limbs + 3)?;
-        let rows = pinned().map(|(i, coordinate)| map.row_of(i, coordinate));
-        rows.chain(unused.iter().copied()).for_each(|row| names.extend(&map.row(row)[..limbs]));
+        let count = pinned().count();
+        let mut names = reserved(count * limbs + 3)?;
+        pinned().for_each(|(i, coordinate)| names.extend(map.name(map.row_of(i, coordinate))));
         names.extend([0; 3]);
 
         let pins = if limbs == 1 {
@@ -91,13 +92,8 @@ impl Certified {
             }));
             Pins::Gathered(boxed(gather.compacted()?)?, pins.into())
         };
-        Ok(Self { pins, limbs, names: names.into(), unused: unused.len() })
-    }
-
-    /// The names of the rows that move no pin.
-    pub fn unused(&self) -> impl Iterator<Item = &[u64]> + Clone {
-        let end = self.names.len() - 3;
-        self.names[end - self.unused * self.limbs..end].chunks_exact(self.limbs)
+        let moves = Moves::new(space, map.unused().iter().map(|&row| map.name(row)))?;
+        Ok(Self { pins, limbs, names: names.into(), moves })
     }
 
     /// The name of the mask under which `word` suits every cell, if that is one limb.
@@ -112,50 +108,36 @@ impl Certified {
         }))
     }
 
-    /// Writes that name, of any length, and returns it. `room` has two limbs more than a name, and `MU`
-    /// is μ.
+    /// Makes `mask` that one, whatever the length of its name. `room` holds a name in whole blocks, and a
+    /// set for each coordinate.
     #[inline(always)]
-    pub fn solve<'a, S: Simd, const MU: usize>(
-        &self,
-        simd: S,
-        word: &[u8],
-        name: &'a mut [u64],
-        room: &mut [u64],
-    ) -> &'a [u64] {
+    pub fn solve(&self, cpu: Cpu, space: &Space, word: &[u8], room: &mut [u64], mask: &mut Mask) {
         let Pins::Gathered(gather, sets) = &self.pins else {
-            name[0] = self.short_name(word).unwrap_or(0);
-            return &name[..1];
+            return space.mask_named(self.short_name(word).as_slice(), mask);
         };
-        // The wrong pins, as a set with a bit for each pin.
-        let (mut count, mut last) = (0, 0);
-        for (limb, pins) in sets.as_chunks::<MU>().0.iter().enumerate() {
-            for (set, pins) in
-                gather[0].coordinates::<S, MU>(simd, word, limb).into_iter().zip(pins)
-            {
-                let wrong =
-                    u128::from(simd.extract_bits(set ^ pins.wanted, pins.pinned)) << (count % 64);
-                let (at, low) = (count / 64, last | wrong as u64);
-                room[at..at + 2].copy_from_slice(&[low, (wrong >> 64) as u64]);
-                count += pins.pinned.count_ones() as usize;
-                last = if count / 64 == at { low } else { (wrong >> 64) as u64 };
+        let (name, wrong) = room.split_at_mut(self.limbs.next_multiple_of(4));
+        with_const!(space.cells.bits, [1, 2, 3, 4, 5], |MU| bitwise_kernel!(cpu, |simd| {
+            for (limb, pins) in sets.as_chunks::<MU>().0.iter().enumerate() {
+                let found = gather.coordinates::<_, MU>(simd, word, limb);
+                (0..MU).for_each(|c| {
+                    wrong[MU * limb + c] = (found[c] ^ pins[c].wanted) & pins[c].pinned
+                });
             }
-        }
-        for (block, sum) in
-            name[..self.limbs.next_multiple_of(4)].as_chunks_mut::<4>().0.iter_mut().enumerate()
-        {
-            let mut total = simd.zero();
-            for (limb, &set) in room[..count.div_ceil(64)].iter().enumerate() {
-                let names = &self.names[64 * limb * self.limbs + 4 * block..];
-                for pin in ones(set) {
-                    let at = pin * usize::from(self.limbs as u16);
-                    total = simd.xor(
-                        total,
-                        bytemuck::pod_read_unaligned(bytemuck::cast_slice(&names[at..at + 4])),
-                    );
+            for (block, sum) in name.as_chunks_mut::<4>().0.iter_mut().enumerate() {
+                let (mut total, mut names) = (simd.zero(), &self.names[4 * block..]);
+                for (&wrong, &PinSet { pinned, .. }) in wrong.iter().zip(sets) {
+                    for bit in ones(wrong) {
+                        let at = (pinned & low_bits(bit)).count_ones() as usize * self.limbs;
+                        let row =
+                            bytemuck::pod_read_unaligned(bytemuck::cast_slice(&names[at..at + 4]));
+                        total = simd.xor(total, row);
+                    }
+                    names =
+                        names.get(pinned.count_ones() as usize * self.limbs..).unwrap_or_default();
                 }
+                *sum = simd.block(total).0;
             }
-            *sum = bytemuck::cast(total);
-        }
-        &name[..self.limbs]
+            space.mask_named(&name[..self.limbs], mask);
+        }));
     }
 }

@@ -1,126 +1,169 @@
-//! Moves a mask to one nearby that changes fewer of the cells that a word holds now.
+//! Moves a masked word to one nearby that changes fewer of the cells that the old word holds.
 //!
-//! The changed cells are those where any plane of word + mask + old is set. The descent adds whichever
-//! *move* lowers their number, for as long as one does.
+//! A *move* is a mask. The descent takes each in turn, and adds it if that lowers the changed cells and
+//! leaves every worn cell in its range.
 
-use super::{Mask, Preparation, Rows, Space};
+use super::images::{Images, add_to_image, distance, image_limbs, store_sum, weight};
+use super::pipeline::Problem;
+use super::{Frame, Space};
 use crate::cell::{Cells, Worn};
-use crate::cpu::{Cpu, bitwise_kernel};
+use crate::cpu::{Cpu, bitwise_kernel, with_const};
 use crate::error::Result;
-use crate::memory::zeroed;
+use crate::field::ones_in;
+use crate::memory::{reserved, zeroed};
 
-/// Rounds over all the moves. Later ones rarely gain anything.
-const ROUNDS: usize = 4;
+/// The turns that each move gets at most. A third would spare under 1% more cells.
+const ROUNDS: usize = 2;
+
+/// A map keeps the images of its sums of generators up to this size. Further ones gain little.
+const MOST_SUM_BYTES: usize = 16 << 10;
+
+/// The moves of a space, or those that keep the pins of a certified map.
+#[derive(Default)]
+pub struct Moves {
+    /// Those that are sums of several generators.
+    sums: Images,
+    /// Those that are one generator, whose image the space has. The frame's come first and the top rows
+    /// last, since a change of the top bit counts only where the others agree.
+    generators: Box<[u16]>,
+    /// The fewest cells that one changes.
+    lightest: usize,
+}
+
+impl Moves {
+    /// From their names. A space without images has none.
+    pub fn new<'a>(space: &Space, names: impl Iterator<Item = &'a [u64]> + Clone) -> Result<Self> {
+        if space.images.is_empty() {
+            return Ok(Self::default());
+        }
+        let mut names = {
+            let mut all = reserved(names.clone().count())?;
+            all.extend(names.map(|name| (ones_in(name).count(), name)));
+            all
+        };
+        names.sort_unstable();
+        let (singles, sums) = names.split_at(names.partition_point(|&(terms, _)| terms == 1));
+        let mut generators = reserved(singles.len())?;
+        generators.extend(singles.iter().flat_map(|(_, name)| ones_in(name)).map(|row| row as u16));
+        generators.sort_unstable_by(|a, b| b.cmp(a));
+
+        let kept = sums.len().min(MOST_SUM_BYTES / (8 * image_limbs(space.cells)));
+        let mut images = Images::new(space.cells, kept)?;
+        for (i, (_, name)) in sums[..kept].iter().enumerate() {
+            space.images.add_to(name, images.get_mut(i));
+        }
+        Ok(Self { sums: images, generators: generators.into(), lightest: space.moves.lightest })
+    }
+
+    /// Every generator.
+    pub fn all(cells: Cells, images: &Images) -> Result<Self> {
+        let mut generators = reserved(images.count())?;
+        generators.extend((0..images.count() as u16).rev());
+        let lightest = (0..images.count()).map(|i| weight(cells, images.get(i))).min().unwrap_or(0);
+        Ok(Self { sums: Images::default(), generators: generators.into(), lightest })
+    }
+}
 
 pub struct Descent {
-    /// Words as [`Cells::add_to_limbs`] makes them.
+    /// The images of the old word, and of its sum with the new one.
+    old: Box<[u64]>,
     difference: Box<[u64]>,
-    moves: Box<[u64]>,
 }
 
 impl Descent {
     pub fn new(space: &Space) -> Result<Self> {
-        let images = space.rows.as_ref().map_or(&[][..], |rows| &rows.images);
-        Ok(Self { difference: zeroed(space.cells.word_limbs())?, moves: zeroed(images.len())? })
+        let image = || zeroed(image_limbs(space.cells));
+        Ok(Self { old: image()?, difference: image()? })
     }
 
-    /// Adds moves to `mask`, under which `word` suits every worn cell. The moves are the rows that a
-    /// certified map leaves free, or without one the rows themselves.
+    /// Adds moves to `word`, which suits the cells in `worn` before and after.
+    #[inline(never)]
     pub fn run(
         &mut self,
         cpu: Cpu,
-        (space, rows): (&Space, &Rows),
-        (word, old): (&[u8], &[u8]),
-        (worn, map): (&[Worn], Option<&Preparation>),
-        mask: &mut Mask,
+        space: &Space,
+        moves: &Moves,
+        worn: &[Worn],
+        old: &[u8],
+        word: &mut [u8],
     ) {
-        if rows.images.is_empty() {
+        let (sums, count) = (moves.sums.count(), moves.sums.count() + moves.generators.len());
+        if count == 0 {
             return;
         }
-        let (cells, len) = (space.cells, space.cells.word_limbs());
-        bitwise_kernel!(cpu, |_simd| {
-            self.difference.fill(0);
-            let frame = space.frame.as_ref().map(|frame| frame.word(mask.z));
-            [word, old]
-                .into_iter()
-                .chain(frame)
-                .for_each(|bytes| cells.add_to_limbs(bytes, &mut self.difference));
-            rows.add_images(&mask.coefficients, &mut self.difference);
-            let mut changed = changed_cells(cells, &self.difference, None);
+        with_const!(space.cells.bits, [1, 2, 3, 4, 5], |MU| bitwise_kernel!(cpu, |_simd| {
+            let cells = Cells { bits: MU, ..space.cells };
+            let before = self.load::<MU>(cells, old, word);
             // A move changes more cells than it spares unless half of its own are changed already.
-            if 2 * changed <= rows.lightest {
+            if 2 * before <= moves.lightest {
                 return;
             }
-
-            // A frame word would change every cell.
-            let unused = match map {
-                Some(Preparation::Certified(map)) => {
-                    Some(map.unused().filter(|name| space.z_of(name) == 0))
+            let (mut changed, mut index, mut left) = (before, 0usize, count);
+            for _ in 0..ROUNDS * count {
+                let image = match index.checked_sub(sums) {
+                    None => moves.sums.get(index),
+                    Some(i) => space.images.get(moves.generators[i].into()),
+                };
+                let then = distance::<MU>(&self.difference, image);
+                if then < changed && worn.iter().all(|&worn| self.holds::<MU>(worn, image)) {
+                    self.difference.iter_mut().zip(image).for_each(|(to, from)| *to ^= from);
+                    (changed, left) = (then, count);
                 }
-                Some(Preparation::Uncertified(_) | Preparation::None) | None => None,
-            };
-            let mut moves = &*rows.images;
-            if let Some(unused) = unused.clone() {
-                let mut count = 0;
-                for (name, image) in unused.zip(self.moves.chunks_exact_mut(len)) {
-                    image.fill(0);
-                    rows.add_images(name, image);
-                    count += 1;
-                }
-                moves = &self.moves[..count * len];
-            }
-            let toggle = |index: usize, mask: &mut Mask| match unused
-                .clone()
-                .and_then(|mut unused| unused.nth(index))
-            {
-                Some(name) => mask.add_coefficients(name),
-                None => mask.coefficients[index / 64] ^= 1 << (index % 64),
-            };
-
-            let (count, mut since_gain) = (moves.len() / len, 0);
-            for (index, image) in moves.chunks_exact(len).enumerate().cycle().take(ROUNDS * count) {
-                since_gain += 1;
-                let then = changed_cells(cells, &self.difference, Some(image));
-                if then < changed {
-                    toggle(index, mask);
-                    if worn.iter().all(|&worn| worn.holds(space.level(word, mask, worn.cell))) {
-                        self.difference.iter_mut().zip(image).for_each(|(to, from)| *to ^= from);
-                        (changed, since_gain) = (then, 0);
-                    } else {
-                        toggle(index, mask);
-                    }
-                }
-                if since_gain == count {
+                (index, left) = (if index + 1 == count { 0 } else { index + 1 }, left - 1);
+                if left == 0 {
                     break;
                 }
             }
-        });
+            if changed < before {
+                store_sum(cells, &self.old, &self.difference, word);
+            }
+        }));
     }
 
-    /// Of the frame words that cost the least, the one that changes the fewest cells.
+    /// Fills both images, and returns the changed cells.
+    #[inline(always)]
+    fn load<const MU: usize>(&mut self, cells: Cells, old: &[u8], word: &[u8]) -> usize {
+        self.old.fill(0);
+        self.difference.fill(0);
+        add_to_image(cells, old, &mut self.old);
+        add_to_image(cells, word, &mut self.difference);
+        let changed = distance::<MU>(&self.old, &self.difference);
+        self.difference.iter_mut().zip(&self.old).for_each(|(to, from)| *to ^= from);
+        changed
+    }
+
+    /// Whether a cell is in its range after a move.
+    #[inline(always)]
+    fn holds<const MU: usize>(&self, worn: Worn, image: &[u64]) -> bool {
+        let (first, shift) = (usize::from(worn.cell) / 64 * MU, (worn.cell % 64) ^ 7);
+        let bit = |at: usize| ((self.old[at] ^ self.difference[at] ^ image[at]) >> shift & 1) as u8;
+        worn.holds((first..first + MU).rev().fold(0, |level, at| 2 * level + bit(at)))
+    }
+
+    /// Of some frame words, the one that changes the fewest cells once the word is forced.
     pub fn nearest_frame_word(
         &mut self,
-        space: &Space,
-        (word, old): (&[u8], &[u8]),
-        worn: &[Worn],
+        cpu: Cpu,
+        frame: &Frame,
+        choices: impl Iterator<Item = u8>,
+        &Problem { word, worn, .. }: &Problem,
+        old: &[u8],
     ) -> u8 {
-        let (cells, Some(frame)) = (space.cells, &space.frame) else { return 0 };
-        let costs = &frame.costs(word, worn)[..cells.levels()];
-        let (least, mut best) = (costs.iter().min(), (usize::MAX, 0));
-        for (z, _) in (0..).zip(costs).filter(|&(_, cost)| Some(cost) == least) {
-            self.difference.fill(0);
-            [word, old, frame.word(z)]
-                .into_iter()
-                .for_each(|bytes| cells.add_to_limbs(bytes, &mut self.difference));
-            let mut changed = changed_cells(cells, &self.difference, None);
+        let (cells, mut best) = (frame.cells, (usize::MAX, 0));
+        for z in choices {
+            let difference = &mut *self.difference;
+            let mut changed = bitwise_kernel!(cpu, |_simd| {
+                difference.fill(0);
+                for planes in [word, old, frame.word(z)] {
+                    add_to_image(cells, planes, difference);
+                }
+                weight(cells, difference)
+            });
             for &worn in worn {
-                let cell = usize::from(worn.cell);
-                let (wanted, was) = (
-                    cells.level(word, cell) ^ cells.level(frame.word(z), cell),
-                    cells.level(old, cell),
-                );
-                changed = changed + usize::from(cells.labels.force(wanted, worn) != was)
-                    - usize::from(wanted != was);
+                let level = |word| cells.level(word, worn.cell.into());
+                let (wanted, was) = (level(word) ^ level(frame.word(z)), level(old));
+                changed += usize::from(cells.labels.force(wanted, worn) != was);
+                changed -= usize::from(wanted != was);
             }
             best = best.min((changed, z));
             // Any two frame words differ in every cell that is not forced.
@@ -130,18 +173,4 @@ impl Descent {
         }
         best.1
     }
-}
-
-/// The cells at which `difference`, plus `image` if there is one, is not zero.
-#[inline(always)]
-pub fn changed_cells(cells: Cells, difference: &[u64], image: Option<&[u64]>) -> usize {
-    let (image, mut count) = (image.map(|image| &image[..difference.len()]), 0);
-    for (i, planes) in difference.chunks_exact(cells.bits).enumerate() {
-        let mut any = 0;
-        for (p, limb) in planes.iter().enumerate() {
-            any |= limb ^ image.map_or(0, |image| image[i * cells.bits + p]);
-        }
-        count += any.count_ones() as usize;
-    }
-    count
 }

@@ -52,7 +52,7 @@ impl Explorer {
         let width = most_cells / 64 + 1;
         let stride = Prepared::stride_for(space, width);
         Ok(Self {
-            state: zeroed(2 * stride)?,
+            state: zeroed(2 * stride + 8)?,
             wrong: zeroed(space.dimension())?,
             prefix: zeroed(stride)?,
             candidate: zeroed(stride)?,
@@ -106,7 +106,7 @@ impl Explorer {
                 (since_solve, excess) = (0, excess + 1);
             }
 
-            let Some(new_prefix) = flips.advance().filter(|_| steps < budget) else { break };
+            let (Some(new_prefix), true) = (flips.advance(), steps < budget) else { break };
             let (last, others) = flips.chosen[..flips.len].split_last().expect("a flip");
             if new_prefix {
                 self.prefix[..stride].copy_from_slice(&self.state[..stride]);
@@ -163,46 +163,20 @@ impl Explorer {
         let (at, wanted) =
             (&self.candidate[map.name_limbs + top..], &map.set(Set::Wanted, MU)[top..]);
         let cells = |limb: usize| self.endangered[limb] & !map.pivots.get(limb).unwrap_or(&0);
-        let unknowns =
-            |limb: usize| map.pivots.get(limb).map_or(0, |pivots| pivots & !self.endangered[limb]);
-        let (low, high) = (unknowns(0), unknowns(1));
-        let equations: u32 = (0..map.width).map(|limb| cells(limb).count_ones()).sum();
         let mut unmet = 0;
-        if span <= 2 && low.count_ones() + high.count_ones() < 64 && equations <= 64 {
-            // The unknowns fit in one limb if they are moved together, which keeps their order.
-            let (room, mut written) = (system.narrow_room(), 0);
-            for limb in 0..map.width {
-                let wrong = at[limb] ^ wanted[limb];
-                for bit in ones(cells(limb)) {
-                    let first = (64 * limb + bit) * span;
-                    let left = simd.extract_bits(map.reflected_by[first], low)
-                        | simd.extract_bits(map.reflected_by[first + span - 1], high)
-                            << low.count_ones();
-                    (room[written % 64], written) = (left | wrong >> bit << 63, written + 1);
+        system.start(span);
+        for limb in 0..map.width {
+            for bit in ones(cells(limb)) {
+                let pivots = &map.reflected_by[(64 * limb + bit) * span..][..span];
+                if system.is_full() {
+                    unmet += 1;
+                } else {
+                    let is_wrong = (at[limb] ^ wanted[limb]) >> bit & 1 == 1;
+                    system.push(|i| pivots[i] & !self.endangered[i], is_wrong);
                 }
             }
-            system.start_narrow(written);
-            unmet = system.solve(simd, &mut self.solution);
-            let both = self.solution[0];
-            self.solution[span - 1] = simd.deposit_bits(both >> low.count_ones(), high);
-            self.solution[0] = simd.deposit_bits(both, low);
-        } else {
-            system.start(span);
-            for limb in 0..map.width {
-                for bit in ones(cells(limb)) {
-                    let pivots = &map.reflected_by[(64 * limb + bit) * span..][..span];
-                    if system.is_full() {
-                        unmet += 1;
-                    } else {
-                        system.push(
-                            |i| pivots[i] & !self.endangered[i],
-                            (at[limb] ^ wanted[limb]) >> bit & 1 == 1,
-                        );
-                    }
-                }
-            }
-            unmet += system.solve(simd, &mut self.solution);
         }
+        unmet += system.solve(simd, &mut self.solution);
         for (block, name) in self.candidate[..map.name_limbs].chunks_mut(4).enumerate() {
             let (rows, mut sum) = (map.tiles(block), [simd.zero()]);
             for (limb, &set) in self.solution[..span].iter().enumerate() {

@@ -16,7 +16,7 @@ pub struct FrameBasis {
 }
 
 pub struct Frame {
-    cells: Cells,
+    pub cells: Cells,
     /// The cell that is at level z in word z.
     pub cell: usize,
     words: Box<[u8]>,
@@ -30,21 +30,8 @@ const ONES: u64 = u64::MAX / 0xff;
 
 /// The same byte eight times.
 #[inline(always)]
-pub fn each(byte: u8) -> u64 {
+fn each(byte: u8) -> u64 {
     ONES * u64::from(byte)
-}
-
-/// A range, for [`outside`]. A level is far below 128, so adding 128 − a sets its top bit exactly if it
-/// is a or more.
-#[inline(always)]
-pub fn bounds_of(min: u8, max: u8) -> [u64; 2] {
-    [each(0x80 - min), each(0x7f - max)]
-}
-
-/// 1 in each byte whose level lies outside a range, and 0 in the others.
-#[inline(always)]
-pub fn outside(levels: u64, [from_min, past_max]: [u64; 2]) -> u64 {
-    (!(levels + from_min) | (levels + past_max)) >> 7 & ONES
 }
 
 /// A byte for each z, eight to a limb. Only the first q mean anything.
@@ -61,7 +48,12 @@ impl EachMask {
     /// 1 where `level ^ change` lies outside `min..=max`, and 0 elsewhere.
     #[inline(always)]
     pub fn outside(self, levels: usize, level: u8, min: u8, max: u8) -> Self {
-        self.zip(self, levels, |changes, _| outside(changes ^ each(level), bounds_of(min, max)))
+        // A level is far below 128, so adding 128 − a sets its top bit exactly if it is a or more.
+        let (from_min, past_max) = (each(0x80 - min), each(0x7f - max));
+        self.zip(self, levels, |changes, _| {
+            let moved = changes ^ each(level);
+            (!(moved + from_min) | (moved + past_max)) >> 7 & ONES
+        })
     }
 
     #[inline(always)]
@@ -137,15 +129,14 @@ impl Frame {
         EachMask::of(&self.changes, levels, cell)
     }
 
-    /// A function that gives the first word whose sum with another suits every defect. `cells` are the
+    /// A function that gives the first z whose word's sum with another suits every defect. `cells` are the
     /// frame's, with μ as a constant if the caller has it.
     #[inline(always)]
-    pub fn first_fit<'a, D: Copy + Into<Worn>>(
-        &'a self,
+    pub fn first_fit<D: Copy + Into<Worn>>(
+        &self,
         cells: Cells,
-    ) -> impl Fn(&[u8], &[D]) -> Option<&'a [u8]> {
+    ) -> impl Fn(&[u8], &[D]) -> Option<u8> {
         let (levels, changes) = (cells.levels(), &*self.changes);
-        let words = self.words().exactly(levels, cells.word_bytes());
         #[inline(always)]
         move |word, defects| {
             let mut ruled_out = EachMask::default();
@@ -156,7 +147,7 @@ impl Frame {
                     EachMask::of(changes, levels, cell.into()).outside(levels, level, min, max);
                 ruled_out = ruled_out.zip(outside, levels, |a, b| a | b);
             }
-            Some(words.get(ruled_out.first_zero(levels)?.into()))
+            ruled_out.first_zero(levels)
         }
     }
 

@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::memory::{copied, reserved};
 
 #[derive(Clone, Copy)]
-struct Step {
+struct Shuffle {
     /// For each half, the first of its bytes in a plane.
     at: [u16; 2],
     indices: [u8; BLOCK_BYTES],
@@ -18,18 +18,18 @@ struct Step {
 
 /// 32 cells of the list.
 #[derive(Clone, Copy)]
-struct Group {
+struct CellGroup {
     steps: [u16; 2],
-    /// The lanes in use. The halves share the cells evenly, which makes the fewest steps.
-    lanes: u32,
+    /// The cells in the low half. The halves share them evenly, which makes the fewest steps.
+    in_low: u8,
     /// Each cell's bit in its byte.
     bits: [u8; BLOCK_BYTES],
 }
 
 #[derive(Default)]
 pub struct Gather {
-    steps: Vec<Step>,
-    groups: Vec<Group>,
+    steps: Vec<Shuffle>,
+    groups: Vec<CellGroup>,
     /// A CPU without shuffles takes the cells one by one.
     list: Vec<u16>,
 }
@@ -65,9 +65,9 @@ impl Gather {
         for (i, cell) in self.list.iter().map(|&cell| usize::from(cell)).enumerate() {
             let (first, i) = (i / BLOCK_BYTES * BLOCK_BYTES, i % BLOCK_BYTES);
             if i == 0 {
-                self.groups.push(Group {
+                self.groups.push(CellGroup {
                     steps: [self.steps.len() as u16; 2],
-                    lanes: 0,
+                    in_low: 0,
                     bits: [0; BLOCK_BYTES],
                 });
             }
@@ -79,7 +79,7 @@ impl Gather {
             }
             if !open.contains(&(cell / 8)) {
                 if taken == self.steps.len() {
-                    self.steps.push(Step { at: [0; 2], indices: [NOWHERE; BLOCK_BYTES] });
+                    self.steps.push(Shuffle { at: [0; 2], indices: [NOWHERE; BLOCK_BYTES] });
                     group.steps[1] += 1;
                 }
                 let at = (cell / 8).min(cells.plane_bytes().saturating_sub(HALF));
@@ -89,7 +89,7 @@ impl Gather {
             // A byte of the set starts with its highest bit.
             self.steps[taken - 1].indices[(lane ^ 7) % BLOCK_BYTES] = (cell / 8 - open.start) as u8;
             group.bits[(lane ^ 7) % BLOCK_BYTES] = 0x80 >> (cell % 8);
-            group.lanes |= 1 << lane;
+            group.in_low = in_low as u8;
         }
     }
 
@@ -131,7 +131,7 @@ impl Gather {
                 let bits = simd.and(coordinate, simd.load(&group.bits));
                 let tops = simd.subtract_shorts(bits, simd.splat(0x8081_8081_8081_8081));
                 let lanes = u32::from_le_bytes(simd.bytes_to_bits(tops, 7));
-                *set |= simd.extract_bits(lanes.into(), group.lanes.into()) << (32 * i);
+                *set |= u64::from(lanes & 0xffff | lanes >> HALF << group.in_low) << (32 * i);
             }
         }
         sets

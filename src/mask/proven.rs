@@ -3,12 +3,13 @@
 use std::cmp::Reverse;
 
 use super::frame::EachMask;
+use super::pipeline::Problem;
 use super::tableau::Tableau;
-use super::{Frame, Mask, RowKind, Rows, Space};
+use super::{Mask, RowKind, Rows, Space};
 use crate::cell::{Cells, MAX_LEVELS, Worn};
 use crate::cpu::Cpu;
 use crate::error::Result;
-use crate::memory::reserved;
+use crate::memory::{reserved, zeroed};
 
 /// The set that holds only the value 0.
 const MUST_BE_ZERO: u32 = 1;
@@ -17,6 +18,7 @@ pub struct Proven {
     tableau: Tableau,
     /// Each worn cell, with the level that the word has there.
     cells: Vec<(Worn, u8)>,
+    coefficients: Box<[u64]>,
 }
 
 impl Proven {
@@ -29,28 +31,31 @@ impl Proven {
         Ok(Self {
             tableau: Tableau::new(count, planes * cells.min(space.cells.count))?,
             cells: reserved(rows.map_or(0, |_| space.cells.count))?,
+            coefficients: zeroed(count / 64 + 1)?,
         })
     }
 
-    fn gather(&mut self, cells: Cells, word: &[u8], worn: &[Worn]) {
+    /// Those that lost the most come first.
+    fn gather(&mut self, cells: Cells, &Problem { word, worn, .. }: &Problem) {
         self.cells.clear();
         self.cells.extend(worn.iter().map(|&worn| (worn, cells.level(word, worn.cell.into()))));
+        self.cells
+            .sort_unstable_by_key(|(worn, _)| (Reverse(worn.lost(cells.levels())), worn.cell));
     }
 
     /// Construction 3: a frame word fixes each cell's pair of levels, and the rows choose within it.
     ///
-    /// Offers a candidate for each frame word that could cost less than `least`. `consider` returns
-    /// the least cost so far.
+    /// Makes `mask` the best that it finds, and returns its cost, if that is below `least`.
     pub fn binary(
         &mut self,
         cpu: Cpu,
-        (cells, frame, rows): (Cells, &Frame, &Rows),
-        (word, worn): (&[u8], &[Worn]),
-        candidate: &mut Mask,
+        space: &Space,
+        problem: &Problem,
         mut least: usize,
-        mut consider: impl FnMut(&Mask) -> usize,
-    ) {
-        self.gather(cells, word, worn);
+        mask: &mut Mask,
+    ) -> Option<usize> {
+        let (cells, frame, rows) = (space.cells, space.frame.as_ref()?, space.rows.as_ref()?);
+        self.gather(cells, problem);
         let levels = cells.levels();
         let [mut hopeless, mut endangered] = [[0; MAX_LEVELS]; 2];
         for some in self.cells.chunks(u8::MAX.into()) {
@@ -71,6 +76,8 @@ impl Proven {
         let ranking = &mut ranking[..levels];
         ranking.sort_unstable_by_key(|&z| (hopeless[z], endangered[z], z));
 
+        let mut best = None;
+        mask.clear();
         for &z in &*ranking {
             if hopeless[z] >= least {
                 break;
@@ -82,23 +89,30 @@ impl Proven {
                     self.tableau.push(rows.column(worn.cell, 0), !worn.holds(level));
                 }
             }
-            candidate.z = z as u8;
-            self.tableau.solve(cpu, 1, |_| MUST_BE_ZERO, &mut candidate.coefficients);
-            least = consider(candidate);
+            mask.z = z as u8;
+            self.tableau.solve(cpu, 1, |_| MUST_BE_ZERO, &mut mask.coefficients);
+            let cost = space.cost(cpu, problem.word, mask, problem.worn);
+            if cost < least {
+                (least, best) = (cost, Some(mask.z));
+                self.coefficients.copy_from_slice(&mask.coefficients);
+            }
         }
+        mask.z = best?;
+        mask.coefficients.copy_from_slice(&self.coefficients);
+        Some(least)
     }
 
     /// Construction 2: the block encoder on whole cells, those that lost the most first.
     pub fn parity_check(
         &mut self,
         cpu: Cpu,
-        (cells, rows): (Cells, &Rows),
-        (word, worn): (&[u8], &[Worn]),
+        cells: Cells,
+        rows: &Rows,
+        problem: &Problem,
         mask: &mut Mask,
     ) {
-        self.gather(cells, word, worn);
-        self.cells
-            .sort_unstable_by_key(|(worn, _)| (Reverse(worn.lost(cells.levels())), worn.cell));
+        self.gather(cells, problem);
+        mask.clear();
         self.tableau.clear();
         for &(worn, level) in self.cells.iter().take(self.tableau.room() / cells.bits) {
             for plane in 0..cells.bits {

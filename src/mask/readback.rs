@@ -16,14 +16,14 @@ use crate::words::Words;
 const SHORTCUT_BYTES: usize = 16 << 10;
 
 /// A run of the bits that show the mask, short enough to lie in 8 bytes.
-struct Window {
+struct BitRun {
     /// The byte after it.
     end: usize,
     shift: usize,
     width: usize,
 }
 
-impl Window {
+impl BitRun {
     const WIDEST: usize = 56;
 
     fn all(shown: &[Range<usize>]) -> Result<Vec<Self>> {
@@ -55,11 +55,11 @@ impl Window {
 
 #[inline(always)]
 fn add(cpu: Cpu, space: &Space, mask: &Mask, word: &mut [u8]) {
-    assert!(space.add(cpu, mask, word), "layered rows are never read back");
+    assert!(space.add_from_tables(cpu, mask, word), "layered rows are never read back");
 }
 
 pub struct Readback {
-    windows: Vec<Window>,
+    windows: Vec<BitRun>,
     /// From the windows to the coefficients, then a limb with z.
     inverse: LinearMap,
     /// From the windows straight to the mask.
@@ -76,9 +76,9 @@ pub struct ReadbackScratch {
 }
 
 impl Readback {
-    pub fn new(space: &Space, rows: &Rows, shown: &[Range<usize>]) -> Result<Self> {
-        let (cpu, word_bytes, limbs) = (Cpu::fastest(), space.cells.word_bytes(), rows.limbs());
-        let windows = Window::all(shown)?;
+    pub fn new(cpu: Cpu, space: &Space, rows: &Rows, shown: &[Range<usize>]) -> Result<Self> {
+        let (word_bytes, limbs) = (space.cells.word_bytes(), rows.limbs());
+        let windows = BitRun::all(shown)?;
         let widths = || windows.iter().map(|window| window.width);
         let mut echelon = Echelon::new(widths().sum())?;
         let (mut mask, mut word) = (space.zero()?, zeroed(word_bytes)?);
@@ -105,7 +105,7 @@ impl Readback {
                 out[to / 8] |= ((solution[i / 64] >> (i % 64) & 1) as u8) << (to % 8);
             }
         })?;
-        let mask_blocks = Tiling::new(word_bytes.div_ceil(BLOCK_BYTES)).vectors();
+        let mask_blocks = Tiling::coarse(word_bytes.div_ceil(BLOCK_BYTES)).vectors();
         let mut readback = Self { windows, inverse, shortcut: None, mask_blocks };
         if rows.count * word_bytes <= SHORTCUT_BYTES {
             let mut scratch = readback.scratch(space, 1)?;

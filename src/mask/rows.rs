@@ -1,14 +1,13 @@
 //! Mask rows as tables: by cell, to choose among their sums, and by row, to add those up.
 
-use super::descent::changed_cells;
-use super::quick::{SPARE_UNKNOWNS, Verdict, verdicts};
+use super::images::MOST_IMAGE_BYTES;
 use super::system::common;
 use crate::cell::Cells;
 use crate::cpu::bytes::read_be;
 use crate::cpu::{Block, Cpu};
 use crate::error::Result;
 use crate::field::{LinearMap, ones_in, transpose};
-use crate::memory::zeroed;
+use crate::memory::{collected, zeroed};
 
 /// In a word of up to so many bytes, the steps of a mask take less time than the calls that start them.
 pub const SHORT_WORD_BYTES: usize = 160;
@@ -16,10 +15,10 @@ pub const SHORT_WORD_BYTES: usize = 160;
 /// In a longer word, the caller adds layered rows up faster than more lookups than this would.
 const FEW_LOOKUPS: u32 = 14;
 
-/// Rows that take more than this as whole words get no table that they can do without.
-const SMALL_BYTES: usize = 256 << 10;
+/// A system with this many more unknowns than equations almost always has a solution.
+const SPARE_UNKNOWNS: usize = 16;
 
-/// Writes the row with this number into zeroed bytes.
+/// Writes the row with this number into zeroed bytes, which hold the planes that it reaches.
 pub type WriteRow<'a> = Box<dyn FnMut(usize, &mut [u8]) + 'a>;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,6 +30,13 @@ pub enum RowKind {
     /// Sparse. So many first ones are *top rows*, which only reflect cells; the others are *deep*.
     /// The caller has its own way to add many of them up.
     Layered { top: usize },
+}
+
+impl RowKind {
+    /// The planes that such rows reach.
+    pub fn planes(self, cells: Cells) -> usize {
+        if self == Self::LowPlane { 1 } else { cells.bits }
+    }
 }
 
 pub struct RowList<'a> {
@@ -50,57 +56,78 @@ pub struct Rows {
     pub shallow: Option<Shallow>,
     /// From the coefficients to the sum of their rows.
     sums: Option<LinearMap>,
-    /// The rows as [`Cells::add_to_limbs`] makes them, if they are small.
-    pub images: Box<[u64]>,
-    /// The fewest cells that one of those changes.
-    pub lightest: usize,
 }
 
-/// The first rows, if each adds either nothing or one fixed `flip` to a level, as one limb of unknowns.
+/// The first rows, if each adds either nothing or one fixed *flip* to a level, as one limb of unknowns.
+/// Unknown j stands for the rows j, j + 63, and so on.
 pub struct Shallow {
-    pub flip: u8,
     pub unknowns: usize,
-    /// The rows that the unknowns stand for: unknown j for rows j, j + 63, and so on.
-    pub rows: usize,
-    /// All the rows of this kind. Of dense ones, the unknowns stand for only the first.
-    pub all_rows: usize,
     /// By cell, the unknowns that flip it. The padding of a plane counts as cells.
     pub columns: Box<[u64]>,
-    pub verdicts: Box<[Verdict]>,
+    /// By the least level of a range, its greatest, and a cell's level.
+    pub effects: Box<[FlipEffect]>,
     /// From the unknowns to the cells that they flip, as one plane. The sums of the rows serve where it is absent.
     flipped: Option<LinearMap>,
+}
+
+/// What a flip does for a cell.
+#[derive(Clone, Copy)]
+pub struct FlipEffect {
+    pub unfit: bool,
+    /// A cell that no flip saves asks for too many.
+    pub equations: u8,
 }
 
 impl Shallow {
     const UNKNOWNS: usize = 63;
 
-    /// Whether there are so many more rows than unknowns that they serve lists which those cannot.
-    #[inline(always)]
-    pub fn has_more(&self) -> bool {
-        self.all_rows >= self.unknowns + SPARE_UNKNOWNS
+    /// For so many first `rows`. `first_planes` has each cell's column for its lowest plane.
+    fn new<'a>(
+        cells: Cells,
+        kind: RowKind,
+        rows: usize,
+        first_planes: impl Iterator<Item = &'a [u64]>,
+    ) -> Result<Self> {
+        let flip = if kind == RowKind::LowPlane { 1 } else { cells.levels() as u8 - 1 };
+        let (unknowns, mut columns) = (rows.min(Self::UNKNOWNS), zeroed(8 * cells.plane_bytes())?);
+        for (wrapped, column) in columns.iter_mut().zip(first_planes) {
+            let own = ones_in(column).take_while(|&row| row < rows);
+            *wrapped = own.fold(0u64, |sum, row| sum ^ 1 << (row % Self::UNKNOWNS));
+        }
+        let effects = collected((0..1usize << (3 * cells.bits)).map(|i| {
+            let [level, max, min] =
+                [0, 1, 2].map(|at| (i >> (at * cells.bits)) as u8 % (1 << cells.bits));
+            let [unfit, flipped] = [level, level ^ flip].map(|level| !(min..=max).contains(&level));
+            FlipEffect {
+                unfit,
+                equations: if unfit && flipped { u8::MAX } else { (unfit || flipped).into() },
+            }
+        }))?;
+        let flipped = (kind != RowKind::LowPlane).then(|| {
+            LinearMap::new([unknowns].into_iter(), cells.plane_bytes(), |_, unknown, out| {
+                for (byte, cells) in out.iter_mut().zip(columns.chunks_exact(8)) {
+                    *byte =
+                        cells.iter().fold(0, |byte, set| byte << 1 | (set >> unknown & 1) as u8);
+                }
+            })
+        });
+        Ok(Self { unknowns, effects, flipped: flipped.transpose()?, columns })
     }
 }
 
 impl Rows {
     pub fn new(cells: Cells, RowList { count, kind, mut write }: RowList) -> Result<Self> {
-        let planes = if kind == RowKind::LowPlane { 1 } else { cells.bits };
+        let planes = kind.planes(cells);
         let (limbs, plane_bytes) = (count / 64 + 1, cells.plane_bytes());
         let (row_bytes, is_small) =
-            (planes * plane_bytes, count * cells.word_bytes() <= SMALL_BYTES);
+            (planes * plane_bytes, count * cells.word_bytes() <= MOST_IMAGE_BYTES);
 
         let mut columns = zeroed::<u64>(cells.count * planes * limbs)?;
-        let mut images = zeroed::<u64>(if is_small { count * cells.word_limbs() } else { 0 })?;
         let mut band = zeroed::<u8>(64 * row_bytes)?;
         for limb in 0..count.div_ceil(64) {
             band.fill(0);
             for (i, row) in (64 * limb..count).zip(band.chunks_exact_mut(row_bytes)) {
                 write(i, row);
-                if is_small {
-                    cells.add_to_limbs(
-                        row,
-                        &mut images[i * cells.word_limbs()..][..cells.word_limbs()],
-                    );
-                }
             }
             for (p, first) in
                 (0..planes).flat_map(|p| (0..plane_bytes).step_by(8).map(move |first| (p, first)))
@@ -119,43 +146,18 @@ impl Rows {
 
         // Among sparse rows, a cell may have none of the first 63. Of dense ones those are enough.
         let shallow = match kind {
-            RowKind::LowPlane => Some((1, count.min(Shallow::UNKNOWNS), count)),
-            RowKind::Layered { top: top @ 1.. } => Some((cells.levels() as u8 - 1, top, top)),
+            RowKind::LowPlane => Some(count.min(Shallow::UNKNOWNS)),
+            RowKind::Layered { top: top @ 1.. } => Some(top),
             RowKind::Layered { top: 0 } | RowKind::Linear => None,
         };
-        let shallow = shallow.map(|(flip, rows, all_rows)| -> Result<_> {
-            let wrapped = |column: &[u64]| {
-                ones_in(column)
-                    .take_while(|&row| row < rows)
-                    .fold(0, |sum, row| sum ^ 1 << (row % Shallow::UNKNOWNS))
-            };
-            let mut flips = zeroed(8 * plane_bytes)?;
-            for (flips, planes) in flips.iter_mut().zip(columns.chunks_exact(planes * limbs)) {
-                *flips = wrapped(&planes[..limbs]);
-            }
-            let verdicts = verdicts(cells.bits, flip)?;
-            let unknowns = rows.min(Shallow::UNKNOWNS);
-            let flipped = (planes > 1).then(|| {
-                LinearMap::new([unknowns].into_iter(), plane_bytes, |_, unknown, out| {
-                    for (byte, cells) in out.iter_mut().zip(flips.chunks_exact(8)) {
-                        *byte = cells
-                            .iter()
-                            .fold(0, |byte, set| byte << 1 | (set >> unknown & 1) as u8);
-                    }
-                })
-            });
-            let flipped = flipped.transpose()?;
-            Ok(Shallow { flip, unknowns, rows, all_rows, columns: flips, verdicts, flipped })
-        });
+        let first_planes = columns.chunks_exact(planes * limbs).map(|planes| &planes[..limbs]);
+        let shallow =
+            shallow.map(|rows| Shallow::new(cells, kind, rows, first_planes)).transpose()?;
         let widths = (0..limbs).map(|limb| (count - 64 * limb).min(64));
         let sums = (is_small || !matches!(kind, RowKind::Layered { .. })).then(|| {
             LinearMap::new(widths, row_bytes, |limb, bit, out| write(64 * limb + bit, out))
         });
-        let weights =
-            images.chunks_exact(cells.word_limbs()).map(|image| changed_cells(cells, image, None));
-        let (lightest, shallow, sums) =
-            (weights.min().unwrap_or(0), shallow.transpose()?, sums.transpose()?);
-        Ok(Self { count, kind, planes, row_bytes, columns, shallow, sums, images, lightest })
+        Ok(Self { count, kind, planes, row_bytes, columns, shallow, sums: sums.transpose()? })
     }
 
     #[inline(always)]
@@ -163,12 +165,12 @@ impl Rows {
         matches!(self.kind, RowKind::Layered { .. })
     }
 
-    /// The limbs of a system with so many equations, and the first rows as its `unknowns`. Of dense rows, any few more
-    /// than the equations do as well as all.
+    /// The limbs of a system with so many equations. Of dense rows, any few more than the equations do as
+    /// well as all.
     #[inline(always)]
-    pub fn limbs_for(&self, unknowns: usize, equations: usize) -> usize {
-        let needed = if self.is_layered() { unknowns } else { equations + SPARE_UNKNOWNS };
-        needed.min(unknowns) / 64 + 1
+    pub fn limbs_for(&self, equations: usize) -> usize {
+        let needed = if self.is_layered() { self.count } else { equations + SPARE_UNKNOWNS };
+        needed.min(self.count) / 64 + 1
     }
 
     /// The limbs in a set of coefficients. They have at least one bit to spare.
@@ -200,15 +202,6 @@ impl Rows {
             change |= (terms.count_ones() as u8 & 1) << plane;
         }
         change
-    }
-
-    /// Adds the images of the rows with these coefficients to `sum`.
-    #[inline(always)]
-    pub fn add_images(&self, coefficients: &[u64], sum: &mut [u64]) {
-        for row in ones_in(coefficients) {
-            let image = &self.images[row * sum.len()..];
-            sum.iter_mut().zip(image).for_each(|(sum, limb)| *sum ^= limb);
-        }
     }
 
     pub fn sum_blocks(&self) -> usize {

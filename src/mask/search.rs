@@ -1,423 +1,273 @@
-//! The choice of a mask that forces few errors: the order in which the ways to one are tried.
-//!
-//! 1. A plain list of defects first gets the cheap tries of [`super::quick`] and [`super::shelter`], in the
-//!    order of the `try_` functions here. Only the last of them may settle for a mask that forces cells.
-//! 2. The defects are [prepared](super::prepared), unless a map has that done. A certified map gives
-//!    its mask at once, and any other is [explored](super::explore).
-//! 3. If that mask forces anything, the [proven encoder](super::proven) has its turn, so that every
-//!    guarantee holds.
+//! The [stages](Stage) for masks over GF(2), and what a write does with the mask that they choose.
 
-use super::certified::Certified;
+use super::descent::Descent;
+use super::direct;
 use super::explore::Explorer;
+use super::pipeline::{Choice, Problem, Stage, Stages, choose};
 use super::prepared::{Prepared, Workshop};
 use super::proven::Proven;
-use super::quick::{self, Flips, MOST_DEFECTS, VERDICT_LIMBS};
-use super::rows::Shallow;
-use super::shelter::Shelter;
 use super::system::System;
-use super::{Mask, RowKind, Rows, Space};
-use crate::cell::{Cells, MAX_LEVELS, Worn};
+use super::{Mask, MaskedCode, Preparation, RowKind, Space};
+use crate::cell::Worn;
 use crate::cpu::{Cpu, bitwise_kernel, with_const};
 use crate::error::Result;
-use crate::memory::{boxed, reserved, zeroed};
-
-/// More worn cells than fit a map of this size are left to the proven encoder.
-const MOST_MAP_BYTES: usize = 8 << 20;
+use crate::memory::zeroed;
+use crate::{Report, Status};
 
 /// The block encoder runs if the search has done worse than its guarantee. With so few rows it is
 /// quick enough to also try whenever the search has cost margin.
 const FEW_ROWS: usize = 256;
 
-/// If so many cells stay wrong on average, no search can be expected to find a mask that forces none.
-const OUT_OF_REACH: usize = 12;
-
-/// One thread's room for the choice.
-pub struct Search {
-    /// The result.
-    pub best: Mask,
-    /// The latest list that was prepared.
-    pub prepared: Prepared,
-    radius: usize,
-    traded: usize,
-    most_cells: usize,
-    candidate: Mask,
-    system: System,
-    verdicts: Box<[u64]>,
-    endangered: Box<[(u16, bool)]>,
-    shelter: Shelter,
-    pinned: Vec<Worn>,
-    workshop: Workshop,
-    explorer: Explorer,
-    proven: Proven,
+/// The errors that forcing may make in a word.
+#[derive(Clone, Copy)]
+pub struct Budget {
+    /// So many cost no promised margin.
+    pub traded: usize,
+    /// With more, the word is lost.
+    pub most: usize,
 }
 
-impl Space {
-    /// The most worn cells that are prepared. It is 0 if the rows do not reach every plane.
-    pub fn most_prepared(&self) -> usize {
-        if self.rows_in_every_plane().is_none() {
-            return 0;
-        }
-        // A map has a bit for each row and coordinate, and with top rows for each pair of cells.
-        let by_rows = 8 * MOST_MAP_BYTES / (self.dimension() * self.cells.bits);
-        let by_pairs = if self.top_rows() > 0 { (8 * MOST_MAP_BYTES).isqrt() } else { usize::MAX };
-        self.cells.count.min(by_rows).min(by_pairs)
-    }
-
+impl Budget {
+    /// The report of a write in which forcing makes so many errors.
     #[inline(always)]
-    fn rows_in_every_plane(&self) -> Option<&Rows> {
-        self.rows.as_ref().filter(|rows| rows.planes == self.cells.bits)
-    }
-
-    /// Whether a count of bits shows that no mask can be expected to save a word with this radius.
-    ///
-    /// A cell that keeps a share 2^−b of its levels asks for b bits. A mask gives one for each
-    /// generator, and a forced error less than the bits of a position and a level.
-    pub fn is_hopeless(&self, worn: &[Worn], radius: usize) -> bool {
-        let given = self.dimension() + radius * (u16::BITS as usize + self.cells.bits) + 64;
-        if worn.len() * self.cells.bits <= given {
-            return false;
-        }
-        // In sixteenths of a bit, rounded down.
-        let asked = |kept: u128| {
-            (16 * self.cells.bits).saturating_sub((kept.pow(16) * 2 - 1).ilog2() as usize)
+    pub fn report(self, forced: usize) -> Report {
+        let status = if forced > self.most {
+            Status::Unmaskable
+        } else if forced > self.traded {
+            Status::Degraded
+        } else {
+            Status::Ok
         };
-        let mut counts = [0; MAX_LEVELS];
-        worn.iter().for_each(|worn| counts[usize::from(worn.max - worn.min)] += 1);
-        let used = (1..).zip(counts).filter(|&(_, count)| count > 0);
-        used.map(|(kept, count)| count * asked(kept)).sum::<usize>() > 16 * given
+        Report::new(status, forced)
     }
+}
 
-    /// The part of the search that [`Search::run`] does for any word with these worn cells.
-    pub fn prepare(&self, cpu: Cpu, worn: &[Worn], radius: usize) -> Result<Preparation> {
-        let Some(rows) = self.rows_to_prepare(worn, radius) else { return Ok(Preparation::None) };
-        let mut prepared = Prepared::with_capacity(self, worn.len())?;
-        prepared.prepare(cpu, self, rows, worn, &mut Workshop::new(self, worn.len())?);
-        if !prepared.certified {
-            return boxed(prepared.compacted()?).map(Preparation::Uncertified);
-        }
-        prepared.shorten(cpu, self, rows)?;
-        Certified::new(self.cells, &prepared).map(Preparation::Certified)
-    }
-
-    fn rows_to_prepare(&self, worn: &[Worn], radius: usize) -> Option<&Rows> {
-        let fits = (1..=self.most_prepared()).contains(&worn.len());
-        self.rows.as_ref().filter(|_| fits && !self.is_hopeless(worn, radius))
-    }
+/// One thread's room for masking.
+pub struct Search {
+    /// The words whose mask each [`Stage`] has found.
+    pub found: [usize; Stage::ORDER.len()],
+    cpu: Cpu,
+    budget: Budget,
+    best: Mask,
+    candidate: Mask,
+    /// The mask of the old word.
+    shown: Mask,
+    spare_word: Box<[u8]>,
+    /// The latest list that was prepared.
+    prepared: Prepared,
+    workshop: Workshop,
+    system: System,
+    explorer: Explorer,
+    proven: Proven,
+    descent: Descent,
 }
 
 impl Search {
-    /// `radius` is the most errors that a word can take. So many of those are `traded` for masking, and
-    /// forcing them costs no promised margin.
-    pub fn new(space: &Space, radius: usize, traded: usize) -> Result<Self> {
+    pub fn new(cpu: Cpu, space: &Space, budget: Budget) -> Result<Self> {
         let (most_cells, count) = (space.most_prepared(), space.dimension());
         Ok(Self {
+            found: Default::default(),
+            cpu,
+            budget,
             best: space.zero()?,
-            prepared: Prepared::with_capacity(space, most_cells)?,
-            radius,
-            traded,
-            most_cells,
             candidate: space.zero()?,
-            system: System::new(count + 64, count / 64 + 1)?,
-            verdicts: zeroed(VERDICT_LIMBS)?,
-            endangered: zeroed(count + 1)?,
-            shelter: Shelter::new()?,
-            pinned: reserved(count)?,
+            shown: space.zero()?,
+            spare_word: zeroed(space.cells.word_bytes())?,
+            prepared: Prepared::with_capacity(space, most_cells)?,
             workshop: Workshop::new(space, most_cells)?,
+            system: System::new(count + 64, count / 64 + 1)?,
             explorer: Explorer::new(space, most_cells)?,
-            proven: Proven::new(space, radius)?,
+            proven: Proven::new(space, budget.most)?,
+            descent: Descent::new(space)?,
         })
     }
 
-    /// The cheapest way to a mask that forces nothing: see [`quick::flip_in_place`].
-    #[inline(always)]
-    pub fn try_in_place(
+    /// Adds the best mask that the stages find to an unmasked word, and forces the cells that still do not
+    /// fit. Returns the errors that this makes.
+    ///
+    /// With an `old` word, it first looks near that word's mask. Either way, the same payload gives the
+    /// same word again, unless that was lost.
+    pub fn mask(
         &mut self,
-        cpu: Cpu,
         space: &Space,
-        word: &[u8],
-        defects: &[impl Copy + Into<Worn>],
-    ) -> Option<Flips> {
-        let shallow = space.shallow()?;
-        // At least 2/q of the cells are endangered on average. With two unknowns to spare, most tries succeed.
-        if 2 * defects.len() > shallow.unknowns.saturating_sub(2) * space.cells.levels() {
+        code: &mut dyn MaskedCode,
+        word: &mut [u8],
+        worn: &[Worn],
+        prepared: &Preparation,
+        mut old: Option<&[u8]>,
+    ) -> usize {
+        if space.rows.is_some()
+            && let Some(old) = old.take()
+            && let Some(forced) = self.mask_near(space, code, word, worn, prepared, old)
+        {
+            return forced;
+        }
+        let choice = self.choose(space, code, &Problem { word, worn, prepared, old });
+        space.add(self.cpu, code, &self.best, word);
+        if choice.forced == 0 { 0 } else { space.cells.force(word, worn) }
+    }
+
+    /// Starts from the mask that `old` shows, and then lowers the cells that change. If every mask from
+    /// there forces a cell, it leaves the word as it was.
+    fn mask_near(
+        &mut self,
+        space: &Space,
+        code: &mut dyn MaskedCode,
+        word: &mut [u8],
+        worn: &[Worn],
+        prepared: &Preparation,
+        old: &[u8],
+    ) -> Option<usize> {
+        // Forced cells can hide the mask of the old word, and this may be its payload once more.
+        if !(worn.is_empty() || prepared.is_certified() || code.is_written(old)) {
+            let mut afresh = std::mem::take(&mut self.spare_word);
+            afresh.copy_from_slice(word);
+            let forced = self.mask(space, code, &mut afresh, worn, prepared, None);
+            self.spare_word = afresh;
+            if *self.spare_word == *old {
+                word.copy_from_slice(old);
+                return Some(forced);
+            }
+        }
+        code.shown_mask(old, &mut self.shown);
+        space.add(self.cpu, code, &self.shown, word);
+        let choice = self.choose(space, code, &Problem { word, worn, prepared, old: Some(old) });
+        if choice.forced > 0 {
+            space.add(self.cpu, code, &self.shown, word);
             return None;
         }
-        self.flip_in_place(cpu, (space.cells, shallow), (word, defects))
+        space.add(self.cpu, code, &self.best, word);
+        // The moves of a certified map keep its pins, so once those are set no move needs a check.
+        let unsafe_cells = if choice.stage == Stage::Certified { &[] } else { worn };
+        let moves =
+            if let Preparation::Certified(map) = prepared { &map.moves } else { &space.moves };
+        self.descent.run(self.cpu, space, moves, unsafe_cells, old, word);
+        Some(0)
     }
 
-    #[inline(always)]
-    fn flip_in_place(
-        &mut self,
-        cpu: Cpu,
-        tables @ (cells, _): (Cells, &Shallow),
-        list: (&[u8], &[impl Copy + Into<Worn>]),
-    ) -> Option<Flips> {
-        let room = &mut self.system;
-        with_const!(cells.bits, [2, 3, 4, 5], |MU| bitwise_kernel!(cpu, |simd| {
-            quick::flip_in_place::<_, MU>(simd, tables, list, room)
-        }))
+    /// Whether a map of these cells would be certified.
+    pub fn certifies(&mut self, space: &Space, worn: &[Worn]) -> bool {
+        self.prepare(space, worn) && self.prepared.certified
     }
 
-    /// Looks for a frame word and shallow rows that force nothing: see [`quick::flip_endangered`].
-    pub fn try_frame_words(
-        &mut self,
-        cpu: Cpu,
-        space: &Space,
-        word: &[u8],
-        defects: &[impl Copy + Into<Worn>],
-    ) -> Option<Flips> {
-        let (cells, shallow) = (space.cells, space.shallow()?);
-        // The best frame word endangers fewer cells than the average, by about μ/2 standard deviations.
-        let most = shallow.unknowns + shallow.unknowns.isqrt() * cells.bits / 2;
-        if defects.len() > MOST_DEFECTS.min(most * cells.levels() / 2) {
-            return None;
-        }
-        let tables = (cells, space.frame.as_ref(), shallow);
-        let room = (&mut self.system, &mut *self.verdicts);
-        with_const!(cells.bits, [2, 3, 4, 5], |MU| bitwise_kernel!(cpu, |simd| {
-            quick::flip_endangered::<_, MU>(simd, tables, (word, defects), room)
-        }))
-    }
-
-    /// Tries [sheltering](super::shelter) masks, each of which it has `add` put on `word`, and then flips the cells
-    /// that need it. Returns whether all fit. If not, the last try stays on the word. `sorted` gives the worn cells in
-    /// rising order.
-    pub fn try_sheltered<'a>(
-        &mut self,
-        cpu: Cpu,
-        space: &Space,
-        (word, sorted): (&mut [u8], &dyn Fn() -> &'a [Worn]),
-        add: &mut dyn FnMut(&Mask, &mut [u8]),
-    ) -> bool {
-        let Some((shallow, deep)) = space.shallow().zip(space.deep.as_ref()) else { return false };
-        let worn = sorted();
-        let (shelter, mask, list) = (&mut self.shelter, &mut self.best, (&*word, worn));
-        let mut has_mask =
-            with_const!(space.cells.bits, [2, 3, 4, 5], |MU| bitwise_kernel!(cpu, |simd| {
-                shelter.start::<_, MU>(simd, (space, deep, shallow), list, mask)
-            }));
-        while has_mask {
-            add(&self.best, word);
-            if let Some(flips) = self.flip_in_place(cpu, (space.cells, shallow), (word, worn)) {
-                space.add_flips(cpu, flips, word);
-                return true;
-            } else if self.flip_many(cpu, space, (word, worn), add) {
-                return true;
-            }
-            let (shelter, mask) = (&mut self.shelter, &mut self.best);
-            has_mask = bitwise_kernel!(cpu, |_simd| shelter.next(space, deep, mask));
-        }
-        false
-    }
-
-    /// Tries [many flips](quick::flip_many) under each frame word in turn. Returns whether all cells then fit. If
-    /// not, the last frame word stays on the word.
-    pub fn try_many_flips<'a>(
-        &mut self,
-        cpu: Cpu,
-        space: &Space,
-        (word, sorted): (&mut [u8], &dyn Fn() -> &'a [Worn]),
-        add: &mut dyn FnMut(&Mask, &mut [u8]),
-    ) -> bool {
-        if !space.shallow().is_some_and(Shallow::has_more) {
-            return false;
-        }
-        for z in 0..if space.frame.is_some() { space.cells.levels() as u8 } else { 1 } {
-            space.add_frame_word(cpu, z ^ z.saturating_sub(1), word);
-            if self.flip_many(cpu, space, (word, sorted()), add) {
-                return true;
-            }
-        }
-        false
-    }
-
-    /// Returns whether some flips make every cell fit, and then has `add` put them on `word`.
-    fn flip_many(
-        &mut self,
-        cpu: Cpu,
-        space: &Space,
-        (word, worn): (&mut [u8], &[Worn]),
-        add: &mut dyn FnMut(&Mask, &mut [u8]),
-    ) -> bool {
-        let shallow = space.shallow().filter(|shallow| shallow.has_more());
-        let Some((rows, shallow)) = space.rows.as_ref().zip(shallow) else { return false };
-        let (room, mask) = ((&mut self.system, &mut *self.endangered), &mut self.best);
-        let (tables, list) = ((space.cells, rows, shallow), (&*word, worn));
-        let is_found =
-            with_const!(space.cells.bits, [2, 3, 4, 5], |MU| bitwise_kernel!(cpu, |simd| {
-                quick::flip_many::<_, MU>(simd, tables, list, room, mask)
-            }));
-        if is_found {
-            add(&self.best, word);
-        }
-        is_found
-    }
-
-    /// Leaves in `best` a mask that forces nothing, if the rows can [pin](quick::pin) every cell.
-    pub fn try_pins(
-        &mut self,
-        cpu: Cpu,
-        space: &Space,
-        word: &[u8],
-        defects: &[impl Copy + Into<Worn>],
-    ) -> bool {
-        let Some(rows) = space.rows_in_every_plane() else { return false };
-        let (system, mask) = (&mut self.system, &mut self.best);
-        let list = (word, defects.iter().map(|&defect| defect.into()));
-        bitwise_kernel!(cpu, |simd| quick::pin(simd, (space, rows), list, system, mask))
-    }
-
-    /// For far more cells than the rows can serve: pins as many as it can, those with hard pins first, and has
-    /// `add` put that mask on `word`. Returns whether forcing the rest then costs no promised margin, and no
-    /// more than the proven encoder's `guarantee`.
-    pub fn try_within_promise(
-        &mut self,
-        cpu: Cpu,
-        space: &Space,
-        (word, worn): (&mut [u8], &[Worn]),
-        add: &mut dyn FnMut(&Mask, &mut [u8]),
-        guarantee: &dyn Fn() -> usize,
-    ) -> bool {
-        let rows = space.rows_in_every_plane().filter(|rows| !rows.is_layered());
-        let Some(rows) = rows.filter(|_| self.traded >= OUT_OF_REACH) else { return false };
-        let (levels, mut room, mut lost) = (space.cells.levels(), rows.count, 0);
-        self.pinned.clear();
-        for has_hard_pins in [true, false] {
-            for &worn in
-                worn.iter().filter(|&&worn| (space.needs.of(worn).hard != 0) == has_hard_pins)
-            {
-                let pins = space.needs.of(worn).sufficient(space.cells.bits).count_ones() as usize;
-                match room.checked_sub(pins) {
-                    Some(left) => {
-                        room = left;
-                        self.pinned.push(worn);
-                    }
-                    None => lost += worn.lost(levels),
-                }
-            }
-        }
-        if !(OUT_OF_REACH..=self.traded).contains(&(lost / levels)) {
-            return false;
-        }
-        // A few pins may contradict the others, and are then left out.
-        let pinned = std::mem::take(&mut self.pinned);
-        self.try_pins(cpu, space, word, &pinned);
-        self.pinned = pinned;
-        add(&self.best, word);
-        space.cells.cost(word, worn) <= self.traded.min(guarantee())
-    }
-
-    /// Prepares a list for [`Search::run`]. Returns whether it can be.
-    pub fn prepare(&mut self, cpu: Cpu, space: &Space, worn: &[Worn]) -> bool {
-        let Some(rows) = space.rows_to_prepare(worn, self.radius) else { return false };
-        debug_assert!(worn.len() <= self.most_cells);
-        self.prepared.prepare(cpu, space, rows, worn, &mut self.workshop);
+    fn prepare(&mut self, space: &Space, worn: &[Worn]) -> bool {
+        let Some(rows) = space.rows_to_prepare(worn, self.budget.most) else { return false };
+        self.prepared.prepare(self.cpu, space, rows, worn, &mut self.workshop);
         true
     }
 
-    /// Leaves in `best` the best mask found for `word`, and returns the errors that forcing makes
-    /// under it. `guarantee` gives the most that the proven encoder could leave.
-    #[inline]
-    pub fn run(
-        &mut self,
-        cpu: Cpu,
-        space: &Space,
-        word: &[u8],
-        (worn, source): (&[Worn], Source),
-        guarantee: &dyn Fn() -> usize,
-    ) -> usize {
-        let map = match source {
-            Source::Map(Preparation::Certified(map)) => {
-                let (name, room) = (&mut *self.explorer.state, &mut *self.verdicts);
-                let best = &mut self.best;
-                with_const!(space.cells.bits, [1, 2, 3, 4, 5], |MU| bitwise_kernel!(cpu, |simd| {
-                    space.mask_named(map.solve::<_, MU>(simd, word, name, room), best);
-                }));
-                return 0;
+    fn choose(&mut self, space: &Space, code: &dyn MaskedCode, problem: &Problem) -> Choice {
+        let choice = choose(&mut Turns { search: self, space, code }, problem);
+        self.found[choice.stage as usize] += 1;
+        choice
+    }
+}
+
+struct Turns<'a> {
+    search: &'a mut Search,
+    space: &'a Space,
+    code: &'a dyn MaskedCode,
+}
+
+impl Stages for Turns<'_> {
+    #[inline(always)]
+    fn attempt(&mut self, stage: Stage, problem: &Problem, least: usize) -> Option<usize> {
+        let (space, Search { cpu, candidate, system, explorer, .. }) =
+            (self.space, &mut *self.search);
+        let Problem { word, worn, prepared, old } = *problem;
+        let is_list = matches!(prepared, Preparation::None);
+        let is_found = match stage {
+            Stage::OldMask if old.is_some() && space.rows.is_some() => {
+                candidate.clear();
+                worn.iter().all(|worn| worn.holds(space.cells.level(word, worn.cell.into())))
             }
-            Source::Map(Preparation::Uncertified(map)) => Some(&map[0]),
-            Source::Latest => Some(&self.prepared),
-            Source::Map(Preparation::None) => None,
+            Stage::Frame if old.is_none() && worn.len() <= space.most_for_the_frame() => {
+                candidate.clear();
+                candidate.z = space.frame.as_ref()?.first_fit(space.cells)(word, worn)?;
+                true
+            }
+            Stage::Certified => {
+                let Preparation::Certified(map) = prepared else { return None };
+                map.solve(*cpu, space, word, &mut explorer.state, candidate);
+                true
+            }
+            Stage::Flips if is_list => direct::flip(*cpu, space, problem, system, candidate),
+            Stage::Pins if is_list => direct::pin(*cpu, space, problem, system, candidate),
+            Stage::Explore => return self.explore(problem),
+            Stage::BestFrame => return Some(self.best_frame(problem)),
+            Stage::Proven => return self.proven(problem, least),
+            Stage::OldMask | Stage::Frame | Stage::Flips | Stage::Pins => false,
         };
-        let mut cost = usize::MAX;
-        if let Some(map) = map {
-            let (explorer, system, traded) = (&mut self.explorer, &mut self.system, self.traded);
-            let exact =
-                with_const!(space.cells.bits, [1, 2, 3, 4, 5], |MU| bitwise_kernel!(cpu, |simd| {
-                    map.start::<_, MU>(simd, word, &mut explorer.state, &mut explorer.wrong);
-                    map.certified
-                        || (const { MU > 1 }
-                            && explorer.run::<_, MU>(simd, map, system, traded)
-                            && map.has_all_hard_pins)
-                }));
-            space.mask_named(&self.explorer.state[..map.name_limbs], &mut self.best);
-            cost = if exact { 0 } else { space.cost(cpu, word, &self.best, worn) };
-        }
-        if cost == 0 { 0 } else { self.fall_back(cpu, space, word, worn, cost, guarantee) }
+        is_found.then_some(0)
     }
 
-    /// Lets the proven encoders improve on `best`, which has this cost.
+    #[inline(always)]
+    fn keep(&mut self) {
+        std::mem::swap(&mut self.search.best, &mut self.search.candidate);
+    }
+}
+
+impl Turns<'_> {
     #[inline(never)]
-    fn fall_back(
-        &mut self,
-        cpu: Cpu,
-        space: &Space,
-        word: &[u8],
-        worn: &[Worn],
-        mut cost: usize,
-        guarantee: &dyn Fn() -> usize,
-    ) -> usize {
-        let mut consider = |candidate: &Mask| {
-            let then = space.cost(cpu, word, candidate, worn);
-            if then < cost {
-                self.best.set(candidate);
-                cost = then;
-            }
-            cost
+    fn explore(&mut self, &Problem { word, worn, prepared, .. }: &Problem) -> Option<usize> {
+        let (search, space) = (&mut *self.search, self.space);
+        let map = if let Preparation::Uncertified(map) = prepared {
+            map
+        } else if search.prepare(space, worn) {
+            &search.prepared
+        } else {
+            return None;
         };
-        self.candidate.clear();
-        if let Some(frame) = &space.frame {
-            let costs = (0..).zip(frame.costs(word, worn)).take(space.cells.levels());
-            self.candidate.z = costs.min_by_key(|&(_, cost)| cost).map_or(0, |(z, _)| z);
-        }
-        let least = consider(&self.candidate);
-        let rows =
-            space.rows.as_ref().filter(|_| least > 0 && !space.is_hopeless(worn, self.radius));
-        match rows.map(|rows| (rows, rows.kind, &space.frame)) {
-            Some((rows, RowKind::LowPlane, Some(frame))) => {
-                let tables = (space.cells, frame, rows);
-                self.proven.binary(cpu, tables, (word, worn), &mut self.candidate, least, consider);
+        let (explorer, system, traded) =
+            (&mut search.explorer, &mut search.system, search.budget.traded);
+        let is_exact = with_const!(space.cells.bits, [1, 2, 3, 4, 5], |MU| bitwise_kernel!(
+            search.cpu,
+            |simd| {
+                map.start::<_, MU>(simd, word, &mut explorer.state, &mut explorer.wrong);
+                map.certified
+                    || (const { MU > 1 }
+                        && explorer.run::<_, MU>(simd, map, system, traded)
+                        && map.has_all_hard_pins)
             }
-            Some((rows, RowKind::Linear, _))
-                if (rows.count <= FEW_ROWS && least > self.traded) || least > guarantee() =>
-            {
-                self.proven.parity_check(
-                    cpu,
-                    (space.cells, rows),
-                    (word, worn),
-                    &mut self.candidate,
-                );
-                consider(&self.candidate);
-            }
-            Some((_, RowKind::LowPlane | RowKind::Linear | RowKind::Layered { .. }, _)) | None => {}
-        }
-        cost
+        ));
+        space.mask_named(&search.explorer.state[..map.name_limbs], &mut search.candidate);
+        Some(if is_exact { 0 } else { space.cost(search.cpu, word, &search.candidate, worn) })
     }
-}
 
-/// What a defect map keeps.
-pub enum Preparation {
-    /// These worn cells, or these masks, are not prepared.
-    None,
-    Certified(Certified),
-    /// Boxed as an array, which can be allocated without aborting.
-    Uncertified(Box<[Prepared; 1]>),
-}
+    /// Of the frame words that force least, it takes the one that changes the fewest old cells.
+    #[inline(never)]
+    fn best_frame(&mut self, problem: &Problem) -> usize {
+        let (Search { cpu, candidate, descent, .. }, space) = (&mut *self.search, self.space);
+        candidate.clear();
+        let Some(frame) = &space.frame else {
+            return space.cost(*cpu, problem.word, candidate, problem.worn);
+        };
+        let costs = &frame.costs(problem.word, problem.worn)[..space.cells.levels()];
+        let least = costs.iter().copied().min().unwrap_or(0);
+        let mut cheapest = (0..).zip(costs).filter(|&(_, &cost)| cost == least).map(|(z, _)| z);
+        candidate.z = match problem.old {
+            Some(old) => descent.nearest_frame_word(*cpu, frame, cheapest, problem, old),
+            None => cheapest.next().unwrap_or(0),
+        };
+        least
+    }
 
-/// Where the prepared form of the worn cells is.
-#[derive(Clone, Copy)]
-pub enum Source<'a> {
-    Map(&'a Preparation),
-    /// In [`Search::prepared`].
-    Latest,
+    #[inline(never)]
+    fn proven(&mut self, problem: &Problem, least: usize) -> Option<usize> {
+        let (Search { cpu, budget, candidate, proven, .. }, space) =
+            (&mut *self.search, self.space);
+        let rows = space.rows.as_ref()?;
+        match rows.kind {
+            _ if space.is_hopeless(problem.worn, budget.most) => None,
+            RowKind::LowPlane => proven.binary(*cpu, space, problem, least, candidate),
+            RowKind::Linear
+                if (rows.count <= FEW_ROWS && least > budget.traded)
+                    || least > self.code.most_forced(problem.worn) =>
+            {
+                proven.parity_check(*cpu, space.cells, rows, problem, candidate);
+                Some(space.cost(*cpu, problem.word, candidate, problem.worn))
+            }
+            RowKind::Linear | RowKind::Layered { .. } => None,
+        }
+    }
 }

@@ -1,8 +1,7 @@
 //! Linear equations over GF(2), by Gaussian elimination on four of them at a time.
 
-use crate::cpu::{Block, Simd, kernel, with_const};
+use crate::cpu::{Block, Simd, kernel};
 use crate::error::Result;
-use crate::field::low_bits;
 use crate::memory::zeroed;
 
 /// Equations of a few limbs. The highest bit of the last limb is the right side.
@@ -68,6 +67,7 @@ impl System {
             match self.limbs {
                 1 => self.solve_narrow::<S, 1>(simd, solution),
                 2 => self.solve_narrow::<S, 2>(simd, solution),
+                3 => self.solve_narrow::<S, 3>(simd, solution),
                 _ => self.solve_wide(simd, solution),
             }
         )
@@ -106,44 +106,16 @@ impl System {
             }
         }
 
-        let mut solution = [0; LIMBS];
+        let (mut solution, mut contradictions) = ([0; LIMBS], 0);
         solution[LIMBS - 1] = Self::RIGHT_SIDE;
-        let contradictions = self.substitute(&mut solution);
-        solution[LIMBS - 1] ^= Self::RIGHT_SIDE;
-        out[..LIMBS].copy_from_slice(&solution);
-        contradictions
-    }
-
-    /// After [`System::solve`] on one or two limbs: of so many `unknowns`, takes a free one, the highest being
-    /// `number` 0. Writes the solution without right sides that has it, and no other free one.
-    #[inline(always)]
-    pub fn free_solution(&self, unknowns: usize, number: usize, out: &mut [u64]) {
-        with_const!(self.limbs, [1, 2], |LIMBS| {
-            let mut free: [u64; LIMBS] =
-                std::array::from_fn(|i| low_bits(unknowns.saturating_sub(64 * i)));
-            for &pivot in &self.reduced.as_chunks::<LIMBS>().0[..self.len] {
-                free.iter_mut().zip(lead(pivot)).for_each(|(free, lead)| *free &= !lead);
-            }
-            let mut from_the_top =
-                (0..unknowns).rev().filter(|i| free[i / 64] >> (i % 64) & 1 == 1);
-            let (unknown, mut solution) =
-                (from_the_top.nth(number).expect("so many free"), [0; LIMBS]);
-            solution[unknown / 64] = 1 << (unknown % 64);
-            self.substitute(&mut solution);
-            out[..LIMBS].copy_from_slice(&solution);
-        });
-    }
-
-    /// Sets the unknowns that lead an equation, given the others and whether the right sides count. Returns the
-    /// equations that this cannot meet.
-    #[inline(always)]
-    fn substitute<const LIMBS: usize>(&self, solution: &mut [u64; LIMBS]) -> usize {
-        let mut contradictions = 0;
         for pivot in self.reduced.as_chunks::<LIMBS>().0[..self.len].iter().rev() {
-            let (lead, unmet) = (lead(*pivot), u64::from(common(pivot, solution).count_ones() & 1));
+            let (lead, unmet) =
+                (lead(*pivot), u64::from(common(pivot, &solution).count_ones() & 1));
             (0..LIMBS).for_each(|limb| solution[limb] |= lead[limb] & unmet.wrapping_neg());
             contradictions += unmet as usize & usize::from(lead == [0; LIMBS]);
         }
+        solution[LIMBS - 1] ^= Self::RIGHT_SIDE;
+        out[..LIMBS].copy_from_slice(&solution);
         contradictions
     }
 
@@ -296,18 +268,6 @@ mod tests {
                     solution.into_iter().eq((0..limbs).map(|i| limb(&expected, i))),
                     "round {round}"
                 );
-                // Each of these has one free unknown, which is its highest.
-                let mut above = unknowns;
-                for number in (0..unknowns.saturating_sub(count).min(4)).filter(|_| limbs <= 2) {
-                    let mut free = vec![!0; limbs];
-                    system.free_solution(unknowns, number, &mut free);
-                    for equation in &equations {
-                        let left: Vec<u64> = (0..limbs).map(|i| limb(equation, i)).collect();
-                        assert_eq!(common(&left, &free).count_ones() % 2, 0, "round {round}");
-                    }
-                    let highest = crate::field::ones_in(&free).last().unwrap();
-                    assert!(highest < std::mem::replace(&mut above, highest));
-                }
             }
         }
         assert!((40..160).contains(&solvable), "{solvable}");

@@ -1,7 +1,7 @@
 //! Reading and setting one cell's level, judged by the layouts' definitions.
 
 use fastrand::Rng;
-use psmc::{Codec, Config, Error, ErrorKind, Layout, Status};
+use psmc::{Codec, Error, ErrorKind, Layout, Status};
 
 use crate::support::*;
 

@@ -1,7 +1,7 @@
 //! Only the range that each cell is left with matters, and not how the list spells it.
 
 use fastrand::Rng;
-use psmc::{Config, Defect, Scheme};
+use psmc::{Defect, Scheme};
 
 use crate::support::*;
 
@@ -81,6 +81,30 @@ fn long_lists_of_light_wear_are_masked_however_they_are_spelled() {
             for context in &mut contexts {
                 assert_eq!(write(context, &payload, &respelled), (stored.clone(), report));
                 assert_reads(context, &stored, &payload, 0);
+            }
+        }
+    }
+}
+
+/// Lists from far below the promise up to it. With few rows, a mask of chance is about as good as that bound.
+#[test]
+fn no_list_within_the_promise_costs_margin() {
+    let rng = &mut Rng::with_seed(2);
+    for scheme in [psmc::Scheme::ParityCheck, psmc::Scheme::Auto] {
+        for (format, spare) in [(1, 1), (1, 6), (1, 40), (2, 1), (2, 40)] {
+            let config = psmc::Config::new(4, 256, 4).format(format).scheme(scheme).stuck(80);
+            let shortest = config.plan().unwrap().cells;
+            let mut context = build(config.cells(shortest + spare)).context().unwrap();
+            for count in (40..=80).cycle().take(120) {
+                let cells = distinct_cells(rng, shortest, count);
+                let defects: Vec<_> =
+                    cells.into_iter().map(|cell| Defect::new(cell, 1, 3)).collect();
+                let (_, report) = write(&mut context, &random_bytes(rng, 256), &defects);
+                // The proven encoders force at most a cell for each four lost levels.
+                assert!(
+                    report.status() == psmc::Status::Ok && report.cells() <= count / 4,
+                    "{config:?}"
+                );
             }
         }
     }

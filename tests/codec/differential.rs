@@ -1,7 +1,7 @@
 //! Every backend against the reference, on seeded random geometries.
 
 use fastrand::Rng;
-use psmc::{Backend, Batch, Codec, Config, Defect, Defects, Report, Scheme, Status};
+use psmc::{Backend, Batch, Codec, Defect, Defects, Report, Scheme, Status};
 
 use crate::support::*;
 

@@ -1,8 +1,8 @@
 //! The mask rows in use have the distance d₀ that the reported guarantee rests on.
 
 use fastrand::Rng;
+use psmc::Scheme;
 use psmc::reference::{Alphabet, Matrix};
-use psmc::{Config, Scheme};
 
 use crate::span::Span;
 use crate::support::*;

@@ -1,7 +1,7 @@
 //! An error at every cell, and a defect at every cell.
 
 use fastrand::Rng;
-use psmc::{Batch, Codec, Config, Defect, Report, Status};
+use psmc::{Batch, Codec, Defect, Report, Status};
 
 use crate::support::*;
 

@@ -78,6 +78,14 @@ impl Slow {
 
     fn decode(&self, word: &[u8]) -> (Vec<u8>, Status, u32) {
         let (bits, len) = (self.bits(word, self.cells.len()), self.config.payload_bytes as usize);
+        let zeros: u32 = word.iter().map(|byte| byte.count_zeros()).sum();
+        if zeros <= self.config.errors && self.code.decode(&bits, 0).is_err() {
+            return (
+                vec![0xff; len],
+                if zeros == 0 { Status::Ok } else { Status::Corrected },
+                zeros,
+            );
+        }
         let Ok(nearest) = self.code.decode(&bits, self.config.errors as usize) else {
             return (word[..len].to_vec(), Status::Uncorrectable, 0);
         };
@@ -174,7 +182,7 @@ fn every_route_serves_every_field() {
 }
 
 #[test]
-fn an_erased_page_is_clean_only_when_asked_for() {
+fn an_erased_page_is_a_codeword_only_when_asked_for() {
     for (config, lsb_first) in [BchConfig::new(512, 4), BchConfig::new(30, 24).field_bits(9)]
         .into_iter()
         .flat_map(|config| [(config, false), (config, true)])
@@ -187,7 +195,8 @@ fn an_erased_page_is_clean_only_when_asked_for() {
         page[3] = 0x7e;
         assert_reads(&mut context, &page, &ones, 2);
         let mut plain = Codec::new_bch(&config).unwrap().context().unwrap();
-        assert_eq!(read(&mut plain, &page).1.status(), Status::Uncorrectable);
+        assert_ne!(write(&mut plain, &ones, &[]).0, vec![0xff; page.len()]);
+        assert_reads(&mut plain, &page, &ones, 2);
         assert_eq!([0, 1].map(|level| plain.is_erased(&page, level).unwrap()), [false, true]);
     }
 }

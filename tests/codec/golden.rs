@@ -85,6 +85,10 @@ fn plans_are_pinned() {
             pinned[4] = stuck.min(cells - fully_stuck).to_string();
             pinned[5] = fully_stuck.to_string();
         }
+        // The file names the scheme that was asked for, also where the code has no mask.
+        if pinned[2] == "0" && plan.contains("none") {
+            pinned[3] = "none".into();
+        }
         assert_eq!(plan, pinned.join(","), "{row:?}");
         plans += 1;
     }

@@ -1,7 +1,7 @@
 //! With two levels and no mask, the stored form is that of the Linux kernel's BCH library.
 
 use fastrand::Rng;
-use psmc::{Config, Layout};
+use psmc::Layout;
 
 use crate::support::*;
 

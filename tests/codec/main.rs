@@ -22,6 +22,7 @@ mod frame;
 mod golden;
 mod hostile;
 mod linux;
+mod lost_words;
 mod maps;
 mod old_word;
 mod overload;

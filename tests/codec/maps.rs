@@ -1,7 +1,7 @@
 //! Defect maps, and what it means that one is certified.
 
 use fastrand::Rng;
-use psmc::{Codec, Config, Defect, DefectMap, Layout, Report, Scheme};
+use psmc::{Codec, Defect, DefectMap, Layout, Report, Scheme};
 
 use crate::exhaustive::{each_pattern, worn_ranges};
 use crate::support::*;

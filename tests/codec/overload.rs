@@ -1,7 +1,7 @@
 //! Reads of words that lie outside the promise: exactly which succeed, and what the others give.
 
 use fastrand::Rng;
-use psmc::{Batch, Codec, Config, Defects, Layout, Report, Scheme, Status};
+use psmc::{Batch, Codec, Defects, Layout, Report, Scheme, Status};
 
 use crate::span::Span;
 use crate::support::*;

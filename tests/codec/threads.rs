@@ -1,7 +1,7 @@
 //! The number of threads changes no byte, report or result.
 
 use fastrand::Rng;
-use psmc::{Backend, Batch, Config, Context, Defects, Layout, Options, Status};
+use psmc::{Backend, Batch, Context, Defects, Layout, Options, Status};
 
 use crate::support::*;
 use crate::workload::{Wear, Workload};

@@ -84,6 +84,7 @@ fn rust_type(c: &str) -> String {
         "void" => "()".into(),
         "char" => "std::ffi::c_char".into(),
         "double" => "f64".into(),
+        "float" => "f32".into(),
         "size_t" => "usize".into(),
         name if name.ends_with("_t") => {
             format!("{}{}", &name[..1], name.trim_matches(|c: char| !c.is_ascii_digit()))

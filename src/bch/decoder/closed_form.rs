@@ -12,9 +12,7 @@ use super::SymbolError;
 use super::low_degree::LowDegree;
 use crate::bch::Code;
 use crate::bch::remainder::Dims;
-use crate::cpu::{Block, Cpu, Simd, bitwise_kernel};
 use crate::error::Result;
-use crate::field::handful::{FEWEST_WORDS, Handful, SHORTS, shorts, shorts_mut};
 use crate::field::tabulate;
 use crate::memory::zeroed;
 
@@ -34,7 +32,7 @@ pub struct Guess {
 impl Guess {
     /// A single error is given twice.
     #[inline(always)]
-    fn new(code: &Code, (count, errors): (usize, [SymbolError; 2])) -> Self {
+    fn new(code: &Code, count: usize, errors: [SymbolError; 2]) -> Self {
         let plausible = |error: SymbolError| {
             (usize::from(error.position) < code.geometry.length) & (error.value != 0)
         };
@@ -76,64 +74,22 @@ impl ClosedForm {
         Ok(Self { syndromes, bytes, whole_bytes })
     }
 
-    /// Makes a guess for each of up to a handful of remainders. `MU` is the bits in a symbol.
+    /// `MU` is the bits in a symbol.
     #[inline(always)]
     pub fn guess<const MU: usize>(
         &self,
-        cpu: Cpu,
-        tables @ (code, _): (&Code, &LowDegree),
-        remainders: &[u64],
-        guesses: &mut [Guess],
-    ) {
-        let len = MU * code.shape.limbs();
-        if guesses.len() < FEWEST_WORDS || code.geometry.radius == 1 {
-            for (i, guess) in guesses.iter_mut().enumerate() {
-                *guess = self
-                    .guess_one::<MU>(tables, self.syndromes::<MU>(code, &remainders[i * len..]));
-            }
-            return;
-        }
-        let (mut rows, count) = ([Block::default(); 4], guesses.len().min(SHORTS));
-        for i in 0..count {
-            let syndromes = self.syndromes::<MU>(code, &remainders[i * len..]);
-            // In a binary code the even syndromes are squares of the others.
-            for j in 0..4 {
-                if MU > 1 || j % 2 == 0 {
-                    shorts_mut(&mut rows[j])[i] = syndromes[j];
-                }
-            }
-        }
-        let Located { counts, positions, logs, kept } =
-            Self::locate_together(cpu, tables, &rows, count);
-        for (i, guess) in guesses[..count].iter_mut().enumerate() {
-            let error = |k: usize| {
-                let value = if MU == 1 {
-                    1
-                } else {
-                    code.symbols.symbol_of_log(shorts(&logs[k])[i].into())
-                };
-                SymbolError::new(shorts(&positions[k])[i], value)
-            };
-            *guess = if shorts(&kept)[i] == 0 {
-                self.guess_one::<MU>(tables, rows.each_ref().map(|row| shorts(row)[i]))
-            } else {
-                Guess::new(code, (shorts(&counts)[i].into(), [error(0), error(1)]))
-            };
-        }
-    }
-
-    #[inline(always)]
-    fn guess_one<const MU: usize>(
-        &self,
-        (code, low_degree): (&Code, &LowDegree),
-        syndromes: [u16; 4],
+        code: &Code,
+        low_degree: &LowDegree,
+        remainder: &[u64],
     ) -> Guess {
+        let syndromes = self.syndromes::<MU>(code, remainder);
         let located = if MU == 1 {
             locate_bits(code, low_degree, syndromes)
         } else {
             locate(code, low_degree, syndromes)
         };
-        Guess::new(code, located.unwrap_or_default())
+        let (count, errors) = located.unwrap_or_default();
+        Guess::new(code, count, errors)
     }
 
     /// S₁ to S₄.
@@ -161,109 +117,6 @@ impl ClosedForm {
         }
         bytemuck::cast(packed)
     }
-
-    /// The same formulas for the first `count` shorts of S₁ to S₄.
-    #[inline(never)]
-    fn locate_together(
-        cpu: Cpu,
-        (code, low_degree): (&Code, &LowDegree),
-        syndromes: &[Block; 4],
-        count: usize,
-    ) -> Located {
-        bitwise_kernel!(cpu, |simd| {
-            let (handful, syndromes) =
-                (&mut Handful::new(simd, &code.field, count), bytemuck::cast(*syndromes));
-            let mut located = Located::default();
-            let (one, two) = if code.geometry.symbol_bits == 1 {
-                locate_bits_in(handful, low_degree, syndromes, &mut located)
-            } else {
-                locate_in(handful, low_degree, syndromes, &mut located)
-            };
-            located.counts =
-                simd.block(simd.select(one, handful.splat(1), simd.and(two, handful.splat(2))));
-            Located { kept: simd.block(handful.kept), ..located }
-        })
-    }
-}
-
-/// The guesses of a handful of words, a short for each.
-#[derive(Default)]
-struct Located {
-    counts: Block,
-    positions: [Block; 2],
-    /// The logarithms of the values.
-    logs: [Block; 2],
-    /// As [`Handful::kept`].
-    kept: Block,
-}
-
-/// Sets the positions as [`locate_bits`] does. Returns all ones for the words with one error, and for those
-/// with two.
-#[inline(always)]
-fn locate_bits_in<S: Simd>(
-    handful: &mut Handful<S>,
-    low_degree: &LowDegree,
-    [s1, _, s3, _]: [S::V; 4],
-    located: &mut Located,
-) -> (S::V, S::V) {
-    let (simd, [l1]) = (handful.simd, handful.log([s1]));
-    let (cube, position) =
-        (handful.times(handful.times(l1, l1), l1), handful.over(simd.zero(), l1));
-    let difference = simd.xor(handful.exp([cube])[0], s3);
-    let one = handful.equal(difference, simd.zero());
-    located.positions = [simd.block(position); 2];
-    if handful.all(one) {
-        return (one, simd.zero());
-    }
-    let u = handful.over(handful.log_or_none([difference])[0], cube);
-    let [y] = handful.map([u], |u| low_degree.one_of_two(u));
-    for (out, y) in located.positions.iter_mut().zip([y, handful.over(u, y)]) {
-        *out = simd.block(handful.over(position, simd.and_not(y, one)));
-    }
-    (one, simd.at_least(y, handful.splat(1)))
-}
-
-/// [`locate_bits_in`] for [`locate`], which also sets the values.
-#[inline(always)]
-fn locate_in<S: Simd>(
-    handful: &mut Handful<S>,
-    low_degree: &LowDegree,
-    syndromes: [S::V; 4],
-    located: &mut Located,
-) -> (S::V, S::V) {
-    let (simd, [l1, l2, l3, l4]) = (handful.simd, handful.log(syndromes));
-    let position = handful.over(l1, l2);
-    let one = simd.and(
-        handful.equal(handful.over(l2, l3), position),
-        handful.equal(handful.over(l3, l4), position),
-    );
-    let (value, kept_if_one) = (handful.times(l1, position), simd.and(one, handful.kept));
-    (located.positions, located.logs) = ([simd.block(position); 2], [simd.block(value); 2]);
-    if handful.all(one) {
-        return (one, simd.zero());
-    }
-
-    let [a, b, c, d, e, f] = handful.exp([
-        handful.times(l1, l3),
-        handful.times(l2, l2),
-        handful.times(l1, l4),
-        handful.times(l2, l3),
-        handful.times(l2, l4),
-        handful.times(l3, l3),
-    ]);
-    let [determinant, sum, product] = handful.log([simd.xor(a, b), simd.xor(c, d), simd.xor(e, f)]);
-    let over_sigma = handful.over(determinant, sum);
-    let u = handful.times(handful.over(product, sum), over_sigma);
-    let [y] = handful.map([u], |u| low_degree.one_of_two(u));
-    let [a, b] = handful.exp([handful.times(l1, y), handful.times(l2, over_sigma)]);
-    let shares = handful.log([simd.xor(simd.xor(a, b), syndromes[0]), simd.xor(a, b)]);
-    for (k, (share, y)) in shares.into_iter().zip([y, handful.over(u, y)]).enumerate() {
-        let of_two = handful.over(over_sigma, y);
-        located.positions[k] = simd.block(simd.select(one, position, of_two));
-        located.logs[k] = simd.block(simd.select(one, value, handful.times(share, of_two)));
-    }
-    handful.kept = simd.or(handful.kept, kept_if_one);
-    (one, simd.at_least(y, handful.splat(1)))
 }
 
 /// Σ `entry(tables[i], bytes[i])`, four terms to a turn of the loop.

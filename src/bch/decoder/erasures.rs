@@ -20,7 +20,8 @@ impl Decoder {
         &self,
         cpu: Cpu,
         code: &Code,
-        (remainder, erased): (&[u64], &[u16]),
+        remainder: &[u64],
+        erased: &[u16],
         scratch: &mut DecoderScratch,
         errata: &'a mut [SymbolError; MAX_ERRATA],
     ) -> Option<&'a [SymbolError]> {

@@ -5,32 +5,27 @@ use super::HANDFUL;
 use super::berlekamp::{Berlekamp, Recurrence};
 use super::massey::Massey;
 use super::packed::Packed;
-use super::stieltjes::Stieltjes;
 use super::syndromes::Syndromes;
-use crate::bch::{Code, Geometry};
+use crate::bch::Code;
 use crate::cpu::{Block, Cpu, Simd, kernel, with_bitwise};
 use crate::error::Result;
 use crate::field::ones;
 use crate::field::split::{Factors, SPLIT, element, unsplit};
-use crate::memory::{reserved, zeroed};
-
-/// From so many words on, their divisions overlap enough for [`Stieltjes`] to pay.
-const FEWEST_DIVIDING: usize = 3;
+use crate::memory::zeroed;
 
 /// One word's result.
 pub struct Locator {
     /// `None` once any step has failed.
     pub found: Option<Recurrence>,
     terms: Box<[[u16; SPLIT]]>,
-    /// Λ before it last grew, from the term `first` on. A binary code has no use for it.
+    /// Λ before it last grew. A binary code has no use for it.
     previous: Box<[[u16; SPLIT]]>,
-    first: usize,
 }
 
 impl Locator {
     pub fn new(radius: usize) -> Result<Self> {
         let polynomial = || zeroed((radius + 1) / SPLIT + 1);
-        Ok(Self { found: None, terms: polynomial()?, previous: polynomial()?, first: 0 })
+        Ok(Self { found: None, terms: polynomial()?, previous: polynomial()? })
     }
 
     /// It is 0 after a failure.
@@ -47,8 +42,7 @@ impl Locator {
 
     #[inline(always)]
     pub fn previous(&self) -> &[u16] {
-        &self.previous.as_flattened()[self.first..]
-            [..self.found.map_or(0, |found| found.previous_length + 1)]
+        &self.previous.as_flattened()[..self.found.map_or(0, |found| found.previous_length + 1)]
     }
 
     /// Berlekamp–Massey on `count` syndromes, which are every `spacing`-th one.
@@ -69,7 +63,7 @@ impl Locator {
             };
         }
         let found = massey.run(field, (spacing * count, step), spacing * count / 2);
-        (self.found, self.first) = (found, 0);
+        self.found = found;
         let Some(Recurrence { length, previous_length, .. }) = self.found else { return };
         self.terms.as_flattened_mut()[..=length].copy_from_slice(&massey.locator[..=length]);
         let previous = self.previous.as_flattened_mut().iter_mut();
@@ -82,21 +76,15 @@ impl Locator {
 /// Room for a handful of words.
 pub struct Locators {
     packed: Box<[Packed]>,
-    stieltjes: Vec<Stieltjes>,
     berlekamp: Berlekamp,
     radius: usize,
 }
 
 impl Locators {
     pub fn new(code: &Code) -> Result<Self> {
-        let Geometry { symbol_bits, radius, .. } = code.geometry;
-        let mut stieltjes = reserved(HANDFUL)?;
-        for _ in (0..HANDFUL).filter(|_| symbol_bits > 1) {
-            stieltjes.push(Stieltjes::new(radius)?);
-        }
+        let radius = code.geometry.radius;
         Ok(Self {
             packed: zeroed(HANDFUL)?,
-            stieltjes,
             berlekamp: Berlekamp::new(&code.field, radius)?,
             radius,
         })
@@ -125,49 +113,39 @@ impl Locators {
         &mut self,
         simd: S,
         (code, Syndromes { factors, count: all, .. }): (&Code, &Syndromes),
-        syndromes @ (blocks, count): (&[Block], usize),
+        (blocks, count): (&[Block], usize),
         massey: &mut Massey,
         words: &mut [Locator],
     ) {
-        let (every, tables, only_odd) =
-            ((1 << words.len()) - 1, (code, factors), *all == code.geometry.radius);
+        let (tables, only_odd) = ((code, factors), *all == code.geometry.radius);
         if const { !S::TUNING.has_multiplier } {
             for (word, blocks) in words.iter_mut().zip(blocks.chunks(count.div_ceil(SPLIT))) {
                 word.find_by_logs(code, massey, blocks, (count, if only_odd { 2 } else { 1 }));
             }
         } else if only_odd {
-            kernel!(simd, self.run_berlekamp::<S, true>(simd, factors, syndromes, (words, every)));
+            kernel!(simd, self.run_berlekamp::<S, true>(simd, factors, blocks, count, words));
         } else if code.geometry.symbol_bits == 1 {
             kernel!(simd, self.run_packed(simd, tables, blocks, words));
         } else {
-            kernel!(simd, {
-                let is_many = words.len() >= FEWEST_DIVIDING;
-                let left = if is_many {
-                    self.run_stieltjes(simd, tables, syndromes, words)
-                } else {
-                    every
-                };
-                self.run_berlekamp::<S, false>(simd, factors, syndromes, (words, left));
-            });
+            kernel!(simd, self.run_berlekamp::<S, false>(simd, factors, blocks, count, words));
         }
     }
 
-    /// Takes a `set` of the words, one after another.
     #[inline(always)]
     fn run_berlekamp<S: Simd, const BINARY: bool>(
         &mut self,
         simd: S,
         factors: &Factors,
-        (blocks, count): (&[Block], usize),
-        (words, set): (&mut [Locator], u64),
+        blocks: &[Block],
+        count: usize,
+        words: &mut [Locator],
     ) {
         let (state, len, radius) = (&mut self.berlekamp, count.div_ceil(SPLIT), self.radius);
         // With fewer syndromes than all, a longer locator could foretell none.
         let limit = if count < radius { count - 1 } else { radius };
-        for i in ones(set) {
+        for (i, word) in words.iter_mut().enumerate() {
             let found = state.run::<S, BINARY>(simd, factors, &blocks[i * len..], (count, limit));
-            let word = &mut words[i];
-            (word.found, word.first) = (found, 0);
+            word.found = found;
             for block in 0..word.degree() / SPLIT + 1 {
                 word.terms[block] = unsplit(simd, &state.locator[block]);
                 if !BINARY {
@@ -175,46 +153,6 @@ impl Locators {
                 }
             }
         }
-    }
-
-    /// Returns the set of the words that it cannot finish.
-    #[inline(always)]
-    fn run_stieltjes<S: Simd>(
-        &mut self,
-        simd: S,
-        (Code { field, .. }, factors): (&Code, &Factors),
-        (blocks, count): (&[Block], usize),
-        words: &mut [Locator],
-    ) -> u64 {
-        let (states, len, mut going) =
-            (&mut self.stieltjes[..words.len()], count.div_ceil(SPLIT), 0);
-        for (i, state) in states.iter_mut().enumerate() {
-            state.start(&blocks[i * len..][..len]);
-            going |= u64::from(state.discrepancy() != 0) << i;
-        }
-        let (mut k, mut left) = (0, count);
-        while going != 0 && left > 0 {
-            for i in ones(going) {
-                states[i].divide(field);
-            }
-            for i in ones(std::mem::take(&mut going)) {
-                states[i].grow(simd, factors, k, left);
-                going |= u64::from(states[i].discrepancy() != 0) << i;
-            }
-            (k, left) = (k + 1, left - 2);
-        }
-        let mut unfinished = 0;
-        for (i, (word, state)) in words.iter_mut().zip(states).enumerate() {
-            (word.found, word.first) = (state.end(simd, field, count), 2);
-            unfinished |= u64::from(word.found.is_none()) << i;
-            for (block, [terms, previous]) in
-                state.terms[..=(word.degree() + 1) / SPLIT].iter().enumerate()
-            {
-                (word.terms[block], word.previous[block]) =
-                    (unsplit(simd, terms), unsplit(simd, previous));
-            }
-        }
-        unfinished
     }
 
     #[inline(always)]

@@ -46,18 +46,6 @@ impl LowDegree {
         (y != 0).then(|| [y, field.minus(u, y)])
     }
 
-    /// The logarithm of one solution of y² + y = α^`u`, or zero if it has none.
-    #[inline(always)]
-    pub fn one_of_two(&self, u: u16) -> u16 {
-        self.quadratic.get(usize::from(u)).copied().unwrap_or(0)
-    }
-
-    /// The same for z³ + z = α^`u`, or zero unless it has three.
-    #[inline(always)]
-    pub fn one_of_three(&self, u: u16) -> u16 {
-        self.cubic.get(usize::from(u)).copied().unwrap_or(0)
-    }
-
     /// The logarithms of the roots of a polynomial of this degree, whose constant term is not zero.
     pub fn roots(&self, field: &Field, degree: usize, terms: &Terms) -> Option<[u32; MAX_DEGREE]> {
         match degree {

@@ -15,12 +15,10 @@ mod locators;
 mod low_degree;
 mod massey;
 mod packed;
-mod quartics;
 mod queue;
 mod resultants;
 mod roots;
 mod single;
-mod stieltjes;
 mod sweep;
 mod syndromes;
 #[cfg(test)]
@@ -86,13 +84,13 @@ impl Route {
 }
 
 /// The words that take each step of a route in turn, so that their cache misses overlap.
-const HANDFUL: usize = crate::field::handful::SHORTS;
+const HANDFUL: usize = 16;
 
 pub struct Decoder {
     shared: Shared,
     closed_form: ClosedForm,
     /// Absent up to radius 2, where the closed form decides every word.
-    general: Option<Box<[General; 1]>>,
+    general: Option<Box<General>>,
 }
 
 /// The tables that several routes use.
@@ -220,9 +218,10 @@ impl Decoder {
     ) -> Result<DecoderScratch> {
         self.shared.roots.sweep.prepare(cpu, &code.field)?;
         let radius = code.geometry.radius;
-        let general = self.general.as_deref().map(|[general]| -> Result<_> {
-            Ok((general.single.scratch(code)?, Group::new(code)?))
-        });
+        let general = self
+            .general
+            .as_deref()
+            .map(|general| -> Result<_> { Ok((general.single.scratch(code)?, Group::new(code)?)) });
         Ok(DecoderScratch {
             queue: Queue::new(code, 2 * Self::GROUP)?,
             settled: Default::default(),
@@ -270,7 +269,7 @@ impl Decoder {
         scratch: &mut DecoderScratch,
         out: &mut [u16],
     ) {
-        if let Some([general]) = self.general.as_deref().filter(|_| code.geometry.symbol_bits > 1)
+        if let Some(general) = self.general.as_deref().filter(|_| code.geometry.symbol_bits > 1)
             && let Some((single, _)) = &mut scratch.general
         {
             return general.single.all_syndromes(cpu, code, remainder, single, out);
@@ -317,12 +316,10 @@ impl Decoder {
             };
             let guesses = &mut guesses[..tries.min(handful)];
             let remainders = &queue.remainders[first * len..];
-            closed_form.guess::<MU>(
-                cpu,
-                (code, &self.shared.roots.low_degree),
-                remainders,
-                guesses,
-            );
+            for (i, guess) in guesses.iter_mut().enumerate() {
+                let low_degree = &self.shared.roots.low_degree;
+                *guess = closed_form.guess::<MU>(code, low_degree, &remainders[i * len..]);
+            }
             let right =
                 self.shared.verify::<MU>(cpu, code, remainders, guesses.iter().map(Guess::errors));
             for i in first..first + handful {
@@ -356,7 +353,7 @@ impl Decoder {
             general: scratch,
             ..
         } = scratch;
-        let (Some([general]), Some((single, group))) = (self.general.as_deref(), scratch) else {
+        let (Some(general), Some((single, group))) = (self.general.as_deref(), scratch) else {
             unreachable!("the closed form decides every word of this code");
         };
         let (count, len) = (Self::GROUP.min(*hard), code.remainder_limbs());

@@ -8,6 +8,7 @@ use crate::memory::zeroed;
 ///
 /// A kernel writes the remainder of its next word straight into place, and raises `len` only if that
 /// is not zero.
+#[derive(Default)]
 pub struct Queue {
     pub len: usize,
     pub tags: Box<[usize]>,

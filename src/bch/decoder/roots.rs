@@ -12,13 +12,11 @@
 
 use super::SymbolError;
 use super::low_degree::{LowDegree, MAX_DEGREE, Terms};
-use super::quartics;
 use super::sweep::{Sweep, SweepScratch};
 use crate::bch::Code;
-use crate::cpu::{Block, Cpu, Simd, bitwise_kernel};
+use crate::cpu::Cpu;
 use crate::error::Result;
-use crate::field::handful::{FEWEST_WORDS, Handful, SHORTS, shorts, shorts_mut};
-use crate::field::{Field, NO_LOG, ones};
+use crate::field::Field;
 
 pub struct RootFinder {
     pub low_degree: LowDegree,
@@ -35,7 +33,6 @@ pub struct Quotient {
     pub found: u16,
     /// The positions before this are swept.
     swept: u32,
-    roots: Option<[u32; MAX_DEGREE]>,
 }
 
 impl Quotient {
@@ -95,14 +92,13 @@ impl RootFinder {
         scratch: &mut SweepScratch,
         errors: &mut [SymbolError],
     ) -> bool {
-        let quotients = &mut [Quotient::of(locator)];
-        if quotients[0].needs_a_sweep() {
-            self.sweep(cpu, locator, scratch, errors, &mut quotients[0]);
-            quotients[0].divide(field, locator, errors);
+        let quotient = &mut Quotient::of(locator);
+        if quotient.needs_a_sweep() {
+            self.sweep(cpu, locator, scratch, errors, quotient);
+            quotient.divide(field, locator, errors);
         }
-        self.solve(cpu, field, quotients);
-        let ([quotient], last) = (quotients, &mut [SymbolError::default(); MAX_DEGREE]);
-        let splits = self.finish(quotient, last);
+        let last = &mut [SymbolError::default(); MAX_DEGREE];
+        let splits = self.finish(field, quotient, last);
         errors[quotient.found.into()..].iter_mut().zip(last).for_each(|(to, from)| *to = *from);
         splits
     }
@@ -123,63 +119,21 @@ impl RootFinder {
         quotient.missing -= quotient.found;
     }
 
-    /// The formulas, for up to a handful of locators.
-    #[inline(always)]
-    pub fn solve(&self, cpu: Cpu, field: &Field, quotients: &mut [Quotient]) {
-        let (mut left, mut high) = (0u64, 0u64);
-        for (i, quotient) in quotients.iter().enumerate() {
-            left |= u64::from(quotient.terms[0] != 0) << i;
-            high |= u64::from(matches!(quotient.missing, 3 | 4)) << i;
-        }
-        if quotients.len() >= FEWEST_WORDS && high.count_ones() as usize >= FEWEST_WORDS {
-            left &= !self.solve_together(cpu, field, quotients, high);
-        }
-        for i in ones(left) {
-            let Quotient { terms, missing, roots, .. } = &mut quotients[i];
-            *roots = self.low_degree.roots(field, (*missing).into(), terms);
-        }
-    }
-
-    /// Solves most of a `set` of cubics and quartics, and returns which. A cubic is given the root 0.
-    #[inline(never)]
-    fn solve_together(&self, cpu: Cpu, field: &Field, quotients: &mut [Quotient], set: u64) -> u64 {
-        let (mut terms, mut cubic) = ([Block::default(); MAX_DEGREE + 1], Block::default());
-        for (short, i) in (0..SHORTS).zip(ones(set)) {
-            let rows = terms.iter_mut().zip(quotients[i].terms);
-            rows.for_each(|(row, term)| shorts_mut(row)[short] = term);
-            shorts_mut(&mut cubic)[short] = (quotients[i].missing % 2).wrapping_neg();
-        }
-        let (terms, cubic) = (&terms, &cubic);
-        let (roots, kept) = bitwise_kernel!(cpu, |simd| {
-            let (mut raised, mut lower) = ([simd.zero(); MAX_DEGREE + 1], simd.zero());
-            for (raised, term) in raised.iter_mut().zip(terms) {
-                (*raised, lower) =
-                    (simd.select(simd.get(cubic), lower, simd.get(term)), simd.get(term));
-            }
-            let handful = &mut Handful::new(simd, field, set.count_ones() as usize);
-            let (all, mut roots) = (
-                quartics::roots(handful, &self.low_degree, raised),
-                [Block::default(); MAX_DEGREE],
-            );
-            for (root, log) in roots.iter_mut().zip(all) {
-                let is_zero = handful.equal(log, handful.splat(NO_LOG.into()));
-                *root = simd.block(simd.select(is_zero, all[MAX_DEGREE - 1], log));
-            }
-            (roots, simd.block(handful.kept))
-        });
-        let mut solved = 0;
-        for (short, i) in (0..SHORTS).zip(ones(set)).filter(|&(short, _)| shorts(&kept)[short] != 0)
-        {
-            quotients[i].roots = Some(std::array::from_fn(|k| shorts(&roots[k])[short].into()));
-            solved |= 1 << i;
-        }
-        solved
-    }
-
     /// The last step: sets the errors that follow those of the sweep, and anything after them.
     #[inline(always)]
-    pub fn finish(&self, quotient: &Quotient, errors: &mut [SymbolError; MAX_DEGREE]) -> bool {
-        let Some(positions) = quotient.roots else { return false };
+    pub fn finish(
+        &self,
+        field: &Field,
+        quotient: &Quotient,
+        errors: &mut [SymbolError; MAX_DEGREE],
+    ) -> bool {
+        let Quotient { terms, missing, .. } = quotient;
+        if terms[0] == 0 {
+            return false;
+        }
+        let Some(positions) = self.low_degree.roots(field, (*missing).into(), terms) else {
+            return false;
+        };
         // One that lies in the swept part is a double root. A loop of fixed length takes no guessing.
         let mut all = true;
         for (k, (error, position)) in (0..).zip(errors.iter_mut().zip(positions)) {
@@ -215,7 +169,7 @@ mod tests {
                 padding: 0,
                 parity: false,
             };
-            let code = Code::new(geometry).unwrap();
+            let code = Code::new(Cpu::fastest(), geometry).unwrap();
             let (field, finder) = (&code.field, RootFinder::new(&code).unwrap());
             let mut scratch = finder.sweep.scratch().unwrap();
             // Small fields reach the formulas' special cases.

@@ -15,7 +15,7 @@ use super::syndromes::{Folded, Syndromes};
 use super::values::Values;
 use super::{HANDFUL, Settle, Shared, SymbolError};
 use crate::bch::Code;
-use crate::cpu::{Block, Cpu, with_bitwise, with_const};
+use crate::cpu::{Block, Cpu, with_const};
 use crate::error::Result;
 use crate::field::ones;
 use crate::field::split::{SPLIT, element};
@@ -151,21 +151,18 @@ impl Single {
         for i in ones(swept) {
             quotients[i].divide(field, words[i].terms(), &errors[i * stride..]);
         }
-        roots.solve(cpu, field, quotients);
         for (i, (word, quotient)) in words.iter_mut().zip(&*quotients).enumerate() {
             let last = &mut errors[i * stride + usize::from(quotient.found)..];
-            if !roots.finish(quotient, &mut last.as_chunks_mut().0[0]) {
+            if !roots.finish(field, quotient, &mut last.as_chunks_mut().0[0]) {
                 word.found = None;
             }
         }
 
-        let tables = (code, &self.syndromes.factors);
-        for (i, word) in words.iter_mut().enumerate().filter(|_| code.geometry.symbol_bits > 1) {
-            let Some(found) = &word.found else { continue };
-            let (terms, errors) =
-                ((word.terms(), word.previous()), &mut errors[i * stride..][..found.length]);
-            if !with_bitwise!(cpu, |simd| room.values.set(simd, tables, terms, found, errors)) {
-                word.found = None;
+        if code.geometry.symbol_bits > 1 {
+            for (word, errors) in words.iter_mut().zip(errors.chunks_mut(stride)) {
+                if !room.values.set(code, word, errors) {
+                    word.found = None;
+                }
             }
         }
     }

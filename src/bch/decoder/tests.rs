@@ -10,8 +10,8 @@ use crate::bch::remainder::Dims;
 use crate::bch::remainder::tests::{code, long_division};
 use crate::cpu::{Cpu, with_const};
 
-/// The bits of a symbol, M, the radius and the length. Small fields meet the zeros that the lanes and the
-/// three-term recurrence give up at. Long codes have runs of units, and large radii are folded.
+/// The bits of a symbol, M, the radius and the length. Small fields meet the formulas' special cases.
+/// Long codes have runs of units, and large radii are folded.
 const CODES: [(usize, usize, usize, usize); 14] = [
     (1, 5, 2, 31),
     (1, 6, 4, 60),

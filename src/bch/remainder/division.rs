@@ -7,17 +7,14 @@
 //! ```
 //!
 //! which falls within the next W limbs. Limbs stay in memory order, so no byte is swapped.
-//!
-//! Eight tables of long residues would outgrow the caches, so those go a byte at a time, through [`super::lfsr`].
 
-use super::lfsr::{Lfsr, fill_rows};
 use crate::bch::Code;
 use crate::cpu::{Line, Pair, Tiling, with_const};
 use crate::error::Result;
-use crate::field::shifted_up;
+use crate::field::{shifted_up, tabulate};
 use crate::memory::zeroed;
 
-/// A number of more limbs, and any that goes through a register, keeps so many besides those of a residue.
+/// A number of more limbs keeps so many besides those of a residue.
 /// Then a step need not wait for the ones just before it.
 const LONG_LIMBS: usize = 24;
 const LAG: usize = 2;
@@ -29,18 +26,16 @@ pub struct Division {
     pub stride: usize,
     /// The limbs that a step adds to.
     reach: usize,
-    /// By byte of a limb and its value: a residue, padded with zeros. It is empty if there is a register.
+    /// By byte of a limb and its value: a residue, padded with zeros.
     table: Box<[Line]>,
-    register: Option<Lfsr>,
 }
 
 impl Division {
     /// For words of this code times X^`scale`, modulo G times the same.
     pub fn new(code: &Code, scale: usize) -> Result<Self> {
         let reach = (code.geometry.binary_checks + scale).div_ceil(64).max(1);
-        let (end, mut pairs) = (code.geometry.length + scale, reach.div_ceil(2));
-        let is_wide = pairs >= Lfsr::NARROWEST;
-        let kept = if is_wide || end > 64 * LONG_LIMBS { reach + LAG } else { reach };
+        let (end, pairs) = (code.geometry.length + scale, reach.div_ceil(2));
+        let kept = if end > 64 * LONG_LIMBS { reach + LAG } else { reach };
         let len = end.div_ceil(64).max(kept);
 
         let mut power = code.binary_residue(Some((64 * kept - scale) as i64))?;
@@ -51,30 +46,13 @@ impl Division {
             }
             power.raise();
         };
-        let (mut table, mut register) = (Box::default(), None);
-        if is_wide {
-            pairs = register.insert(Lfsr::new(reach, LAG, next_image)?).pairs();
-        } else {
-            table = zeroed::<Line>(8 * 64 * pairs)?;
-            let mut images = zeroed::<u64>(8 * 2 * pairs)?;
-            for byte in (0..8).rev() {
-                images.chunks_exact_mut(2 * pairs).for_each(&mut next_image);
-                fill_rows::<256>(
-                    Line::pairs_mut(&mut table),
-                    Tiling { width: pairs, count: 1 },
-                    byte,
-                    &images,
-                );
-            }
+        let (mut table, mut images) = (zeroed::<Line>(8 * 64 * pairs)?, zeroed(8 * 2 * pairs)?);
+        for byte in (0..8).rev() {
+            images.chunks_exact_mut(2 * pairs).for_each(&mut next_image);
+            let tiling = Tiling { width: pairs, count: 1 };
+            fill_rows::<256>(Line::pairs_mut(&mut table), tiling, byte, &images);
         }
-        Ok(Self {
-            steps: len - kept,
-            kept,
-            stride: len + 2 * pairs - reach,
-            reach,
-            table,
-            register,
-        })
+        Ok(Self { steps: len - kept, kept, stride: len + 2 * pairs - reach, reach, table })
     }
 
     /// The residue of a number, if W is 1. It then stays in a register.
@@ -91,29 +69,47 @@ impl Division {
     /// Makes the last W limbs of a number congruent to the whole. `room` is as long as the number.
     #[inline(always)]
     pub fn divide(&self, number: &mut [u64], room: &mut [u64]) {
-        if let Some(register) = &self.register {
-            return register.run(number, self.steps, room.as_chunks_mut().0);
-        }
-        with_const!(self.reach.div_ceil(2), [1, 2, 3], |PAIRS| self.slice::<PAIRS>(number, room));
+        let pairs = self.reach.div_ceil(2);
+        with_const!(if pairs <= 5 { pairs } else { 0 }, [0, 1, 2, 3, 4, 5], |PAIRS| self
+            .slice::<PAIRS>(number, room));
     }
 
     /// Even steps add to `other` and odd ones to `number`, so no load of a pair straddles two stores.
+    /// `PAIRS` is those of a residue, or 0 for any.
     #[inline(never)]
     fn slice<const PAIRS: usize>(&self, number: &mut [u64], other: &mut [u64]) {
-        let tables = &Line::pairs(&self.table).as_chunks::<PAIRS>().0.as_chunks::<256>().0[..8];
+        let pairs = if PAIRS == 0 { self.reach.div_ceil(2) } else { PAIRS };
+        let table = &Line::pairs(&self.table)[..8 * 256 * pairs];
         let (other, ahead) = (&mut other[..number.len()], 1 + self.kept - self.reach);
         other.fill(0);
         let (mut next, mut last) = (&mut *other, &mut *number);
         for step in 0..self.steps {
             let bytes = (next[step] ^ last[step]).to_le_bytes();
-            let rows: [_; 8] = std::array::from_fn(|k| &tables[k][usize::from(bytes[k])]);
-            let to = &mut next[step + ahead..].as_chunks_mut().0.as_chunks_mut::<PAIRS>().0[0];
-            *to = std::array::from_fn(|i| Pair::sum::<8>(to[i], |k| rows[k][i]));
+            let row = |k: usize| &table[(256 * k + usize::from(bytes[k])) * pairs..][..pairs];
+            let rows = [row(0), row(1), row(2), row(3), row(4), row(5), row(6), row(7)];
+            let to = &mut next[step + ahead..].as_chunks_mut().0[..pairs];
+            for i in 0..pairs {
+                to[i] = Pair::sum::<8>(to[i], |k| rows[k][i]);
+            }
             (next, last) = (last, next);
         }
         number[self.steps..]
             .iter_mut()
             .zip(&other[self.steps..])
             .for_each(|(to, from)| *to ^= from);
+    }
+}
+
+/// Fills, in each tile, the rows for the `N` values of one digit, from the images of its bits.
+pub fn fill_rows<const N: usize>(table: &mut [Pair], tiling: Tiling, digit: usize, images: &[u64]) {
+    let (width, len) = (tiling.width, 2 * tiling.vectors());
+    for (tile, table) in table.chunks_exact_mut(table.len() / tiling.count).enumerate() {
+        for limb in 0..2 * width {
+            let mut column = [0; N];
+            tabulate(&mut column, |bit| images[bit * len + 2 * width * tile + limb]);
+            for (row, value) in table[digit * N * width..].chunks_exact_mut(width).zip(column) {
+                row[limb / 2].0[limb % 2] = value;
+            }
+        }
     }
 }

@@ -23,7 +23,7 @@ use bytemuck::{Zeroable, cast, cast_ref};
 use super::{Dims, SpanClass};
 use crate::bch::Code;
 use crate::cpu::bytes::{HALF, end_halves, load_end, read_le, store_end, write_le};
-use crate::cpu::{BLOCK_BYTES, Block, BlockWide, Register, STEP_BYTES, Simd, Step, clmul};
+use crate::cpu::{BLOCK_BYTES, Block, Register, STEP_BYTES, Simd, Step, Vectors, clmul};
 use crate::error::Result;
 use crate::memory::{collected, zeroed};
 
@@ -138,7 +138,6 @@ impl Keys {
         assert!(to <= to_len && len <= to_len - to);
         let (whole, has_end) = match class {
             SpanClass::UpToOne => (0, true),
-            SpanClass::Two => (1, true),
             SpanClass::Steps => (2 * (len / STEP_BYTES), false),
             SpanClass::One | SpanClass::Any => (len / BLOCK_BYTES, len % BLOCK_BYTES != 0),
         };
@@ -179,11 +178,12 @@ impl<const T: usize> Tile<'_, T> {
         let steps = self.steps.len().min(self.len / STEP_BYTES);
         for i in 0..steps {
             for part in 0..S::Multiplier::PARTS {
-                let mut data = native.part(&from.as_chunks().0[i], part);
+                let mut data = native.get(&from.as_chunks::<STEP_BYTES>().0[i], part);
                 if P::SUBTRACTS {
-                    data = native.add(data, native.part(&subtract.as_chunks().0[i], part));
+                    data = native
+                        .xor(data, native.get(&subtract.as_chunks::<STEP_BYTES>().0[i], part));
                 }
-                native.set_part(&mut to.as_chunks_mut().0[i], part, data);
+                native.set(&mut to.as_chunks_mut::<STEP_BYTES>().0[i], part, data);
                 sum.add::<S, P>(data, &self.steps[i], part);
             }
         }
@@ -212,14 +212,14 @@ impl<const T: usize> Tile<'_, T> {
         }
         let mut sum = sum.in_blocks(simd);
         if let Some((data, keys)) = odd {
-            sum.add::<S, P>(data, keys, 0);
+            sum.add::<S, P>([data], keys, 0);
         }
         if let Some((data, keys, part)) = end {
-            sum.add::<S, P>(data, keys, part);
+            sum.add::<S, P>([data], keys, part);
         }
         let mut sums = *self.biases;
-        for (out, total) in sums.iter_mut().zip(sum.totals) {
-            *out = simd.block(simd.xor(simd.xor(total, simd.get(out)), sum.shared));
+        for (out, [total]) in sums.iter_mut().zip(sum.totals) {
+            *out = simd.block(simd.xor(simd.xor(total, simd.get(out)), sum.shared[0]));
         }
         sums
     }
@@ -242,7 +242,7 @@ impl<W: Register, const T: usize> PairedSum<W, T> {
     /// Adds the products of `bytes` with one part of each key.
     #[inline(always)]
     fn add<S: Simd, P: Pass>(&mut self, bytes: W::R, keys: &[Step; T], part: usize) {
-        let limbs = if P::LITTLE_ENDIAN { bytes } else { self.register.big_endian(bytes) };
+        let limbs = if P::LITTLE_ENDIAN { bytes } else { self.register.swap_bytes(bytes) };
         if const { S::TUNING.has_multiplier } {
             self.add_limbs(limbs, keys, part);
         } else {
@@ -259,20 +259,21 @@ impl<W: Register, const T: usize> PairedSum<W, T> {
     #[inline(always)]
     fn add_limbs(&mut self, limbs: W::R, keys: &[Step; T], part: usize) {
         let register = self.register;
-        self.shared = register.add(self.shared, register.multiply_limbs(limbs));
+        self.shared = register.xor(self.shared, register.clmul(limbs));
         for (total, key) in self.totals.iter_mut().zip(keys) {
-            let keyed = register.add(limbs, register.part(cast_ref(key), part));
-            *total = register.add(*total, register.multiply_limbs(keyed));
+            let keyed =
+                register.xor(limbs, register.get(cast_ref::<_, [u8; STEP_BYTES]>(key), part));
+            *total = register.xor(*total, register.clmul(keyed));
         }
     }
 
     #[inline(always)]
-    fn in_blocks<S: Simd>(self, simd: S) -> PairedSum<BlockWide<S>, T> {
-        let mut sum = PairedSum::new(BlockWide(simd));
+    fn in_blocks<S: Simd>(self, simd: S) -> PairedSum<Vectors<S>, T> {
+        let mut sum = PairedSum::new(Vectors(simd));
         for (to, from) in sum.totals.iter_mut().zip(self.totals) {
-            *to = simd.get(&self.register.to_block(from));
+            *to = [simd.get(&self.register.to_block(from))];
         }
-        sum.shared = simd.get(&self.register.to_block(self.shared));
+        sum.shared = [simd.get(&self.register.to_block(self.shared))];
         sum
     }
 }

@@ -27,6 +27,12 @@ use crate::error::Result;
 use crate::field::shifted_up;
 use crate::memory::zeroed;
 
+/// Room for the limbs lᵢ, and for the sums of h.
+pub struct Folding<'a> {
+    pub low: &'a mut [Block],
+    pub high: &'a mut [Block],
+}
+
 #[derive(Default)]
 pub struct LongReduction {
     /// The tables that multiply by each X^(64(i − f)), by 1/g and by g.
@@ -63,19 +69,20 @@ impl LongReduction {
     }
 
     /// Adds to a remainder of `limbs` limbs a plane, in tiles of `T`, and returns whether it is
-    /// then zero. `sums` has [`Dims::plane_sums`] for each plane; `low` and `high` are scratch.
+    /// then zero. `sums` has [`Dims::plane_sums`] for each plane.
     #[inline(always)]
     pub fn reduce<S: Simd, const PLANES: usize, const T: usize>(
         &self,
         simd: S,
-        (dims, limbs): (impl Dims, usize),
+        dims: impl Dims,
+        limbs: usize,
         sums: &[Block],
-        (low, high): (&mut [Block], &mut [Block]),
+        Folding { low, high }: Folding,
         remainder: &mut [u64],
     ) -> bool {
         let low = &mut low[..(PLANES * dims.folded()).div_ceil(2)];
         let high = &mut high[..(PLANES * limbs).div_ceil(2)];
-        split::<S, PLANES>(simd, (dims, limbs), sums, low, high);
+        split::<S, PLANES>(simd, dims, limbs, sums, low, high);
         if dims.folded() > 0 {
             add_product::<_, T>(simd.wide(), &self.negative_powers, low, high);
         }
@@ -149,7 +156,8 @@ impl LongReduction {
 #[inline(always)]
 fn split<S: Simd, const PLANES: usize>(
     simd: S,
-    (dims, limbs): (impl Dims, usize),
+    dims: impl Dims,
+    limbs: usize,
     sums: &[Block],
     low: &mut [Block],
     high: &mut [Block],
@@ -230,7 +238,7 @@ fn add_tile<W: Wide, const T: usize>(
     table: &[Block],
     row: usize,
     inputs: &[Block],
-    shared: &mut Option<W::W>,
+    shared: &mut Option<W::R>,
     sums: &mut [Block],
 ) {
     let (len, mut totals) = (sums.len(), [Zeroable::zeroed(); T]);

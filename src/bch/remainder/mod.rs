@@ -12,13 +12,12 @@
 
 mod division;
 mod dot;
-mod lfsr;
+mod high;
 mod long;
 mod reflected;
 mod shape;
 mod short;
 mod slicing;
-mod summing;
 #[cfg(test)]
 pub mod tests;
 mod whole;
@@ -27,16 +26,17 @@ use std::marker::PhantomData;
 use std::sync::OnceLock;
 
 pub use dot::{Pass, Read, Segment, Span, Streams, Write};
+pub use high::{High, HighPart};
 pub use shape::{Dims, Fixed, Shape, SpanClass};
-pub use summing::{High, HighPart};
 pub use whole::{WholeScratch, WholeWord};
 
 use super::Code;
-use crate::cpu::{Block, Cpu, Simd, Tiling, kernel, unroll, with_const, with_tile};
+use crate::cpu::{Block, Cpu, Simd, kernel, unroll, with_const};
 use crate::error::Result;
+use crate::field::MAX_PLANES;
 use crate::memory::reserved;
 use dot::{Keys, Tile};
-use long::LongReduction;
+use long::{Folding, LongReduction};
 use short::ShortReduction;
 use slicing::Slicing;
 
@@ -97,73 +97,79 @@ pub trait Kernel {
     fn finish<S: Simd>(&self, simd: S, work: &mut [Block], remainder: &mut [u64]) -> bool;
 }
 
-/// Sizes that a [`Kernel`] is compiled for.
-pub trait KernelDims: Dims {
-    /// The kernel for words whose streams have these lengths.
-    fn kernel<P: Pass>(self, modulus: &Modulus, from_len: usize, to_len: usize) -> impl Kernel;
-}
-
-/// A kernel that is inlined whole, and works in registers.
-struct Unrolled<'a, P, const PLANES: usize, const LIMBS: usize> {
+/// A kernel that is inlined whole, and works in registers. It has `SPANS` spans, or any number up to
+/// [`MAX_PLANES`] if that is 0.
+struct Unrolled<'a, P, const PLANES: usize, const LIMBS: usize, const SPANS: usize> {
     modulus: &'a Modulus,
-    tiles: [Tile<'a, LIMBS>; PLANES],
-    sums: [Block; 8],
+    tiles: [Tile<'a, LIMBS>; MAX_PLANES],
+    /// By plane, with one more than a residue has.
+    sums: [[Block; 3]; PLANES],
     pass: PhantomData<P>,
 }
 
-impl<const PLANES: usize, const LIMBS: usize, const CLASS: usize> KernelDims
-    for Fixed<PLANES, LIMBS, CLASS>
-{
+impl<const PLANES: usize, const LIMBS: usize, const CLASS: usize> Fixed<PLANES, LIMBS, CLASS> {
+    /// The kernel for words whose streams have these lengths.
     #[inline(always)]
-    fn kernel<P: Pass>(self, modulus: &Modulus, from_len: usize, to_len: usize) -> impl Kernel {
-        let spans = &modulus.spans[..PLANES];
-        let mut tiles = [spans[0].tile::<P, LIMBS>(0, self.class(), from_len, to_len); PLANES];
-        unroll!(PLANE in [1, 2, 3, 4] {
-            if let Some(tile) = tiles.get_mut(PLANE) {
-                *tile = spans[PLANE].tile::<P, LIMBS>(0, self.class(), from_len, to_len);
+    pub fn kernel<P: Pass, const SPANS: usize>(
+        self,
+        modulus: &Modulus,
+        from_len: usize,
+        to_len: usize,
+    ) -> impl Kernel {
+        let spans = &modulus.spans[..if SPANS == 0 { modulus.spans.len() } else { SPANS }];
+        let mut tiles = [spans[0].tile::<P, LIMBS>(0, self.class(), from_len, to_len); MAX_PLANES];
+        unroll!(SPAN in [1, 2, 3, 4] {
+            if let Some(keys) = spans.get(SPAN) {
+                tiles[SPAN] = keys.tile::<P, LIMBS>(0, self.class(), from_len, to_len);
             }
         });
-        Unrolled::<P, PLANES, LIMBS> { modulus, tiles, sums: Default::default(), pass: PhantomData }
+        let sums = [Default::default(); PLANES];
+        Unrolled::<P, PLANES, LIMBS, SPANS> { modulus, tiles, sums, pass: PhantomData }
     }
 }
 
-impl<P: Pass, const PLANES: usize, const LIMBS: usize> Kernel for Unrolled<'_, P, PLANES, LIMBS> {
+impl<P: Pass, const PLANES: usize, const LIMBS: usize, const SPANS: usize> Kernel
+    for Unrolled<'_, P, PLANES, LIMBS, SPANS>
+{
     #[inline(always)]
     fn start<S: Simd>(&mut self, simd: S, mut streams: Streams, _: &mut [Block]) {
         let stride = Fixed::<PLANES, LIMBS, { SpanClass::Any as usize }>.plane_sums();
-        unroll!(PLANE in [0, 1, 2, 3, 4] {
-            if const { PLANE < PLANES } {
-                self.sums[PLANE * stride..].as_chunks_mut().0[0] =
-                    self.tiles[PLANE % PLANES].dot_products::<S, P>(simd, &mut streams);
+        self.sums = [Default::default(); PLANES];
+        let sums = self.sums.as_flattened_mut();
+        if const { SPANS == 0 } {
+            for tile in &self.tiles[..self.modulus.spans.len()] {
+                add(simd, sums, &tile.dot_products::<S, P>(simd, &mut streams));
+            }
+        }
+        unroll!(SPAN in [0, 1] {
+            if const { assert!(SPANS <= 2); SPAN < SPANS } {
+                let products = self.tiles[SPAN].dot_products::<S, P>(simd, &mut streams);
+                add(simd, &mut sums[SPAN.min(PLANES - 1) * stride..], &products);
             }
         });
     }
 
     #[inline(always)]
     fn add_high_part<S: Simd>(&mut self, simd: S, high: High, _: &mut [Block]) {
-        high.constants.add(simd, high.terms, &mut self.sums[..LIMBS]);
+        high.constants.add(simd, high.terms, &mut self.sums[0][..LIMBS]);
     }
 
     #[inline(always)]
     fn finish<S: Simd>(&self, simd: S, _: &mut [Block], remainder: &mut [u64]) -> bool {
-        reduce_unrolled::<S, PLANES, LIMBS>(simd, self.modulus, &self.sums, remainder)
+        let (dims, sums) =
+            (Fixed::<PLANES, LIMBS, { SpanClass::Any as usize }>, self.sums.as_flattened());
+        if const { LIMBS == 1 } {
+            return self.modulus.short.reduce(simd, dims, sums, remainder);
+        }
+        let room = Folding { low: &mut [Block::default()], high: &mut [Block::default(); LIMBS] };
+        self.modulus.long.reduce::<S, PLANES, LIMBS>(simd, dims, LIMBS, sums, room, remainder)
     }
 }
 
 #[inline(always)]
-fn reduce_unrolled<S: Simd, const PLANES: usize, const LIMBS: usize>(
-    simd: S,
-    modulus: &Modulus,
-    sums: &[Block],
-    remainder: &mut [u64],
-) -> bool {
-    let dims = Fixed::<PLANES, LIMBS, { SpanClass::Any as usize }>;
-    if const { LIMBS == 1 } {
-        modulus.short.reduce(simd, dims, sums, remainder)
-    } else {
-        const { assert!(LIMBS == 1 || PLANES <= 2) };
-        let room = (&mut [Block::default()][..], &mut [Block::default(); LIMBS][..]);
-        modulus.long.reduce::<S, PLANES, LIMBS>(simd, (dims, LIMBS), sums, room, remainder)
+fn add<S: Simd, const T: usize>(simd: S, sums: &mut [Block], more: &[Block; T]) {
+    for (sum, more) in sums[..T].iter_mut().zip(more) {
+        *sum = simd.block(simd.xor(simd.get(sum), simd.get(more)));
     }
 }
 
@@ -174,9 +180,9 @@ struct Tiled<'a, P> {
     pass: PhantomData<P>,
 }
 
-impl KernelDims for Shape {
+impl Shape {
     #[inline(always)]
-    fn kernel<P: Pass>(self, modulus: &Modulus, _: usize, _: usize) -> impl Kernel {
+    pub fn kernel<P: Pass>(self, modulus: &Modulus) -> impl Kernel {
         Tiled::<P> { modulus, shape: self, pass: PhantomData }
     }
 }
@@ -209,7 +215,7 @@ impl<P: Pass> Kernel for Tiled<'_, P> {
             return slicing.finish(&mut work[self.shape.product_vectors()..], remainder);
         }
         let (sums, work) = work.split_at_mut(self.shape.planes() * self.shape.plane_sums());
-        reduce(simd, self.modulus, &self.shape, (sums, work), remainder)
+        reduce(simd, self.modulus, &self.shape, sums, work, remainder)
     }
 }
 
@@ -221,7 +227,7 @@ fn dot_products<S: Simd, P: Pass>(
     streams: &mut Streams,
     sums: &mut [Block],
 ) {
-    with_tile!(shape.wide, |T| kernel!(simd, {
+    with_const!(shape.wide.width, [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12], |T| kernel!(simd, {
         for (span, keys) in modulus.spans.iter().enumerate() {
             // The spans of a binary code all lie in its one plane.
             let p = span.min(shape.planes() - 1);
@@ -231,7 +237,7 @@ fn dot_products<S: Simd, P: Pass>(
                 let tile =
                     keys.tile::<P, T>(tile, SpanClass::Any, streams.from.len(), streams.to.len());
                 let products = tile.dot_products::<S, P>(simd, streams);
-                if span == p { *sums = products } else { summing::add(simd, sums, &products) }
+                if span == p { *sums = products } else { add(simd, sums, &products) }
             }
         }
     }));
@@ -242,64 +248,24 @@ fn reduce<S: Simd>(
     simd: S,
     modulus: &Modulus,
     shape: &Shape,
-    room: (&[Block], &mut [Block]),
-    remainder: &mut [u64],
-) -> bool {
-    if shape.is_short() {
-        return reduce_short(simd.base(), &modulus.short, shape, room.0, remainder);
-    }
-    let limbs = if shape.limbs() <= 6 && S::TUNING.has_multiplier { shape.limbs() } else { 0 };
-    with_const!(shape.planes(), [1, 2, 3, 4, 5], |PLANES| with_const!(
-        limbs,
-        [0, 1, 2, 3, 4, 5, 6],
-        |LIMBS| if const { !S::TUNING.has_multiplier } {
-            reduce_long::<S, PLANES, 0, 4>(simd, &modulus.long, shape, room, remainder)
-        } else {
-            const T: usize =
-                if LIMBS == 0 { 4 } else { Tiling::new((PLANES * LIMBS).div_ceil(2)).width };
-            // Only a fold of many limbs gains from the widest registers.
-            if const { PLANES >= 3 && !matches!(LIMBS, 1 | 2) } {
-                reduce_long::<S, PLANES, LIMBS, T>(simd, &modulus.long, shape, room, remainder)
-            } else {
-                reduce_long::<_, PLANES, LIMBS, T>(
-                    simd.base(),
-                    &modulus.long,
-                    shape,
-                    room,
-                    remainder,
-                )
-            }
-        }
-    ))
-}
-
-#[inline(always)]
-fn reduce_short<S: Simd>(
-    simd: S,
-    short: &ShortReduction,
-    shape: &Shape,
     sums: &[Block],
+    work: &mut [Block],
     remainder: &mut [u64],
 ) -> bool {
-    kernel!(simd, short.reduce(simd, *shape, sums, remainder))
-}
-
-/// `LIMBS` is those of the shape, or 0 for any.
-#[inline(always)]
-fn reduce_long<S: Simd, const PLANES: usize, const LIMBS: usize, const T: usize>(
-    simd: S,
-    long: &LongReduction,
-    shape: &Shape,
-    (sums, work): (&[Block], &mut [Block]),
-    remainder: &mut [u64],
-) -> bool {
-    kernel!(simd, {
-        let high = &mut [[Block::default(); LIMBS]; PLANES];
-        let (limbs, room) = if const { LIMBS == 0 } {
-            (shape.limbs(), work.split_at_mut(shape.pairs() * shape.folded()))
-        } else {
-            (LIMBS, (work, high.as_flattened_mut()))
-        };
-        long.reduce::<S, PLANES, T>(simd, (*shape, limbs), sums, room, remainder)
-    })
+    let (base, long) = (simd.base(), &modulus.long);
+    if shape.is_short() {
+        return kernel!(base, modulus.short.reduce(base, *shape, sums, remainder));
+    }
+    // In a binary code of up to six limbs, loops over them would take most of the time.
+    if const { S::TUNING.has_multiplier } && shape.planes() == 1 && shape.limbs() <= 6 {
+        return with_const!(shape.limbs(), [1, 2, 3, 4, 5, 6], |LIMBS| kernel!(base, {
+            let room = Folding { low: work, high: &mut [Block::default(); LIMBS] };
+            long.reduce::<_, 1, { LIMBS.div_ceil(2) }>(base, *shape, LIMBS, sums, room, remainder)
+        }));
+    }
+    with_const!(shape.planes(), [1, 2, 3, 4, 5], |PLANES| kernel!(base, {
+        let (low, high) = work.split_at_mut(shape.pairs() * shape.folded());
+        let room = Folding { low, high };
+        long.reduce::<_, PLANES, 4>(base, *shape, shape.limbs(), sums, room, remainder)
+    }))
 }

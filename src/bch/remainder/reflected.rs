@@ -17,7 +17,7 @@ impl Modulus {
     /// lowest, with no padding.
     pub fn reflected(code: &Code, len: usize) -> Result<Self> {
         let field = Field::with_generator(code.geometry.degree, code.field.power(-1))?;
-        let code = &Code::over(Geometry { padding: 0, ..code.geometry }, field)?;
+        let code = &Code::over(code.builder, Geometry { padding: 0, ..code.geometry }, field)?;
         let wide = code.shape.wide();
         // The later steps divide by X^(64 folded + 64).
         let first = (64 * code.shape.folded() + 64) as i64 - 8 * len as i64;

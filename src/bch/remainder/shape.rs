@@ -11,34 +11,17 @@ pub enum SpanClass {
     UpToOne,
     /// Exactly one vector.
     One,
-    /// More than one vector, up to two.
-    Two,
     /// Two or more whole steps.
     Steps,
     Any,
 }
 
 impl SpanClass {
-    /// The narrowest class that holds spans of all these lengths.
-    pub fn of(lens: impl Iterator<Item = usize> + Clone) -> Self {
-        let holds = |class: &Self| lens.clone().all(|len| class.holds(len));
-        [Self::One, Self::UpToOne, Self::Two, Self::Steps]
-            .into_iter()
-            .find(holds)
-            .unwrap_or(Self::Any)
-    }
-
-    /// Whether the kernel for this class and so many limbs is there for [tiny](Shape::is_tiny) words.
-    pub const fn is_tiny(self, limbs: usize) -> bool {
-        limbs == 1 && !matches!(self, Self::Any)
-    }
-
     #[inline(always)]
     pub fn holds(self, len: usize) -> bool {
         match self {
             Self::UpToOne => (BLOCK_BYTES / 2..=BLOCK_BYTES).contains(&len),
             Self::One => len == BLOCK_BYTES,
-            Self::Two => (BLOCK_BYTES + 1..=2 * BLOCK_BYTES).contains(&len),
             Self::Steps => len > STEP_BYTES && len.is_multiple_of(STEP_BYTES),
             Self::Any => true,
         }
@@ -109,7 +92,7 @@ impl Shape {
             (false, wide, folded, limbs)
         };
         let slicing_blocks = super::Slicing::work_blocks(planes, geometry.length, binary_checks);
-        Self { planes, wide: Tiling::new(wide), folded, limbs, fixed, slicing_blocks }
+        Self { planes, wide: Tiling::within(wide, 12), folded, limbs, fixed, slicing_blocks }
     }
 
     /// The parameters of the [`Fixed`] with the same sizes, if there is one.
@@ -124,10 +107,9 @@ impl Shape {
         self.fixed && self.limbs == 1
     }
 
-    /// Whether a word with this payload is too small to gain from the widest registers.
-    #[inline(always)]
-    pub fn is_tiny(self, payload_bytes: usize) -> bool {
-        self.is_short() && payload_bytes < 4 * STEP_BYTES
+    /// Whether a word of so many bytes is too small to gain from the widest registers.
+    pub fn is_tiny(self, word_bytes: usize) -> bool {
+        self.is_short() && word_bytes < 4 * STEP_BYTES
     }
 
     /// The vectors of scratch that a remainder needs.
@@ -175,13 +157,8 @@ impl<const PLANES: usize, const LIMBS: usize, const CLASS: usize> Dims
     #[inline(always)]
     fn class(self) -> SpanClass {
         const {
-            let class = [
-                SpanClass::UpToOne,
-                SpanClass::One,
-                SpanClass::Two,
-                SpanClass::Steps,
-                SpanClass::Any,
-            ][CLASS];
+            let class =
+                [SpanClass::UpToOne, SpanClass::One, SpanClass::Steps, SpanClass::Any][CLASS];
             assert!(class as usize == CLASS);
             class
         }

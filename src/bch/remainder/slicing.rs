@@ -5,8 +5,7 @@
 //!
 //! So that the message's bytes are bytes of the number, all of this is scaled by a power of X below 8.
 
-use super::division::Division;
-use super::lfsr::fill_rows;
+use super::division::{Division, fill_rows};
 use super::{Dims, High, Pass, Segment, Span, Streams};
 use crate::bch::Code;
 use crate::cpu::{Block, Line, Pair, Tiling, with_const, with_tile};
@@ -41,7 +40,7 @@ impl Slicing {
     /// The blocks of scratch that it needs for a code of this length, with such a G.
     pub fn work_blocks(planes: usize, length: usize, binary_checks: usize) -> usize {
         // The numbers, and then either one more or the residues and a sum for them.
-        ((planes + 1) * (length / 64 + 16) + 3 * planes * (binary_checks / 64 + 8)).div_ceil(4)
+        ((planes + 1) * (length / 64 + 16) + 4 * planes * (binary_checks / 64 + 8)).div_ceil(4)
     }
 
     /// All segments must start a multiple of 8 positions apart.
@@ -58,7 +57,7 @@ impl Slicing {
         let scale = first.wrapping_sub(geometry.length) % 8;
         let (division, end) = (Division::new(code, scale)?, geometry.length + scale);
         let (len, stride) = (division.steps + division.kept, division.stride);
-        let tiling = Tiling::new((planes * (geometry.checks + scale).div_ceil(64)).div_ceil(2));
+        let tiling = Tiling::coarse((planes * (geometry.checks + scale).div_ceil(64)).div_ceil(2));
         let mut pieces = reserved(segments.clone().count())?;
         pieces.extend(segments.map(|(plane, span, Segment { bytes, position })| {
             debug_assert_eq!((end - position) % 8, 0);
@@ -133,8 +132,11 @@ impl Slicing {
         let Division { steps, kept, stride, .. } = self.division;
         let (numbers, room) = bytemuck::cast_slice_mut(work).split_at_mut(self.planes * stride);
         if kept == 1 && self.limbs == 1 && (1..64).contains(&self.degree) {
-            return with_const!(self.planes, [1, 2, 3, 4, 5], |MU| self
-                .finish_short::<MU, { MU.div_ceil(2) }>(numbers, remainder));
+            return with_const!(self.planes, [1, 2, 3, 4, 5], |MU| self.finish_short::<MU, {
+                if MU <= 2 { 1 } else { 3 }
+            }>(
+                numbers, remainder
+            ));
         }
         numbers.chunks_exact_mut(stride).for_each(|number| self.division.divide(number, room));
         // What is left of each number becomes little-endian, with zeros above it.
@@ -162,7 +164,7 @@ impl Slicing {
     }
 
     /// The same where a residue is one limb, which then stays in a register. `MU` is the planes, and `T`
-    /// their pairs.
+    /// the width of the tile.
     #[inline(always)]
     fn finish_short<const MU: usize, const T: usize>(
         &self,

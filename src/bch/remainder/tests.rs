@@ -3,8 +3,7 @@
 use fastrand::Rng;
 
 use super::{
-    Dims, Fixed, High, HighPart, Kernel, KernelDims, Modulus, Read, Segment, Span, SpanClass,
-    Streams,
+    Dims, Fixed, High, HighPart, Kernel, Modulus, Read, Segment, Span, SpanClass, Streams,
 };
 use crate::Backend;
 use crate::bch::{Code, Geometry, Zeros};
@@ -23,7 +22,7 @@ pub fn code(
     let parity = false;
     let geometry =
         Geometry { symbol_bits, degree, length, radius, checks, binary_checks, padding, parity };
-    Code::new(geometry).unwrap()
+    Code::new(Cpu::fastest(), geometry).unwrap()
 }
 
 /// The remainder of the word with these symbols by position, as the kernels lay it out.
@@ -110,10 +109,6 @@ impl Case {
         Self { remainder: long_division(&code, symbols), code, modulus, word, mask, high, message }
     }
 
-    fn lens(&self) -> (usize, usize) {
-        (self.word.len(), self.message.len())
-    }
-
     /// The second round adds the remainder to itself.
     #[inline(always)]
     fn check(&self, simd: impl Simd, mut kernel: impl Kernel) {
@@ -150,9 +145,8 @@ fn the_kernel_for_any_sizes_divides() {
             for len in [rng.usize(1..16), rng.usize(16..70), rng.usize(70..200)] {
                 let case =
                     &Case::new(rng, (bits, degree, radius), if bits == 1 { 3 } else { bits }, len);
-                let (from, to) = case.lens();
                 for cpu in cpus() {
-                    let kernel = case.code.shape.kernel::<Read>(&case.modulus, from, to);
+                    let kernel = case.code.shape.kernel::<Read>(&case.modulus);
                     with_widest!(cpu, |simd| kernel!(simd, case.check(simd, kernel)));
                 }
             }
@@ -166,16 +160,14 @@ fn registers_of_every_width_give_the_same_remainder() {
     for (sizes, spans) in [((1, 13, 8), 2), ((3, 12, 40), 3), ((4, 12, 3), 4), ((5, 15, 45), 5)] {
         for len in [64, 128, 97, 210] {
             let case = &Case::new(rng, sizes, spans, len);
-            let (from, to) = case.lens();
-            let kernel = || case.code.shape.kernel::<Read>(&case.modulus, from, to);
+            let kernel = || case.code.shape.kernel::<Read>(&case.modulus);
             case.check(Portable::<1>, kernel());
             case.check(Portable::<4, 2>, kernel());
         }
     }
 }
 
-/// These radii end a residue at many bits of its last limb, the first seven among them. They take every width of
-/// register, in one to three tiles.
+/// These radii end a residue at many bits of its last limb, and take every number of pairs that has a kernel.
 #[test]
 fn the_tables_of_a_cpu_without_a_multiplier_divide() {
     let (rng, cpu) = (&mut Rng::with_seed(5), Cpu::Portable(Portable));
@@ -186,8 +178,7 @@ fn the_tables_of_a_cpu_without_a_multiplier_divide() {
             let len = rng.usize(1..250);
             let case = &Case::new(rng, (bits, degree, radius), bits.max(2), len);
             case.modulus.prepare(cpu, &case.code).unwrap();
-            let (from, to) = case.lens();
-            case.check(Portable::<2>, case.code.shape.kernel::<Read>(&case.modulus, from, to));
+            case.check(Portable::<2>, case.code.shape.kernel::<Read>(&case.modulus));
         }
     }
 }
@@ -198,16 +189,22 @@ fn lens_of(rng: &mut Rng, class: SpanClass) -> [usize; 3] {
     [lens[0], lens[rng.usize(..lens.len())], lens[lens.len() - 1]]
 }
 
-fn check_unrolled<const PLANES: usize, const LIMBS: usize, const CLASS: usize>(radius: usize) {
+fn check_unrolled<
+    const PLANES: usize,
+    const LIMBS: usize,
+    const CLASS: usize,
+    const SPANS: usize,
+>(
+    radius: usize,
+) {
     let (rng, dims) = (&mut Rng::with_seed(2), Fixed::<PLANES, LIMBS, CLASS>);
     for len in lens_of(rng, dims.class()) {
-        let case =
-            &Case::new(rng, (PLANES, if PLANES == 5 { 15 } else { 12 }, radius), PLANES, len);
-        let (from, to) = case.lens();
+        let case = &Case::new(rng, (PLANES, 12, radius), if SPANS == 0 { 5 } else { SPANS }, len);
+        let (from, to) = (case.word.len(), case.message.len());
         assert_eq!(case.code.shape.fixed(), Some((PLANES, LIMBS)));
-        for cpu in cpus().filter(|cpu| cpu.tuning().unrolls(dims.class().is_tiny(LIMBS))) {
+        for cpu in cpus() {
             with_widest!(cpu, |simd| kernel!(simd, {
-                case.check(simd, dims.kernel::<Read>(&case.modulus, from, to));
+                case.check(simd, dims.kernel::<Read, SPANS>(&case.modulus, from, to));
             }));
         }
     }
@@ -215,32 +212,9 @@ fn check_unrolled<const PLANES: usize, const LIMBS: usize, const CLASS: usize>(r
 
 #[test]
 fn the_unrolled_kernels_divide() {
-    check_unrolled::<1, 1, { SpanClass::Two as usize }>(5);
-    check_unrolled::<2, 1, { SpanClass::One as usize }>(2);
-    check_unrolled::<3, 1, { SpanClass::UpToOne as usize }>(3);
-    check_unrolled::<5, 1, { SpanClass::Any as usize }>(1);
-    check_unrolled::<1, 2, { SpanClass::Any as usize }>(8);
-    check_unrolled::<2, 2, { SpanClass::Steps as usize }>(8);
-    check_unrolled::<2, 3, { SpanClass::Any as usize }>(12);
-}
-
-fn check_summing<const LIMBS: usize, const CLASS: usize, const SPANS: usize>(radius: usize) {
-    let (rng, dims) = (&mut Rng::with_seed(3), Fixed::<1, LIMBS, CLASS>);
-    for len in lens_of(rng, dims.class()) {
-        let case = &Case::new(rng, (1, 12, radius), if SPANS == 0 { 5 } else { SPANS }, len);
-        assert_eq!(case.code.shape.fixed(), Some((1, LIMBS)));
-        for cpu in cpus().filter(|cpu| cpu.tuning().unrolls(dims.class().is_tiny(LIMBS))) {
-            with_widest!(cpu, |simd| kernel!(simd, {
-                case.check(simd, dims.summing::<Read, SPANS>(&case.modulus, case.lens()));
-            }));
-        }
-    }
-}
-
-#[test]
-fn the_summing_kernels_divide() {
-    check_summing::<1, { SpanClass::One as usize }, 2>(2);
-    check_summing::<1, { SpanClass::UpToOne as usize }, 3>(5);
-    check_summing::<1, { SpanClass::Two as usize }, 1>(1);
-    check_summing::<3, { SpanClass::Any as usize }, 0>(13);
+    check_unrolled::<2, 1, { SpanClass::One as usize }, 2>(2);
+    check_unrolled::<2, 2, { SpanClass::Steps as usize }, 2>(8);
+    check_unrolled::<1, 1, { SpanClass::UpToOne as usize }, 2>(5);
+    check_unrolled::<1, 2, { SpanClass::Any as usize }, 1>(8);
+    check_unrolled::<1, 3, { SpanClass::Any as usize }, 0>(13);
 }

@@ -1,6 +1,6 @@
 //! The remainder of a whole word, for the paths that know nothing about its contents.
 
-use super::{Dims, Kernel, KernelDims, Modulus, Segment, Shape, Span, Streams, Write};
+use super::{Dims, Kernel, Modulus, Segment, Shape, Span, Streams, Write};
 use crate::bch::Code;
 use crate::cpu::bytes::{read_be, write_be};
 use crate::cpu::{Block, Cpu, with_base};
@@ -47,7 +47,7 @@ impl WholeWord {
         remainder: &mut [u64],
     ) {
         let WholeScratch { work, copy } = scratch;
-        let mut kernel = self.shape.kernel::<Write>(&self.modulus, word.len(), copy.len());
+        let mut kernel = self.shape.kernel::<Write>(&self.modulus);
         let streams = Streams { from: word, subtract: &[], to: copy };
         remainder.fill(0);
         with_base!(cpu, |simd| {
@@ -57,11 +57,11 @@ impl WholeWord {
     }
 
     /// A function that makes a word the codeword with the same information symbols.
-    pub fn completer(&self) -> Result<impl FnMut(&mut [u8])> {
+    pub fn completer(&self, cpu: Cpu) -> Result<impl FnMut(&mut [u8])> {
         let mut scratch = self.scratch()?;
         let mut remainder = zeroed(self.shape.planes() * self.shape.limbs())?;
         Ok(move |word: &mut [u8]| {
-            self.remainder(Cpu::fastest(), word, &mut scratch, &mut remainder);
+            self.remainder(cpu, word, &mut scratch, &mut remainder);
             let planes = word.chunks_exact_mut(self.plane_bytes);
             for (plane, limbs) in planes.zip(remainder.chunks_exact(self.shape.limbs())) {
                 for (bytes, limb) in plane.rchunks_mut(8).zip(limbs) {

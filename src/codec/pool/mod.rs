@@ -30,11 +30,7 @@ impl<S: Send + 'static> Pool<S> {
             let thread = pool.crew.hire(scratch()?, |worker| -> Result<_> {
                 // The thread would box it too, but abort if that failed.
                 let worker = boxed(worker)?;
-                let serve = || {
-                    let [worker] = *worker;
-                    worker.serve();
-                };
-                system::spawn(serve).map_err(|error| Cause::Spawn(error.kind()).into())
+                system::spawn(|| worker.serve()).map_err(|error| Cause::Spawn(error.kind()).into())
             })?;
             pool.threads.push(thread);
         }

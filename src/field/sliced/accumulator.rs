@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use super::{Sliced, karatsuba, schoolbook};
-use crate::cpu::{Block, Simd, Wide, kernel, unroll, with_const};
+use crate::cpu::{Block, Register, Simd, Wide, kernel, unroll, with_const};
 use crate::field::polynomial;
 
 /// Sixteen slices that a kernel may both read as one argument and write as another.
@@ -20,7 +20,7 @@ pub fn slice(slices: &Slices, k: usize) -> &Cell<Block> {
 }
 
 #[inline(always)]
-pub fn set_pair<S: Simd>(simd: S, pair: &Cell<[Block; 2]>, to: <S::Wide as Wide>::W) {
+pub fn set_pair<S: Simd>(simd: S, pair: &Cell<[Block; 2]>, to: <S::Wide as Register>::R) {
     let mut blocks = [Block::default(); 2];
     simd.wide().set(&mut blocks, 0, to);
     pair.set(blocks);

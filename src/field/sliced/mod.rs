@@ -8,7 +8,7 @@ use bytemuck::{Pod, Zeroable};
 
 pub use accumulator::Accumulator;
 
-use crate::cpu::{Block, Simd, Wide, kernel};
+use crate::cpu::{Block, Register, Simd, Wide, kernel};
 
 /// The elements in one [`Sliced`] value.
 pub const LANES: usize = 256;

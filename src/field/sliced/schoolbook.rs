@@ -12,7 +12,7 @@ use bytemuck::Zeroable;
 
 use super::Sliced;
 use super::accumulator::{Sum, set_pair};
-use crate::cpu::{Block, Simd, Wide, kernel, unroll};
+use crate::cpu::{Block, Register, Simd, Wide, kernel, unroll};
 
 #[inline(always)]
 fn pair(sum: &Sum, k: usize) -> &Cell<[Block; 2]> {
@@ -65,7 +65,7 @@ pub fn add_product<S: Simd, const M: usize>(
 }
 
 #[inline(always)]
-fn add_row<W: Wide>(wide: W, sums: &mut [W::W], pairs: &[W::W], factor: Block) {
+fn add_row<W: Wide>(wide: W, sums: &mut [W::R], pairs: &[W::R], factor: Block) {
     let factor = wide.repeat(factor);
     for i in 0..pairs.len() {
         sums[i] = wide.pin(wide.xor(sums[i], wide.and(pairs[i], factor)));

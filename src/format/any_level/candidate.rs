@@ -1,7 +1,7 @@
 //! What each scheme can do in one field, at one radius.
 
 use super::masking::{Losses, MAX_ROWS, Masking, losses};
-use super::{Plan, alternant, full_weight};
+use super::{Outline, alternant, full_weight};
 use crate::bch::{Geometry, Zeros};
 use crate::error::Result;
 use crate::format::{TOO_MANY, last_true, promised_wear};
@@ -69,8 +69,8 @@ impl<'a> Candidate<'a> {
         Some((geometry, spare_bits))
     }
 
-    pub fn unmasked(&self, cells: usize) -> Option<Plan> {
-        Some(Plan {
+    pub fn unmasked(&self, cells: usize) -> Option<Outline> {
+        Some(Outline {
             geometry: self.geometry(cells)?.0,
             masking: Masking::None,
             scheme: Scheme::None,
@@ -81,13 +81,13 @@ impl<'a> Candidate<'a> {
         self.masking(scheme, cells, 0).is_some()
     }
 
-    pub fn plan(&self, scheme: Scheme, cells: usize) -> Option<Plan> {
+    pub fn plan(&self, scheme: Scheme, cells: usize) -> Option<Outline> {
         let masking = self.masking(scheme, cells, MAX_OPTIONAL_ZEROS)?;
         let scheme = match (self.config.scheme, masking) {
             (Scheme::Auto, Masking::AllOne) => Scheme::AllOne,
             _ => scheme,
         };
-        Some(Plan { geometry: self.geometry(cells)?.0, masking, scheme })
+        Some(Outline { geometry: self.geometry(cells)?.0, masking, scheme })
     }
 
     /// Whether a mask keeps the config's promise, with the errors traded at this radius.

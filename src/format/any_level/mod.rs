@@ -13,24 +13,27 @@ pub use placement::placement;
 pub use plan::{shortest, with_cells};
 pub use rows::generators;
 
-use super::Detail;
+use super::bch::Form;
+use super::{BchPlan, CodePlan, Plan};
 use crate::bch::Geometry;
 use crate::cell::{Cells, Labels};
 use crate::{Config, Error, Scheme};
 
+/// A plan without its config.
 #[derive(Clone, Copy)]
-pub struct Plan {
+pub struct Outline {
     geometry: Geometry,
     masking: Masking,
     scheme: Scheme,
 }
 
-impl Plan {
-    pub fn of(self, config: &Config) -> super::Plan {
+impl Outline {
+    pub fn of(self, config: &Config) -> Plan {
         let Self { geometry, masking, scheme } = self;
         let (cells, mask_rows) = (cells_of(&geometry), masking.rows());
-        let detail = Detail::AnyLevel(masking);
-        super::Plan { config: *config, cells, geometry, scheme, mask_rows, detail }
+        let code = CodePlan::Bch(BchPlan { geometry, form: Form::AnyLevel(masking) });
+        let scheme = if masking == Masking::None { Scheme::None } else { scheme };
+        Plan { config: *config, cells, code, scheme, mask_rows }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Planning: from a config to a scheme and its sizes, by arithmetic alone.
 
-use super::Plan;
+use super::Outline;
 use super::candidate::Candidate;
 use crate::bch::MAX_RADIUS;
 use crate::error::Result;
@@ -33,10 +33,10 @@ fn schemes(config: &Config) -> &[Scheme] {
 
 /// The plan with the fewest cells, among those with at least `least`. Ties go to the smaller
 /// radius, then to the simpler scheme.
-pub fn shortest(config: &Config, mut least: usize) -> Result<Option<Plan>> {
+pub fn shortest(config: &Config, mut least: usize) -> Result<Option<Outline>> {
     for degree in degrees(config) {
         let mut candidate = Candidate::new(config, degree)?;
-        let mut best: Option<Plan> = None;
+        let mut best: Option<Outline> = None;
         let mut most = (1 << degree) - 1;
         for radius in config.errors as usize..=MAX_RADIUS {
             let fewest = least.max(candidate.set_radius(radius));
@@ -62,7 +62,7 @@ pub fn shortest(config: &Config, mut least: usize) -> Result<Option<Plan>> {
 }
 
 /// The plan with the config's own length. The smallest radius leaves room for the most rows.
-pub fn with_cells(config: &Config) -> Result<Option<Plan>> {
+pub fn with_cells(config: &Config) -> Result<Option<Outline>> {
     let cells = config.cells as usize;
     let Some(degree) = degrees(config).find(|degree| cells < 1 << degree) else { return Ok(None) };
     for &scheme in schemes(config) {

@@ -25,7 +25,7 @@ pub fn generators(code: &Code, masking: Masking) -> Result<Generators<'_>> {
     let generators = match masking {
         Masking::None => Some(Generators::default()),
         Masking::AllOne => {
-            full_weight::find(code, &mut WholeWord::new(code)?.completer()?, random)?
+            full_weight::find(code, &mut WholeWord::new(code)?.completer(code.builder)?, random)?
                 .map(|word| {
                     frame(code, &word).map(|frame| Generators { frame: Some(frame), rows: None })
                 })
@@ -105,7 +105,8 @@ fn draw<'a>(
     let (cells, row_cells) = (cells_of(&code.geometry), cells_of(&row_code.geometry));
     let (count, planes, row_bytes) = (masking.rows(), row_cells.bits, row_cells.word_bytes());
     let (whole, whole_row) = (WholeWord::new(code)?, WholeWord::new(row_code)?);
-    let (mut complete, mut complete_row) = (whole.completer()?, whole_row.completer()?);
+    let (mut complete, mut complete_row) =
+        (whole.completer(code.builder)?, whole_row.completer(code.builder)?);
     let mut proof = (distance > 1).then(|| Alternant::new(row_code, distance)).transpose()?;
     let mask_bits = mask_bits(&code.geometry, masking)?;
     let mut draft = Draft {

@@ -5,7 +5,8 @@ use crate::bch::{Geometry, MAX_RADIUS, Zeros};
 use crate::cell::{Cells, Labels, Worn};
 use crate::error::Result;
 use crate::field::DEGREES;
-use crate::format::{Detail, Plan, TOO_MANY, Zones, promised_wear};
+use crate::format::bch::Form;
+use crate::format::{BchPlan, CodePlan, Plan, TOO_MANY, Zones, promised_wear};
 use crate::{Config, Scheme};
 
 /// The most rows in a layer. Unmasking a word takes time in proportion to them.
@@ -116,7 +117,9 @@ impl<'a> Family<'a> {
         );
 
         let rows = sizes.top_rows + sizes.deep_rows;
-        let scheme = if config.scheme != Scheme::Auto {
+        let scheme = if rows == 0 && !framed {
+            Scheme::None
+        } else if config.scheme != Scheme::Auto {
             config.scheme
         } else if rows > 0 {
             Scheme::Layered
@@ -134,8 +137,8 @@ impl<'a> Family<'a> {
             parity: config.detect,
         };
         let mask_rows = rows + if framed { bits } else { 0 };
-        let (cells, detail) = (sizes.zones.cells, Detail::Drift(sizes));
-        Some(Plan { config: *config, cells, geometry, scheme, mask_rows, detail })
+        let code = CodePlan::Bch(BchPlan { geometry, form: Form::Drift(sizes) });
+        Some(Plan { config: *config, cells: sizes.zones.cells, code, scheme, mask_rows })
     }
 
     /// Shares out `rows` of the `spare` bits among the layers, and cuts the word into zones.

@@ -12,14 +12,14 @@ mod pinning;
 
 pub use pinning::Workshop;
 
-use super::descent::changed_cells;
+use super::Space;
 use super::gather::Gather;
-use super::{Rows, Space};
+use super::images::{Images, distance, image_limbs, weight};
 use crate::cell::Worn;
-use crate::cpu::{Block, Cpu, Simd, bitwise_kernel};
+use crate::cpu::{Block, Cpu, Simd, bitwise_kernel, with_const};
 use crate::error::Result;
 use crate::field::ones;
-use crate::memory::{copied, reserved, zeroed};
+use crate::memory::{collected, copied, reserved};
 
 /// The most limbs that one round of [`Prepared::shorten`] may go through.
 const MOST_SHORTENING: usize = 1 << 17;
@@ -52,10 +52,10 @@ pub struct Prepared {
     /// By coordinate, limb of a set and bit, the row that pins it.
     row_of: Vec<[u16; 64]>,
     rows: Vec<Block>,
-    /// The rows that move no hard pin and no pivot: those of soft pins, last first, then the unused.
+    /// The rows that move no hard pin and no pivot: those of guard pins, last first, then the unused.
     pub flips: Vec<u16>,
-    /// How many of those are soft pins.
-    pub soft: usize,
+    /// How many of those are guard pins.
+    guards: usize,
     /// The set of the cells with a pivot. Its highest bit is never one.
     pub pivots: Vec<u64>,
     /// For each cell, the pivots whose rows reflect it.
@@ -86,42 +86,41 @@ impl Prepared {
 
     /// Adds unused rows to the others wherever that makes them change fewer cells, so that a write
     /// over an old word starts nearer to it. Every pin holds as before. The map must be certified.
-    pub fn shorten(&mut self, cpu: Cpu, space: &Space, rows: &Rows) -> Result<()> {
-        let (count, len, stride) = (space.dimension(), space.cells.word_limbs(), self.stride);
-        if rows.images.is_empty() || count * count * len > MOST_SHORTENING {
+    pub fn shorten(&mut self, cpu: Cpu, space: &Space) -> Result<()> {
+        let (cells, count, stride) = (space.cells, space.dimension(), self.stride);
+        if space.images.is_empty() || count * count * image_limbs(cells) > MOST_SHORTENING {
             return Ok(());
         }
-        let (mut images, mut weights) = (zeroed::<u64>(count * len)?, zeroed::<usize>(count)?);
-        bitwise_kernel!(cpu, |_simd| {
-            // A row with a frame word changes every cell whatever is added, and counts as weightless.
-            for (row, (image, weight)) in images.chunks_exact_mut(len).zip(&mut weights).enumerate()
-            {
-                let name = &self.row(row as u16)[..self.name_limbs];
-                if space.z_of(name) == 0 {
-                    rows.add_images(name, image);
-                    *weight = changed_cells(space.cells, image, None);
-                }
-            }
-            for free in
-                [&self.flips[self.soft..]; 2].into_iter().flatten().map(|&row| usize::from(row))
-            {
+        let mut images = Images::new(cells, count)?;
+        let mut weights = collected((0..count).map(|row| {
+            space.images.add_to(self.name(row as u16), images.get_mut(row));
+            weight(cells, images.get(row))
+        }))?;
+        let (unused, rows) =
+            (&self.flips[self.guards..], bytemuck::cast_slice_mut::<_, u64>(&mut self.rows));
+        with_const!(cells.bits, [1, 2, 3, 4, 5], |MU| bitwise_kernel!(cpu, |_simd| {
+            for free in unused.iter().chain(unused).map(|&row| usize::from(row)) {
                 for row in (0..count).filter(|&row| row != free) {
-                    let [image, other] = disjoint(&mut images, [row, free], len);
-                    let weight = changed_cells(space.cells, image, Some(other));
-                    if weight < weights[row] && weights[free] > 0 {
-                        let rows = bytemuck::cast_slice_mut(&mut self.rows);
-                        let [to, from] = disjoint(rows, [row, free], stride);
-                        image
-                            .iter_mut()
-                            .zip(other)
-                            .chain(to.iter_mut().zip(from))
-                            .for_each(|(to, from)| *to ^= *from);
-                        weights[row] = weight;
+                    let then = distance::<MU>(images.get(row), images.get(free));
+                    if then < weights[row] {
+                        images.add(row, free);
+                        (0..stride).for_each(|i| rows[row * stride + i] ^= rows[free * stride + i]);
+                        weights[row] = then;
                     }
                 }
             }
-        });
+        }));
         Ok(())
+    }
+
+    /// The rows that move no pin.
+    pub fn unused(&self) -> &[u16] {
+        &self.flips[self.guards..]
+    }
+
+    #[inline(always)]
+    pub fn name(&self, row: u16) -> &[u64] {
+        &self.row(row)[..self.name_limbs]
     }
 
     /// A copy without spare capacity.
@@ -250,10 +249,4 @@ impl Tiles<'_> {
             *total = simd.xor(*total, simd.get(block));
         }
     }
-}
-
-/// Two different rows of `len` items.
-#[inline(always)]
-fn disjoint<T>(items: &mut [T], [a, b]: [usize; 2], len: usize) -> [&mut [T]; 2] {
-    items.get_disjoint_mut([a * len..(a + 1) * len, b * len..(b + 1) * len]).expect("two rows")
 }

@@ -1,7 +1,7 @@
 //! Chooses a map's pins, in this order:
 //!
 //! 1. **Hard pins** hold the coordinates that a cell always needs.
-//! 2. **Soft pins** keep the most endangered cells out of danger, while deep rows last.
+//! 2. **Guard pins** keep the most endangered cells out of danger, while deep rows last.
 //! 3. **Pivots** give the remaining top rows one cell each to reflect.
 
 use std::ops::Range;
@@ -175,14 +175,14 @@ impl Prepared {
             }
         }
         self.flips.reverse();
-        self.soft = self.flips.len();
+        self.guards = self.flips.len();
 
         refill(&mut self.pivots, self.width);
         let mut last_pivot = 0;
-        for softly_pinned in [false, true] {
+        for is_guarded in [false, true] {
             for cell in 0..endangered {
-                if self.is_pinned(bits, (cell, top - 1)) != softly_pinned
-                    || (softly_pinned && self.certified)
+                if self.is_pinned(bits, (cell, top - 1)) != is_guarded
+                    || (is_guarded && self.certified)
                 {
                     continue;
                 } else if self.pin(simd, bits, (cell, top), (TOP, top..bits), shop) {

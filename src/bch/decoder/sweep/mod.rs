@@ -23,7 +23,9 @@ use bytemuck::{Zeroable, cast};
 use super::SymbolError;
 use super::low_degree;
 use crate::bch::Code;
-use crate::cpu::{Block, Cpu, Simd, Tuning, Wide, clmul, kernel, with_const, with_widest};
+use crate::cpu::{
+    Block, Cpu, Register, Simd, Tuning, Wide, clmul, kernel, with_const, with_widest,
+};
 use crate::error::Result;
 use crate::field::{Field, ones};
 use crate::memory::{boxed, zeroed};
@@ -54,7 +56,7 @@ pub struct Sweep {
     biases: Box<[Block]>,
     narrow: Narrow,
     /// Built only for a backend that needs it.
-    multiples: OnceLock<Box<[Multiples; 1]>>,
+    multiples: OnceLock<Box<Multiples>>,
 }
 
 pub struct SweepScratch {
@@ -197,7 +199,7 @@ impl Sweep {
         errors: &mut [SymbolError],
     ) -> (usize, usize) {
         let numerators = &mut numerators[..sets_for(self.degree, errors.len())];
-        let multiples = || &self.multiples.get().expect("a prepared sweep")[0];
+        let multiples = || self.multiples.get().expect("a prepared sweep");
         if const { S::TUNING.has_multiplier } {
             let (mut parts, in_set) =
                 (&mut parts[..self.groups.used(errors.len())], self.cofactors.len() / self.sets);
@@ -283,12 +285,12 @@ fn bits_of_pass<S: Simd>(pass: usize) -> [usize; 2] {
 
 /// One limb for all of a register's first block, and one for its last.
 #[inline(always)]
-fn spread<S: Simd>(simd: S, [first, last]: [u64; 2]) -> <S::Wide as Wide>::W {
+fn spread<S: Simd>(simd: S, [first, last]: [u64; 2]) -> <S::Wide as Register>::R {
     simd.wide().join([simd.block(simd.splat(first)), simd.block(simd.splat(last))])
 }
 
 #[inline(always)]
-fn join_bits<W: Wide, const T: usize>(wide: W, nonzero: [W::W; T]) -> [Block; T] {
+fn join_bits<W: Wide, const T: usize>(wide: W, nonzero: [W::R; T]) -> [Block; T] {
     let mut blocks = [Block::default(); T];
     for i in 0..T {
         blocks[i] = wide.any(nonzero[i]);

@@ -11,7 +11,7 @@ use bytemuck::Zeroable;
 use super::numerators::{Cofactor, Groups, cofactor, combine, group_size};
 use super::{add_roots, bits_of_pass, denominator, join_bits, series, spread};
 use crate::bch::decoder::{SymbolError, low_degree};
-use crate::cpu::{Block, Simd, Wide};
+use crate::cpu::{Block, Register, Simd, Wide};
 use crate::error::Result;
 use crate::field::Field;
 use crate::memory::zeroed;

@@ -5,10 +5,10 @@
 use std::ops::Range;
 
 use super::loose::{Loose, LooseView};
+use super::shapes::{CodeSizes, PLANAR, with_shape};
 use super::{Dirty, FIXED_LIMBS, QueueEnd, Read, Reading, SystematicScratch, Write, Writing};
 use crate::bch::remainder::{
-    Dims, Fixed, Kernel, KernelDims, Modulus, Segment, Shape, SpanClass, Streams, WholeScratch,
-    WholeWord,
+    Dims, Fixed, Kernel, Modulus, Segment, SpanClass, Streams, WholeScratch, WholeWord,
 };
 use crate::bch::{Code, Queue, SymbolError};
 use crate::cell::{Cells, MAX_BITS};
@@ -22,14 +22,10 @@ use crate::words::Words;
 
 pub struct PlanarKernels {
     cells: Cells,
-    shape: Shape,
+    pub sizes: CodeSizes,
     payload_bytes: usize,
-    /// The bytes that a write takes from each plane of a remainder.
-    tail_bytes: usize,
+    check_bytes: usize,
     information: usize,
-    /// The class of the bodies, and whether there are edges. The class is narrower than `Any` only
-    /// if nothing else is loose.
-    class: (SpanClass, bool),
     loose: Option<Loose>,
     modulus: Modulus,
     whole: WholeWord,
@@ -60,58 +56,39 @@ struct Masks<'a> {
     by_cell: Option<usize>,
 }
 
-/// Evaluates `$body` with `$limbs` bound to the limbs of a remainder's plane, which is a constant
-/// for the common sizes. A loop of so few turns costs more than its body.
-macro_rules! with_limbs {
-    ($dims:expr, |$limbs:ident| $body:expr) => {
-        with_limbs!($dims, |$limbs| $body, 1 2 3 4 5 6)
-    };
-    ($dims:expr, |$limbs:ident| $body:expr, $($constant:literal)*) => {
-        match $dims.limbs() {
-            $($constant => {
-                let $limbs = $constant;
-                $body
-            })*
-            $limbs => $body,
-        }
-    };
+/// What a read writes to, beside the payloads.
+struct ReadRoom<'a> {
+    queue: &'a mut Queue,
+    work: &'a mut [Block],
+    share: &'a mut [u64],
 }
 
-/// Runs `$body` as a kernel, with `$dims` bound to the best [`Dims`] for `$kernels`, and `$loose` to
-/// their loose bits. Each entry of the list is planes, limbs, class, and whether there are edges.
-macro_rules! with_dims {
-    ($simd:ident, $kernels:ident, |$dims:ident, $loose:ident| $body:expr) => {
-        with_dims!(
-            $simd, $kernels, |$dims, $loose| $body,
-            (1 1 One false) (2 1 One false) (4 1 One false) (1 1 Two false) (2 1 Two false)
-            (2 1 UpToOne false) (4 1 UpToOne false)
-            (2 1 One true) (2 1 Two true) (3 1 Two true) (2 1 UpToOne true) (3 1 UpToOne true)
-            (1 2 Steps false) (2 2 Steps false)
-            (1 1 Any false) (2 1 Any false) (3 1 Any false) (4 1 Any false) (5 1 Any false)
-            (1 2 Any false) (2 2 Any false) (1 3 Any false) (2 3 Any false)
-        )
-    };
+/// Runs `$body` as a kernel, with `$dims` and `$kernel` the best for the pass, and `$loose` the loose bits.
+macro_rules! with_kernel {
     (
-        $simd:ident, $kernels:ident, |$dims:ident, $loose:ident| $body:expr,
-        $(($planes:literal $limbs:literal $class:ident $edges:literal))*
+        $simd:ident, $kernels:ident, $index:expr, $pass:ty, $from_len:expr, $to_len:expr,
+        |$dims:ident, $kernel:ident, $loose:ident| $body:expr
     ) => {
-        'chosen: {
-            let fixed = $kernels.shape.fixed();
-            $(if const { S::TUNING.unrolls(SpanClass::$class.is_tiny($limbs)) }
-                && fixed == Some(($planes, $limbs))
-                && (SpanClass::$class == SpanClass::Any || $kernels.class == (SpanClass::$class, $edges))
-            {
-                break 'chosen kernel!($simd, {
-                    let $dims = Fixed::<$planes, $limbs, { SpanClass::$class as usize }>;
-                    let $loose = $kernels.loose($dims, $edges);
-                    $body
-                });
-            })*
+        with_shape!(
+            S,
+            PLANAR[$index],
+            [0, 1, 2, 3, 4, 5, 6],
+            |SHAPE| kernel!($simd, {
+                let $dims = Fixed::<{ SHAPE.planes }, { SHAPE.limbs }, { SHAPE.class as usize }>;
+                let $kernel =
+                    $dims.kernel::<$pass, { SHAPE.planes }>(&$kernels.modulus, $from_len, $to_len);
+                let is_narrow = SHAPE.class != SpanClass::Any;
+                let $loose =
+                    if is_narrow { None } else { $kernels.loose.as_ref().map(Loose::view) };
+                $body
+            }),
             kernel!($simd, {
-                let ($dims, $loose) = ($kernels.shape, $kernels.loose.as_ref().map(Loose::view));
+                let $dims = $kernels.sizes.shape;
+                let $kernel = $dims.kernel::<$pass>(&$kernels.modulus);
+                let $loose = $kernels.loose.as_ref().map(Loose::view);
                 $body
             })
-        }
+        )
     };
 }
 
@@ -133,20 +110,20 @@ impl PlanarKernels {
         }
         let whole = WholeWord::new(code)?;
         let loose = Loose::new(code, &whole, cells, placement)?;
-        let tail_bytes = loose.as_ref().map_or(Some(geometry.check_bytes()), Loose::tail_bytes);
         let lens = bodies.iter().map(|body| body.len);
+        let is_even = loose.is_none() && lens.clone().all(|len| len == bodies[0].len);
+        let body_bytes = is_even.then_some(bodies[0].len);
         let spill_bits: usize = placement.spill.iter().map(Range::len).sum();
-        let readback = space.rows.as_ref().map(|rows| Readback::new(space, rows, &placement.shown));
+        let readback = space
+            .rows
+            .as_ref()
+            .map(|rows| Readback::new(code.builder, space, rows, &placement.shown));
         Ok(Self {
             cells,
-            shape: code.shape,
             payload_bytes: lens.clone().sum::<usize>() + spill_bits / 8,
-            tail_bytes: tail_bytes.unwrap_or(geometry.check_bytes()),
+            check_bytes: geometry.check_bytes(),
             information: geometry.information(),
-            class: (
-                if tail_bytes.is_some() { SpanClass::of(lens) } else { SpanClass::Any },
-                loose.is_some(),
-            ),
+            sizes: CodeSizes { shape: code.shape, planes: cells.bits, body_bytes, tail: None },
             loose,
             modulus: Modulus::new(
                 code,
@@ -168,7 +145,7 @@ impl PlanarKernels {
     pub fn scratch(&self, space: &Space, stripe: usize) -> Result<PlanarScratch> {
         let readback = self.readback.as_ref().map(|readback| readback.scratch(space, stripe));
         Ok(PlanarScratch {
-            share: zeroed(self.cells.bits * self.shape.limbs())?,
+            share: zeroed(self.cells.bits * self.sizes.shape.limbs())?,
             readback: readback.transpose()?,
             word: zeroed(self.cells.word_bytes())?,
             whole: self.whole.scratch()?,
@@ -180,39 +157,32 @@ impl PlanarKernels {
         self.readback.is_some()
     }
 
-    /// The loose bits, as a kernel of this class has them.
-    #[inline(always)]
-    fn loose(&self, dims: impl Dims, edges: bool) -> Option<LooseView<'_>> {
-        match (dims.class() == SpanClass::Any, edges) {
-            (true, _) => Some(self.loose.as_ref()?.view()),
-            (false, true) => Some(self.loose.as_ref().expect("edges").view_of_edges(dims.planes())),
-            (false, false) => None,
-        }
-    }
-
     pub fn write(&self, writing: &mut Writing, scratch: &mut SystematicScratch) {
-        with_widest!(scratch.cpu.for_kernels(self.shape.is_tiny(self.payload_bytes)), |simd| self
-            .write_on(simd, writing, scratch));
+        with_widest!(scratch.kernel_cpu, |simd| self.write_on(simd, writing, scratch));
     }
 
     #[inline(always)]
     fn write_on<S: Simd>(&self, simd: S, writing: &mut Writing, scratch: &mut SystematicScratch) {
-        with_dims!(simd, self, |dims, loose| self.write_words(simd, dims, loose, writing, scratch));
+        let (from, to) = (self.payload_bytes, self.zero.len());
+        with_kernel!(simd, self, scratch.shape, Write, from, to, |dims, kernel, loose| {
+            self.write_words(simd, dims, kernel, loose, writing, scratch);
+        });
     }
 
     #[inline(always)]
     fn write_words<S: Simd>(
         &self,
         simd: S,
-        dims: impl KernelDims,
+        dims: impl Dims,
+        mut kernel: impl Kernel,
         loose: Option<LooseView>,
         writing: &mut Writing,
         scratch: &mut SystematicScratch,
     ) {
-        let (plane_bytes, tail_bytes) = (self.cells.plane_bytes(), self.tail_bytes);
-        let (payload_bytes, word_bytes) = (self.payload_bytes, dims.planes() * plane_bytes);
-        assert!(dims.class() == SpanClass::Any || payload_bytes >= 8);
-        let mut kernel = dims.kernel::<Write>(&self.modulus, payload_bytes, word_bytes);
+        let (plane_bytes, check_bytes, limbs) =
+            (self.cells.plane_bytes(), self.check_bytes, dims.limbs());
+        let (payload_bytes, word_bytes) = (self.payload_bytes, self.zero.len());
+        assert_eq!(word_bytes, dims.planes() * plane_bytes);
         let (len, count) = (dims.planes() * dims.limbs(), writing.payloads.count());
         let [short, short_share] = &mut [[0; FIXED_LIMBS]; 2];
         let (remainder, room) = if dims.is_fixed() {
@@ -220,15 +190,13 @@ impl PlanarKernels {
         } else {
             (&mut scratch.remainder[..len], &mut scratch.planar.share[..len])
         };
-        // In a narrow class, the spill's share brings its bits along.
-        let scattered = loose.filter(|_| dims.class() == SpanClass::Any);
-        let scattered = scattered.map(|loose| loose.within(word_bytes, payload_bytes));
+        let loose = loose.map(|loose| loose.within(word_bytes, payload_bytes));
         let payloads = writing.payloads.exactly(count, payload_bytes);
         let mut words = writing.words.exactly(count, word_bytes);
         for i in 0..count {
             let (payload, word) = (payloads.get(i), words.get(i));
             let spill = if loose.is_some() { LooseView::spill(payload) } else { 0 };
-            if let Some(loose) = scattered {
+            if let Some(loose) = loose {
                 loose.clear(word);
             }
             let share = if let Some(loose) = loose { loose.share(spill, room) } else { None };
@@ -237,15 +205,15 @@ impl PlanarKernels {
                 Streams { from: payload, subtract: &[], to: word },
                 &mut scratch.work,
             );
-            with_limbs!(dims, |limbs| for i in 0..dims.planes() * limbs {
+            for i in 0..dims.planes() * limbs {
                 remainder[i] = share.map_or(0, |share| share[i]);
-            });
+            }
             kernel.finish(simd, &mut scratch.work, remainder);
-            with_limbs!(dims, |limbs| for plane in 0..dims.planes() {
+            for plane in 0..dims.planes() {
                 let (end, range) = ((plane + 1) * plane_bytes, plane * limbs..(plane + 1) * limbs);
-                write_checks(&mut word[end - tail_bytes..end], &remainder[range][..limbs]);
-            });
-            if let Some(loose) = scattered {
+                write_checks(&mut word[end - check_bytes..end], &remainder[range][..limbs]);
+            }
+            if let Some(loose) = loose {
                 loose.write(spill, word);
             }
         }
@@ -258,8 +226,8 @@ impl PlanarKernels {
         queue: &mut Queue,
         scratch: &mut SystematicScratch,
     ) {
-        let SystematicScratch { cpu, work, planar: PlanarScratch { share, readback, .. }, .. } =
-            scratch;
+        let SystematicScratch { cpu, kernel_cpu, shape, work, planar, .. } = scratch;
+        let PlanarScratch { share, readback, .. } = planar;
         let (words, waiting) = (reading.words, queue.len);
         let zero = || Words::new(&self.zero, words.count(), self.zero.len(), 0);
         let masks = match (self.readback.as_ref().zip(readback.as_mut()), &space.frame) {
@@ -270,13 +238,8 @@ impl PlanarKernels {
             (None, Some(frame)) => Masks { words: frame.words(), by_cell: Some(frame.cell) },
             (None, None) => Masks { words: zero(), by_cell: None },
         };
-        with_widest!(cpu.for_kernels(self.shape.is_tiny(self.payload_bytes)), |simd| self.read_on(
-            simd,
-            reading,
-            &masks,
-            queue,
-            (work, share)
-        ));
+        let room = ReadRoom { queue, work, share };
+        with_widest!(*kernel_cpu, |simd| self.read_on(simd, *shape, reading, masks, room));
 
         if self.loose.as_ref().is_some_and(Loose::has_filler) && queue.len > waiting {
             self.include_fillers(reading, queue, waiting, scratch);
@@ -308,31 +271,33 @@ impl PlanarKernels {
     fn read_on<S: Simd>(
         &self,
         simd: S,
+        shape: usize,
         reading: &mut Reading,
-        masks: &Masks,
-        queue: &mut Queue,
-        (work, share): (&mut [Block], &mut [u64]),
+        masks: Masks,
+        room: ReadRoom,
     ) {
-        with_dims!(simd, self, |dims, loose| {
-            self.read_words(simd, (dims, loose), reading, *masks, queue, (work, share));
+        let (from, to) = (self.zero.len(), self.payload_bytes);
+        with_kernel!(simd, self, shape, Read, from, to, |dims, kernel, loose| {
+            self.read_words(simd, dims, kernel, loose, reading, masks, room);
         });
     }
 
     #[inline(always)]
+    #[allow(clippy::too_many_arguments, reason = "the first four are compiled in")]
     fn read_words<S: Simd>(
         &self,
         simd: S,
-        (dims, loose): (impl KernelDims, Option<LooseView>),
+        dims: impl Dims,
+        mut kernel: impl Kernel,
+        loose: Option<LooseView>,
         reading: &mut Reading,
         Masks { words: masks, by_cell }: Masks,
-        queue: &mut Queue,
-        (work, room): (&mut [Block], &mut [u64]),
+        ReadRoom { queue, work, share: room }: ReadRoom,
     ) {
-        let cells = Cells { bits: dims.planes(), ..self.cells };
+        let (cells, limbs) = (Cells { bits: dims.planes(), ..self.cells }, dims.limbs());
         let (payload_bytes, plane_bytes, word_bytes) =
-            (self.payload_bytes, cells.plane_bytes(), cells.word_bytes());
-        assert!(dims.class() == SpanClass::Any || payload_bytes >= 8);
-        let mut kernel = dims.kernel::<Read>(&self.modulus, word_bytes, payload_bytes);
+            (self.payload_bytes, cells.plane_bytes(), self.zero.len());
+        assert_eq!(word_bytes, cells.word_bytes());
         let (len, count) = (dims.planes() * dims.limbs(), reading.words.count());
         let (check_bits, mut short_share) = (&self.check_bits[..dims.limbs()], [0; FIXED_LIMBS]);
         let room = if dims.is_fixed() { &mut short_share[..len] } else { &mut room[..len] };
@@ -370,12 +335,12 @@ impl PlanarKernels {
             }
             let short = &mut [0; FIXED_LIMBS];
             let remainder = end.room(dims, short);
-            with_limbs!(dims, |limbs| for plane in 0..dims.planes() {
+            for plane in 0..dims.planes() {
                 let (end, range) = ((plane + 1) * plane_bytes, plane * limbs..(plane + 1) * limbs);
                 let stored = [&word[..end], &mask[..end]];
                 let share = share.map(|share| &share[range.clone()][..limbs]);
                 read_checks(&mut remainder[range][..limbs], share, stored, &check_bits[..limbs]);
-            });
+            }
             let is_zero = kernel.finish(simd, work, remainder);
             end.offer(dims, short, Dirty { word: reading.first + i, zero_filler }, is_zero);
         }

@@ -13,9 +13,9 @@ use crate::memory::{collected, zeroed};
 
 /// Two limbs of a factor: where the coefficients of each start, and which of its bits they are.
 #[derive(Clone, Copy)]
-struct Pair([(usize, u64); 2]);
+struct FactorLimbs([(usize, u64); 2]);
 
-impl Pair {
+impl FactorLimbs {
     #[inline(always)]
     fn of(&self, coefficients: &[u64]) -> [u64; 2] {
         let [(low, low_bits), (high, high_bits)] = self.0;
@@ -27,7 +27,7 @@ pub struct Layers {
     /// The top layer and the deep one.
     series: [Series; 2],
     /// The pairs of limbs in their factors.
-    pairs: [Box<[Pair]>; 2],
+    pairs: [Box<[FactorLimbs]>; 2],
     rows: usize,
     planes: usize,
     body_bytes: usize,
@@ -59,7 +59,7 @@ impl Layers {
                 0 => (0, 0),
                 left => (first + 64 * i, low_bits(left)),
             };
-            collected((0..series.pairs()).map(|i| Pair([limb(2 * i), limb(2 * i + 1)])))
+            collected((0..series.pairs()).map(|i| FactorLimbs([limb(2 * i), limb(2 * i + 1)])))
         };
         Ok(Self {
             pairs: [pairs(&series[0], 0, top.rows)?, pairs(&series[1], top.rows, deep.rows)?],
@@ -117,7 +117,7 @@ impl Layers {
         scratch: &mut LayerScratch,
     ) -> bool {
         let (bodies, spill) = payload.split_at_mut(self.placed);
-        self.add_to_bodies(simd, high, (bodies, self.body_bytes), scratch);
+        self.add_to_bodies(simd, high, bodies, self.body_bytes, scratch);
         let (mut spill, mut filler) = (spill.chunks_mut(8), 0);
         for at in (0..self.loose_bits).step_by(64) {
             let bits = (bits_at(high, self.rows() + at) ^ self.over_loose_bits(at, scratch))
@@ -136,7 +136,8 @@ impl Layers {
         &self,
         simd: S,
         coefficients: &[u64],
-        (bodies, stride): (&mut [u8], usize),
+        bodies: &mut [u8],
+        stride: usize,
         scratch: &mut LayerScratch,
     ) {
         self.multiply(simd, coefficients, scratch);
@@ -164,7 +165,7 @@ impl Layers {
         scratch: &mut LayerScratch,
     ) {
         payload.fill(0);
-        self.add_to_bodies(simd, high, (payload, self.body_bytes), scratch);
+        self.add_to_bodies(simd, high, payload, self.body_bytes, scratch);
         for at in (0..self.loose_bits).step_by(64) {
             add_bits_at(
                 high,

@@ -13,6 +13,7 @@ mod long_tail;
 mod loose;
 mod planar;
 mod serial;
+mod shapes;
 mod split_tail;
 mod tail;
 
@@ -22,11 +23,13 @@ use serial::{SerialKernels, SerialScratch};
 
 use crate::bch::remainder::{Dims, Read, Write};
 use crate::bch::{Code, Queue, SymbolError};
-use crate::cpu::{Block, Cpu};
+use crate::cell::Cells;
+use crate::cpu::{Block, Cpu, Tuning};
 use crate::error::Result;
-use crate::format::{Placement, Plan};
+use crate::format::Placement;
 use crate::mask::{Generators, Mask, RowKind, RowList, Space};
 use crate::memory::zeroed;
+use crate::word::Probe;
 use crate::words::{Words, WordsMut};
 
 /// The arguments of [`Systematic::write`].
@@ -116,6 +119,9 @@ pub enum Systematic {
 /// One thread's room for the kernels.
 pub struct SystematicScratch {
     pub cpu: Cpu,
+    /// The backend whose kernels serve this code, and the index of their [shape](shapes).
+    kernel_cpu: Cpu,
+    shape: usize,
     work: Box<[Block]>,
     remainder: Box<[u64]>,
     planar: PlanarScratch,
@@ -123,25 +129,38 @@ pub struct SystematicScratch {
 }
 
 impl SystematicScratch {
+    /// For the general kernels.
     fn new(cpu: Cpu, code: &Code) -> Result<Self> {
         let (work, remainder) =
             (zeroed(code.shape.work_vectors())?, zeroed(code.remainder_limbs())?);
-        Ok(Self { cpu, work, remainder, planar: Default::default(), serial: Default::default() })
+        Ok(Self {
+            cpu,
+            kernel_cpu: cpu,
+            shape: usize::MAX,
+            work,
+            remainder,
+            planar: Default::default(),
+            serial: Default::default(),
+        })
     }
 }
 
 impl Systematic {
-    /// The kernels of a plan, and its masks.
-    pub fn new(code: &Code, plan: &Plan) -> Result<(Self, Space)> {
-        let generators = plan.generators(code)?;
-        match plan.placement()? {
+    /// The kernels of a placement, and its masks.
+    pub fn new(
+        code: &Code,
+        cells: Cells,
+        placement: Placement,
+        generators: Generators,
+    ) -> Result<(Self, Space)> {
+        match placement {
             Placement::Planar(placement) => {
-                let space = Space::new(plan.cells, generators)?;
+                let space = Space::new(cells, generators)?;
                 Ok((Self::Planar(PlanarKernels::new(code, &space, &placement)?), space))
             }
             Placement::Foreign(config) => {
                 let kernels = ForeignKernels::new(code, &config)?;
-                Ok((Self::Foreign(kernels), Space::new(plan.cells, generators)?))
+                Ok((Self::Foreign(kernels), Space::new(cells, generators)?))
             }
             Placement::Serial(placement) => {
                 let kernels = SerialKernels::new(code, &placement)?;
@@ -149,7 +168,7 @@ impl Systematic {
                 let write = Box::new(kernels.row_writer(code)?);
                 let rows =
                     (count > 0).then_some(RowList { count, kind: RowKind::Layered { top }, write });
-                let space = Space::new(plan.cells, Generators { rows, frame: generators.frame })?;
+                let space = Space::new(cells, Generators { rows, frame: generators.frame })?;
                 Ok((Self::Serial(kernels), space))
             }
         }
@@ -159,11 +178,16 @@ impl Systematic {
     pub fn scratch(
         &self,
         cpu: Cpu,
+        probe: Probe,
         code: &Code,
         space: &Space,
         stripe: usize,
     ) -> Result<SystematicScratch> {
         let mut scratch = SystematicScratch::new(cpu, code)?;
+        scratch.kernel_cpu = cpu.for_kernels(code.shape.is_tiny(space.cells.word_bytes()));
+        if !probe.general_kernels {
+            scratch.shape = self.shape_on(scratch.kernel_cpu.tuning());
+        }
         let modulus = match self {
             Self::Planar(kernels) => Some(kernels.modulus()),
             Self::Serial(kernels) => Some(kernels.modulus()),
@@ -176,6 +200,16 @@ impl Systematic {
             Self::Foreign(_) => {}
         }
         Ok(scratch)
+    }
+
+    fn shape_on(&self, tuning: Tuning) -> usize {
+        match self {
+            Self::Planar(kernels) => shapes::choose(&shapes::PLANAR, kernels.sizes, tuning),
+            Self::Serial(kernels) => kernels
+                .sizes
+                .map_or(usize::MAX, |sizes| shapes::choose(&shapes::SERIAL, sizes, tuning)),
+            Self::Foreign(kernels) => shapes::choose(&shapes::PLANAR, kernels.sizes, tuning),
+        }
     }
 
     /// Whether [`Systematic::read`] takes only a stripe of words at once.

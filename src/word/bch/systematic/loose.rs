@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use crate::bch::Code;
-use crate::bch::remainder::{Span, WholeWord};
+use crate::bch::remainder::WholeWord;
 use crate::cell::Cells;
 use crate::cpu::bytes::{read_be, write_be, write_le};
-use crate::cpu::{Cpu, prefetch};
+use crate::cpu::prefetch;
 use crate::error::Result;
 use crate::format::Planar;
 use crate::memory::{reserved, zeroed};
@@ -22,7 +22,6 @@ struct Edge {
 }
 
 pub struct Loose {
-    /// At least one for each plane, so that an unrolled kernel can take exactly that many.
     edges: Vec<Edge>,
     /// The bytes that are all filler.
     filler: Vec<Range<usize>>,
@@ -30,11 +29,8 @@ pub struct Loose {
     gaps: Vec<Range<usize>>,
     /// How many of the last bytes of the payload spill.
     spill_bytes: usize,
-    /// The remainder that each value of each byte of the spill adds, from the last byte on. Zeros
-    /// pad it to μ − 1 bytes. With `tail_bytes`, the spill's own bits stand above the check bits.
+    /// The remainder that each value of each byte of the spill adds, from the last byte on.
     shares: Box<[u64]>,
-    /// The bytes of each plane after its body, if those are one edge and the check bytes, in one limb.
-    tail_bytes: Option<usize>,
     has_filler: bool,
 }
 
@@ -47,8 +43,7 @@ impl Loose {
         placement: &Planar,
     ) -> Result<Option<Self>> {
         let spill_bits: usize = placement.spill.iter().map(Range::len).sum();
-        let mut edges =
-            reserved::<Edge>(placement.spill.len() + 2 * placement.filler.len() + cells.bits)?;
+        let mut edges = reserved::<Edge>(placement.spill.len() + 2 * placement.filler.len())?;
         let bits =
             |run: Range<usize>| (0xff >> (run.start % 8)) & (0xff << (run.end.wrapping_neg() % 8));
         let mut after = spill_bits;
@@ -81,54 +76,21 @@ impl Loose {
         if edges.is_empty() && gaps.is_empty() {
             return Ok(None);
         }
-        // An edge without bits does no harm in the byte of another.
-        if let Some(&Edge { byte, .. }) = edges.first() {
-            edges.resize(edges.len().max(cells.bits), Edge { byte, ..Edge::default() });
-        }
-
-        let plane_bytes = cells.plane_bytes();
-        let tail_of = |(p, body): (usize, &Span)| (p + 1) * plane_bytes - body.word - body.len;
-        let tail_bytes = placement.bodies.iter().enumerate().map(tail_of).next().filter(|&tail| {
-            let is_only_edges = edges.len() == cells.bits && gaps.is_empty() && filler.is_empty();
-            is_only_edges
-                && (tail <= 8 && code.shape.is_short() && spill_bits / 8 < cells.bits)
-                && placement.bodies.iter().enumerate().all(|body| tail_of(body) == tail)
-                && edges.iter().all(|edge| edge.byte % plane_bytes + tail >= plane_bytes)
-        });
 
         let (mut word, mut scratch) = (zeroed::<u8>(cells.word_bytes())?, whole.scratch()?);
         let len = code.remainder_limbs();
-        let (mut shares, mut unit) =
-            (zeroed::<u64>((spill_bits / 8).max(cells.bits - 1) * 256 * len)?, zeroed(len)?);
+        let (mut shares, mut unit) = (zeroed::<u64>(spill_bits / 8 * 256 * len)?, zeroed(len)?);
         for bit in 0..spill_bits {
             word.fill(0);
             scatter(&edges, 1 << bit, &mut word);
-            whole.remainder(Cpu::fastest(), &word, &mut scratch, &mut unit);
-            if let Some(tail) = tail_bytes {
-                let planes = unit.iter_mut().zip(word.chunks_exact(plane_bytes));
-                planes.for_each(|(limb, plane)| *limb |= read_be(&plane[plane_bytes - tail..]));
-            }
+            whole.remainder(code.builder, &word, &mut scratch, &mut unit);
             let (known, new) = shares[bit / 8 * 256 * len..].split_at_mut(len << (bit % 8));
             for ((new, known), unit) in new.iter_mut().zip(&*known).zip(unit.iter().cycle()) {
                 *new = known ^ unit;
             }
         }
         let has_filler = placement.filler.iter().any(|run| !run.is_empty());
-        Ok(Some(Self {
-            edges,
-            filler,
-            gaps,
-            spill_bytes: spill_bits / 8,
-            shares,
-            tail_bytes,
-            has_filler,
-        }))
-    }
-
-    /// If this is `Some`, a write needs nothing but the spill's share, and writes so many bytes of each
-    /// plane of the remainder.
-    pub fn tail_bytes(&self) -> Option<usize> {
-        self.tail_bytes
+        Ok(Some(Self { edges, filler, gaps, spill_bytes: spill_bits / 8, shares, has_filler }))
     }
 
     #[inline(always)]
@@ -141,14 +103,6 @@ impl Loose {
     pub fn view(&self) -> LooseView<'_> {
         let Self { edges, filler, gaps, spill_bytes, shares, .. } = self;
         LooseView { edges, filler, gaps, spill_bytes: *spill_bytes, shares }
-    }
-
-    /// The same if it has [tails](Self::tail_bytes).
-    /// All its sizes then follow from the planes, which the kernel has as a constant.
-    #[inline(always)]
-    pub fn view_of_edges(&self, planes: usize) -> LooseView<'_> {
-        let (edges, shares) = (&self.edges[..planes], &self.shares[..(planes - 1) * 256 * planes]);
-        LooseView { edges, filler: &[], gaps: &[], spill_bytes: planes - 1, shares }
     }
 }
 

@@ -1,8 +1,9 @@
-//! A [tail](super::tail) of 4 levels and up to 256 cells, which stays in registers while it is *plain*.
+//! A [tail](super::tail) that stays in registers. It serves words of 4 levels with a spare area, such as 512
+//! bytes in 2,176 cells, and makes a healthy one about 1.6 times as fast as a [long](super::long_tail) tail would.
 //!
-//! In a plain tail the check bits end the top label plane, the spill starts the other, and the coefficients between
-//! them are zero. Both run from their highest bit down, so a plane of levels is the check bits, or those plus the
-//! payload's last block in reverse. Any other tail is held as a [long](super::long_tail) one.
+//! A tail is *plain* if its rows' coefficients and its filler are zero, as in every word without a mask. Then its
+//! top label plane holds only the check bits, at its end, and its low one only the spill, at its start. The
+//! spill is the payload's last block in reverse, so a few shuffles convert it. Any other tail is held as a long one.
 
 use super::long_tail::{Long, bits_within, reversed_limbs};
 use super::tail::{Tail, TailShape};

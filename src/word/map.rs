@@ -3,12 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Codec, Tables};
-use crate::cell::{Worn, WornCells};
-use crate::cpu::Cpu;
+use super::Tables;
+use crate::cell::Worn;
 use crate::mask::Preparation;
-use crate::memory::collected;
-use crate::{Defect, Error};
 
 /// The defects of one word, with the part of the mask search done that depends on them alone.
 ///
@@ -16,37 +13,19 @@ use crate::{Defect, Error};
 /// [`Context::encode_over`](crate::Context::encode_over). It is immutable, keeps its codec alive, and
 /// serves any context of that codec.
 pub struct DefectMap {
-    pub(super) codec: Codec,
+    pub(crate) tables: Arc<Tables>,
     /// In rising order of cell.
-    pub(super) worn: Box<[Worn]>,
-    pub(super) prepared: Preparation,
+    pub(crate) worn: Box<[Worn]>,
+    pub(crate) prepared: Preparation,
 }
 
 impl DefectMap {
-    /// Checks the defects and prepares them.
-    ///
-    /// # Errors
-    /// If a defect is invalid, or memory runs out.
-    pub fn new(codec: &Codec, defects: &[Defect]) -> Result<Self, Error> {
-        let tables = &*codec.0;
-        let cpu = Cpu::fastest();
-        let mut cells = WornCells::new(cpu, tables.plan.cells)?;
-        cells.check(defects, 0)?;
-        let worn = collected(cells.merge(defects).iter().copied())?;
-        let prepared = tables.space.prepare(cpu, &worn, tables.code.geometry.radius)?;
-        Ok(Self { codec: codec.clone(), worn, prepared })
-    }
-
     /// Whether it is proven that every payload is stored with nothing forced.
     ///
     /// Only codes whose rows reach every bit of a level certify a map with defects. See
     /// [`Context::is_guaranteed`](crate::Context::is_guaranteed) for the question that any code answers.
     pub fn is_certified(&self) -> bool {
-        self.worn.is_empty() || matches!(self.prepared, Preparation::Certified(_))
-    }
-
-    pub(super) fn belongs_to(&self, tables: &Arc<Tables>) -> bool {
-        Arc::ptr_eq(&self.codec.0, tables)
+        self.worn.is_empty() || self.prepared.is_certified()
     }
 }
 
@@ -77,7 +56,7 @@ pub enum Old<B> {
 
 impl<B> Old<B> {
     #[inline(always)]
-    pub(super) fn try_map<C, E>(self, f: impl FnOnce(B) -> Result<C, E>) -> Result<Old<C>, E> {
+    pub(crate) fn try_map<C, E>(self, f: impl FnOnce(B) -> Result<C, E>) -> Result<Old<C>, E> {
         Ok(match self {
             Self::Unknown => Old::Unknown,
             Self::InPlace => Old::InPlace,

@@ -5,14 +5,15 @@
 use std::cmp::Ordering;
 
 use super::planar::write_checks;
+use super::shapes::{CodeSizes, PLANAR, with_shape};
 use super::{Dirty, Reading, SystematicScratch, Write, Writing};
 use crate::BchConfig;
 use crate::bch::remainder::{
-    Dims, Fixed, Kernel, KernelDims, Modulus, Pass, Segment, Shape, Span, SpanClass, Streams,
+    Dims, Fixed, Kernel, Modulus, Pass, Segment, Span, SpanClass, Streams,
 };
 use crate::bch::{Code, Queue, SymbolError};
 use crate::cpu::bytes::{read_be, read_le, write_le};
-use crate::cpu::{Cpu, Simd, kernel, with_widest};
+use crate::cpu::{Simd, kernel, with_widest};
 use crate::error::Result;
 use crate::format::mirror;
 use crate::memory::zeroed;
@@ -28,8 +29,7 @@ impl Pass for LsbFirst {
 
 /// The check bytes are taken as one number: little-endian if `lsb_first`, and else big-endian.
 pub struct ForeignKernels {
-    shape: Shape,
-    class: SpanClass,
+    pub sizes: CodeSizes,
     lsb_first: bool,
     payload_bytes: usize,
     /// The ECC bytes that hold check bits.
@@ -43,7 +43,7 @@ pub struct ForeignKernels {
 }
 
 /// A write, or with a queue a read.
-struct Job<'a> {
+struct Transfer<'a> {
     from: Words<'a>,
     to: WordsMut<'a>,
     /// With the number that it gives the first word.
@@ -65,8 +65,7 @@ impl ForeignKernels {
             check_bits[bit / 64] |= 1 << (bit % 64);
         }
         let mut kernels = Self {
-            shape: code.shape,
-            class: SpanClass::of(std::iter::once(len)),
+            sizes: CodeSizes { shape: code.shape, planes: 1, body_bytes: None, tail: None },
             lsb_first: bch.lsb_first,
             payload_bytes: len,
             check_bytes: geometry.check_bytes(),
@@ -80,7 +79,7 @@ impl ForeignKernels {
             ones.fill(0xff);
             let writing =
                 &mut Writing { payloads: Words::one(&ones), words: WordsMut::one(&mut word) };
-            kernels.write(writing, &mut SystematicScratch::new(Cpu::fastest(), code)?);
+            kernels.write(writing, &mut SystematicScratch::new(code.builder, code)?);
             for (i, constant) in kernels.constant.iter_mut().enumerate() {
                 *constant = !limb(bch.lsb_first, &word[len..], i);
             }
@@ -97,7 +96,7 @@ impl ForeignKernels {
     #[inline]
     pub fn write(&self, writing: &mut Writing, scratch: &mut SystematicScratch) {
         let to = writing.words.range(0, writing.payloads.count());
-        self.run(&mut Job { from: writing.payloads, to, queue: None }, scratch);
+        self.run(&mut Transfer { from: writing.payloads, to, queue: None }, scratch);
         let used = self.payload_bytes + self.check_bytes;
         for i in 0..if writing.words.word_bytes() > used { writing.payloads.count() } else { 0 } {
             writing.words.get(i)[used..].fill(self.unused);
@@ -107,7 +106,7 @@ impl ForeignKernels {
     pub fn read(&self, reading: &mut Reading, queue: &mut Queue, scratch: &mut SystematicScratch) {
         let (to, waiting) = (reading.payloads.range(0, reading.words.count()), queue.len);
         self.run(
-            &mut Job { from: reading.words, to, queue: Some((queue, reading.first)) },
+            &mut Transfer { from: reading.words, to, queue: Some((queue, reading.first)) },
             scratch,
         );
         if self.lsb_first {
@@ -116,46 +115,55 @@ impl ForeignKernels {
     }
 
     #[inline(never)]
-    fn run(&self, job: &mut Job, scratch: &mut SystematicScratch) {
-        with_widest!(
-            scratch.cpu.for_kernels(self.shape.is_tiny(self.payload_bytes)),
-            |simd| if self.lsb_first {
-                self.run_on::<_, LsbFirst>(simd, job, scratch);
-            } else {
-                self.run_on::<_, Write>(simd, job, scratch);
-            }
-        );
+    fn run(&self, job: &mut Transfer, scratch: &mut SystematicScratch) {
+        with_widest!(scratch.kernel_cpu, |simd| if self.lsb_first {
+            self.run_on::<_, LsbFirst>(simd, job, scratch);
+        } else {
+            self.run_on::<_, Write>(simd, job, scratch);
+        });
     }
 
     #[inline(always)]
-    fn run_on<S: Simd, P: Pass>(&self, simd: S, job: &mut Job, scratch: &mut SystematicScratch) {
-        macro_rules! unrolled {
-            ($(($limbs:literal $class:ident))*) => {$(
-                if const { S::TUNING.unrolls(SpanClass::$class.is_tiny($limbs)) }
-                    && self.shape.fixed() == Some((1, $limbs))
-                    && [SpanClass::Any, self.class].contains(&SpanClass::$class)
-                {
-                    let dims = Fixed::<1, $limbs, { SpanClass::$class as usize }>;
-                    return kernel!(simd, self.run_words::<S, P>(simd, dims, job, scratch));
-                }
-            )*};
-        }
-        unrolled!((1 One) (1 Two) (1 Any) (2 Any) (3 Any));
-        kernel!(simd, self.run_words::<S, P>(simd, self.shape, job, scratch));
+    fn run_on<S: Simd, P: Pass>(
+        &self,
+        simd: S,
+        job: &mut Transfer,
+        scratch: &mut SystematicScratch,
+    ) {
+        let (modulus, from_len, to_len) =
+            (&self.modulus, job.from.word_bytes(), job.to.word_bytes());
+        with_shape!(
+            S,
+            PLANAR[scratch.shape],
+            [0, 1, 2, 3, 4, 5, 6],
+            |SHAPE| if const { SHAPE.planes == 1 && matches!(SHAPE.class, SpanClass::Any) } {
+                let dims = Fixed::<1, { SHAPE.limbs }, { SpanClass::Any as usize }>;
+                kernel!(simd, {
+                    let kernel = dims.kernel::<P, 1>(modulus, from_len, to_len);
+                    self.run_words::<S, P>(simd, dims, kernel, job, scratch);
+                })
+            } else {
+                unreachable!("it has one plane, and no class")
+            },
+            kernel!(simd, {
+                let dims = self.sizes.shape;
+                self.run_words::<S, P>(simd, dims, dims.kernel::<P>(modulus), job, scratch);
+            })
+        );
     }
 
     #[inline(always)]
     fn run_words<S: Simd, P: Pass>(
         &self,
         simd: S,
-        dims: impl KernelDims,
-        job: &mut Job,
+        dims: impl Dims,
+        mut kernel: impl Kernel,
+        job: &mut Transfer,
         scratch: &mut SystematicScratch,
     ) {
         let (count, limbs, len) = (job.from.count(), dims.limbs(), self.payload_bytes);
         let (from_len, to_len) = (job.from.word_bytes(), job.to.word_bytes());
         let (from, mut to) = (job.from.exactly(count, from_len), job.to.exactly(count, to_len));
-        let mut kernel = dims.kernel::<P>(&self.modulus, from_len, to_len);
         let (constant, check_bits) = (&self.constant[..limbs], &self.check_bits[..limbs]);
         let (work, check_bytes, mut short) = (&mut *scratch.work, self.check_bytes, [0; 3]);
         let remainder =

@@ -1,12 +1,13 @@
 //! A checked batch, or the part of one that a thread has taken.
 
-use super::{DefectMap, Erasures, Old};
+use super::{DefectMap, Old};
 use crate::error::{Cause, Result};
 use crate::words::{Words, WordsMut};
-use crate::{Correction, Defects, Report, Status};
+use crate::{Correction, Defects, Erasures, Report, Status};
 
 /// The buffers of some consecutive words. Those that a call does not have are empty.
 #[derive(Default)]
+#[allow(missing_docs, reason = "the calls of a context describe these")]
 pub struct Run<'a> {
     /// The index of the first word in its batch.
     pub first: usize,
@@ -23,9 +24,9 @@ pub struct Run<'a> {
     pub summary: Summary,
 }
 
-impl Run<'_> {
+impl<'a> Run<'a> {
     /// Removes up to `count` words from the front and returns them.
-    pub fn take(&mut self, count: usize) -> Self {
+    pub(crate) fn take(&mut self, count: usize) -> Self {
         let count = count.min(self.count);
         let front = Self {
             first: self.first,
@@ -52,16 +53,21 @@ impl Run<'_> {
         front
     }
 
+    #[inline(always)]
+    pub(crate) fn map(&self, word: usize) -> Option<&'a DefectMap> {
+        self.maps.get(word).copied().flatten()
+    }
+
     /// Reports these words as clean, until [`Run::report`] says otherwise.
     #[inline(always)]
-    pub fn presume_ok(&mut self, words: std::ops::Range<usize>) {
+    pub(crate) fn presume_ok(&mut self, words: std::ops::Range<usize>) {
         if let Some(reports) = self.reports.get_mut(words) {
             reports.fill(Report::default());
         }
     }
 
     #[inline(always)]
-    pub fn report(&mut self, word: usize, status: Status, cells: usize) {
+    pub(crate) fn report(&mut self, word: usize, status: Status, cells: usize) {
         let report = Report::new(status, cells);
         if let Some(slot) = self.reports.get_mut(word) {
             *slot = report;
@@ -106,7 +112,7 @@ impl Summary {
         }
     }
 
-    pub fn merge(&mut self, other: Self) {
+    pub(crate) fn merge(&mut self, other: Self) {
         self.raise(other.largest);
         if let Some((word, report)) = other.lost {
             self.lose(word, report);
@@ -114,7 +120,7 @@ impl Summary {
     }
 
     #[inline]
-    pub fn result(self) -> Result<Status> {
+    pub(crate) fn result(self) -> Result<Status> {
         self.lost
             .map_or(Ok(self.largest), |(word, report)| Err(Cause::Lost { word, report }.into()))
     }

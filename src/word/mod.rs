@@ -1,0 +1,130 @@
+//! The code of a word, behind one trait: [`WordCode`]. Everything above this module works for any code.
+//!
+//! A code is a folder here, a variant of [`Code`] for its tables, and one of
+//! [`CodePlan`] for its plan.
+
+mod bch;
+mod map;
+mod probe;
+mod run;
+mod staging;
+
+use std::sync::Arc;
+
+pub use map::{DefectMap, Old};
+pub use probe::{Probe, Tally};
+pub use run::Run;
+pub use staging::Staging;
+
+use crate::cell::{Converter, Worn, WornCells};
+use crate::cpu::Cpu;
+use crate::error::Result;
+use crate::format::{CodePlan, Plan};
+use crate::mask::Preparation;
+use crate::words::{Words, WordsMut};
+use crate::{BchConfig, Info, Report, Status};
+
+/// A code may decode up to so many words together, so a thread takes a multiple of this.
+pub const GROUP: usize = crate::bch::Decoder::GROUP;
+
+/// Takes a word's number in a run, what it should be, and the status of a write that made that.
+pub type Restore<'a> = &'a mut dyn FnMut(&mut Run, usize, &[u8], Status);
+
+/// A code's tables with one thread's scratch. No result depends on what an earlier call left in that.
+///
+/// A *stored* word is in the user's layout. Any other word is in the [working form](Converter::working_bytes).
+pub trait WordCode: Send + Sync {
+    /// Writes the unmasked word of each payload.
+    fn write(&mut self, payloads: Words, words: WordsMut);
+
+    /// Masks, of a stripe of words that have no old ones, those that are quicker together. They start at
+    /// word `first` of the run. Returns a bit set with all others that have defects.
+    fn mask_stripe(&mut self, words: WordsMut, run: &Run, first: usize) -> u64;
+
+    /// Masks a word, and forces the cells that still do not fit. `worn` has each cell once.
+    fn mask(
+        &mut self,
+        word: &mut [u8],
+        worn: &[Worn],
+        prepared: &Preparation,
+        old: Option<&[u8]>,
+    ) -> Report;
+
+    /// Reads the stored words of a run into its payloads, and reports each.
+    fn read(&mut self, run: &mut Run);
+
+    /// The same with the run's erasures.
+    fn read_erasures(&mut self, run: &mut Run);
+
+    /// Finds the codeword that each stored word of the run's output reads as, and forces its defects. It
+    /// reports the words that this loses, and hands each other to `restore`. `worn` is scratch.
+    fn correct(&mut self, run: &mut Run, worn: &mut WornCells, restore: Restore);
+
+    /// Whether a read refuses any word at all.
+    fn can_refuse(&self) -> bool;
+
+    /// Whether a map of these cells would be certified.
+    fn certifies(&mut self, worn: &[Worn]) -> bool;
+
+    /// Makes `word` one of the words whose sums are the masks, if there is one with this index.
+    fn mask_generator(&mut self, index: usize, word: &mut [u8]) -> bool;
+
+    /// For tests: which ways the words went since the last call of this.
+    fn take_tally(&mut self) -> Tally;
+}
+
+/// The tables of each code.
+enum Code {
+    Bch(Arc<bch::BchTables>),
+}
+
+/// What a codec holds.
+pub struct Tables {
+    pub plan: Plan,
+    pub info: Info,
+    pub converter: Converter,
+    /// The backend that builds the tables and the maps.
+    pub builder: Cpu,
+    code: Code,
+}
+
+impl Tables {
+    pub fn new(builder: Cpu, plan: Plan) -> Result<Self> {
+        let converter = Converter::new(plan.config.layout, plan.cells);
+        let code = match &plan.code {
+            CodePlan::Bch(own) => Code::Bch(bch::BchTables::new(builder, &plan, own, converter)?),
+        };
+        Ok(Self { plan, info: plan.info(), converter, builder, code })
+    }
+
+    /// The code with scratch for one more thread.
+    pub fn word_code(&self, cpu: Cpu, probe: Probe) -> Result<Box<dyn WordCode>> {
+        Ok(match &self.code {
+            Code::Bch(tables) => bch::BchWord::new(tables, cpu, probe)?,
+        })
+    }
+
+    /// What a defect map keeps of these cells.
+    pub fn prepare(&self, worn: &[Worn]) -> Result<Preparation> {
+        match &self.code {
+            Code::Bch(tables) => tables.space.prepare(self.builder, worn, self.plan.budget().most),
+        }
+    }
+
+    pub fn generator_polynomial(&self) -> &[u8] {
+        match &self.code {
+            Code::Bch(tables) => &tables.code.generator,
+        }
+    }
+
+    pub fn foreign_config(&self) -> Option<&BchConfig> {
+        match &self.plan.code {
+            CodePlan::Bch(plan) => plan.foreign_config(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn payload_bytes(&self) -> usize {
+        self.plan.config.payload_bytes as usize
+    }
+}
