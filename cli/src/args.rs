@@ -14,7 +14,7 @@ use crate::table::Format;
 #[derive(Args)]
 #[command(next_help_heading = "Memory and code")]
 pub struct Request {
-    /// What counts as one error; any-level unless this is given, or psmc design is given rates
+    /// What counts as one error [default: drift, and any-level for psmc bounds]
     #[arg(long, value_enum)]
     pub code: Option<Code>,
 
@@ -22,23 +22,23 @@ pub struct Request {
     #[arg(long, value_name = "Q", value_parser = Sweep::counts)]
     pub levels: Option<Sweep>,
 
-    /// Bytes of data in a block, such as 512, 4K or 4KiB
+    /// Bytes of data in a word, such as 512, 4K or 4KiB
     #[arg(long, value_name = "SIZE", value_parser = Sweep::sizes)]
     pub payload: Option<Sweep>,
 
-    /// Cell errors to correct in a block, such as 4 or 0..40
+    /// Errors to correct in a word, such as 4 or 0..40
     #[arg(long, value_name = "T", default_value = "0", value_parser = Sweep::counts)]
     pub errors: Sweep,
 
-    /// Cells of a block that have lost one level, such as 20 or 0,10,20
+    /// Cells of a word that have lost one level, such as 20 or 0,10,20
     #[arg(long, value_name = "U", default_value = "0", value_parser = Sweep::counts)]
     pub stuck: Sweep,
 
-    /// Cells of a block that may have lost all levels but one, such as 2
+    /// Cells of a word that may have lost all levels but one, such as 2
     #[arg(long, value_name = "F", default_value = "0", value_parser = Sweep::counts)]
     pub fully_stuck: Sweep,
 
-    /// Cells in a block, such as 200, or 0 for the fewest that hold the payload
+    /// Cells in a word, such as 200, or 0 for the fewest that hold the payload
     #[arg(long, value_name = "N", default_value = "0", value_parser = Sweep::counts)]
     pub cells: Sweep,
 
@@ -54,9 +54,9 @@ pub struct Request {
 /// The library's formats.
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
 pub enum Code {
-    /// Format 2: a cell that moved to a neighbouring level, which is one bit of its Gray label
+    /// A cell that moved to a neighbouring level, which is one bit of its Gray label
     Drift,
-    /// Format 1: any change of one cell
+    /// Any change of one cell
     AnyLevel,
 }
 
@@ -73,6 +73,19 @@ pub enum Scheme {
     Binary,
     Layered,
     None,
+}
+
+impl From<Scheme> for psmc::Scheme {
+    fn from(scheme: Scheme) -> Self {
+        match scheme {
+            Scheme::Auto => Self::Auto,
+            Scheme::AllOne => Self::AllOne,
+            Scheme::ParityCheck => Self::ParityCheck,
+            Scheme::Binary => Self::Binary,
+            Scheme::Layered => Self::Layered,
+            Scheme::None => Self::None,
+        }
+    }
 }
 
 /// Where the result goes.

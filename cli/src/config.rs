@@ -1,26 +1,12 @@
 //! From the shared flags to the library's configs, and from its refusals back to flags.
 
-use psmc::{Config, ErrorKind, Info};
+use psmc::{Config, Info};
 
-use crate::args::{Code, Request, Scheme};
+use crate::args::{Code, Request};
 use crate::failure::Failure;
 use crate::sweep::{Skipped, Sweep, last_true};
 
 const MAX_CONFIGS: usize = 10_000;
-
-/// The library's names for the fields of a config, each with its flag.
-const FLAGS: [(&str, &str); 10] = [
-    ("levels", "--levels"),
-    ("payload_bytes", "--payload"),
-    ("errors", "--errors"),
-    ("stuck", "--stuck"),
-    ("fully_stuck", "--fully-stuck"),
-    ("cells", "--cells"),
-    ("scheme", "--scheme"),
-    ("detect", "--detect"),
-    ("field_bits", "--field-bits"),
-    ("polynomial", "--polynomial"),
-];
 
 /// Why a config without stuck cells may behave unlike the scheme that it names.
 pub const NO_MASK: &str = "With --stuck 0 and --fully-stuck 0 the shortest code has no mask, whatever \
@@ -52,36 +38,12 @@ impl Request {
         Ok(configs)
     }
 
-    /// The config of a command that sweeps nothing.
-    pub fn single(&self) -> Result<Config, Failure> {
-        let sweeps = [
-            ("--levels", self.levels.as_ref()),
-            ("--payload", self.payload.as_ref()),
-            ("--errors", Some(&self.errors)),
-            ("--stuck", Some(&self.stuck)),
-            ("--fully-stuck", Some(&self.fully_stuck)),
-            ("--cells", Some(&self.cells)),
-        ];
-        for (flag, sweep) in sweeps {
-            sweep.map(|sweep| sweep.single(flag, 0..=u32::MAX)).transpose()?;
-        }
-        Ok(self.combinations()?[0])
-    }
-
     /// Every combination of the swept flags.
     pub fn combinations(&self) -> Result<Vec<Config>, Failure> {
         let needed = |flag, fits| Failure::flag(flag, format!("is needed; give {fits}"));
         let levels = self.levels.as_ref().ok_or(needed("--levels", "2, 4, 8, 16 or 32"))?;
         let payload =
             self.payload.as_ref().ok_or(needed("--payload", "a size, such as 512 or 4K"))?;
-        let scheme = match self.scheme {
-            Scheme::Auto => psmc::Scheme::Auto,
-            Scheme::AllOne => psmc::Scheme::AllOne,
-            Scheme::ParityCheck => psmc::Scheme::ParityCheck,
-            Scheme::Binary => psmc::Scheme::Binary,
-            Scheme::Layered => psmc::Scheme::Layered,
-            Scheme::None => psmc::Scheme::None,
-        };
         type Setter = fn(&mut Config, u32);
         let sweeps: [(&str, &Sweep, Setter); 6] = [
             ("--levels", levels, |config, value| config.levels = value),
@@ -91,9 +53,10 @@ impl Request {
             ("--fully-stuck", &self.fully_stuck, |config, value| config.fully_stuck = value),
             ("--cells", &self.cells, |config, value| config.cells = value),
         ];
-        let format = self.code.unwrap_or(Code::AnyLevel).format();
-        let mut configs =
-            vec![Config::new(0, 0, 0).format(format).scheme(scheme).detect(self.detect)];
+        let format = self.code.unwrap_or(Code::Drift).format();
+        let mut configs = vec![
+            Config::new(0, 0, 0).format(format).scheme(self.scheme.into()).detect(self.detect),
+        ];
         for (flag, sweep, set) in sweeps {
             if configs.len() * sweep.values().len() > MAX_CONFIGS {
                 let advice = format!("makes over {MAX_CONFIGS} codes in all; sweep fewer values");
@@ -115,8 +78,9 @@ impl Request {
 pub fn flags(config: &Config) -> String {
     let Config { levels, payload_bytes, errors, stuck, fully_stuck, cells, .. } = *config;
     let values = [levels, payload_bytes, errors, stuck, fully_stuck, cells];
-    let set = FLAGS.iter().zip(values).filter(|&(_, value)| value != 0);
-    Vec::from_iter(set.map(|((_, flag), value)| format!("{flag} {value}"))).join(" ")
+    let names = ["--levels", "--payload", "--errors", "--stuck", "--fully-stuck", "--cells"];
+    let set = names.into_iter().zip(values).filter(|&(_, value)| value != 0);
+    Vec::from_iter(set.map(|(flag, value)| format!("{flag} {value}"))).join(" ")
 }
 
 /// The chance that a cell drifts, which is one error among its bits.
@@ -142,7 +106,7 @@ pub fn largest_radius(request: &Config, cells: u32, fits: impl Fn(u32) -> bool) 
     request.errors + last_true(most as usize, |extra| fits(request.errors + extra as u32)) as u32
 }
 
-/// Whether format 1's planner was left to choose, and took the binary scheme.
+/// Whether the planner of --code any-level was left to choose, and took the binary scheme.
 pub fn takes_binary(config: &Config, info: &Info) -> bool {
     Code::of(config) == Code::AnyLevel
         && config.scheme == psmc::Scheme::Auto
@@ -157,31 +121,32 @@ pub fn is_maskless(config: &Config) -> bool {
         && config.scheme != psmc::Scheme::None
 }
 
-/// The scheme that a code really has. The library repeats the config's if there is no mask.
-pub fn scheme_name(info: &Info) -> String {
-    if info.mask_rows == 0 { "no-mask".to_owned() } else { info.scheme.to_string() }
-}
-
 impl From<psmc::Error> for Failure {
     fn from(error: psmc::Error) -> Self {
-        match error.kind() {
-            ErrorKind::InvalidConfig => Self::Usage(with_flags(&error.to_string())),
-            _ => Self::Io(error.to_string()),
-        }
+        let text = error.to_string();
+        let Some(field) = error.field() else { return Self::Io(text) };
+        let advice = text.strip_prefix(field).unwrap_or(&text).to_owned();
+        let advice = PHRASES.iter().fold(advice, |text, [theirs, ours]| text.replace(theirs, ours));
+        Self::Usage(flag_of(field) + &advice)
     }
 }
 
-/// Puts flags for field names. A name counts only before `is` or a number: `4 levels` is prose.
-fn with_flags(message: &str) -> String {
-    let mut words: Vec<_> = message.split(' ').collect();
-    for i in 1..words.len() {
-        let is_value = words[i] == "is" || words[i].starts_with(|c: char| c.is_ascii_digit());
-        if let Some((_, flag)) = FLAGS.iter().find(|(field, _)| is_value && *field == words[i - 1])
-        {
-            words[i - 1] = flag;
-        }
+/// How the library's advice names fields beside the one at fault, and how the tool does.
+const PHRASES: [[&str; 2]; 7] = [
+    ["payload_bytes", "--payload"],
+    ["fully_stuck", "--fully-stuck"],
+    ["field_bits", "--field-bits"],
+    ["levels is", "--levels is"],
+    ["format is", "--code is"],
+    ["the drift format", "--code drift"],
+    ["is 1, which needs --code", "needs --code"],
+];
+
+/// The flag that sets a field of the library's configs.
+fn flag_of(field: &str) -> String {
+    match field {
+        "payload_bytes" => "--payload".to_owned(),
+        "format" => "--code".to_owned(),
+        _ => format!("--{}", field.replace('_', "-")),
     }
-    // The one refusal without a field is a failed search for mask rows, which more cells cure.
-    let prefix = if words[0].starts_with("--") { "" } else { "--cells: " };
-    format!("{prefix}{}", words.join(" "))
 }

@@ -10,17 +10,29 @@ use crate::tail;
 
 /// What `mix` stands for with these levels: of ten defects, seven lost one level at either end, two
 /// lost two, and one is fully stuck.
-fn usual_mix(levels: u16) -> Vec<(Kind, f64)> {
+fn usual_mix(levels: u16) -> Vec<(DefectKind, f64)> {
     let ends = |lost: u16, weight| {
         let lost = lost.min(levels - 1);
-        [(Kind::Floor(lost), weight), (Kind::Ceiling(Some(levels - 1 - lost)), weight)]
+        [(DefectKind::Floor(lost), weight), (DefectKind::Ceiling(Some(levels - 1 - lost)), weight)]
     };
-    [&ends(1, 3.5)[..], &ends(2, 1.0), &[(Kind::FullyStuck, 1.0)]].concat()
+    [&ends(1, 3.5)[..], &ends(2, 1.0), &[(DefectKind::FullyStuck, 1.0)]].concat()
+}
+
+/// The lowest and the highest level that a cell holds.
+#[derive(Clone, Copy)]
+pub struct Held {
+    pub min: u16,
+    pub max: u16,
+}
+
+impl Held {
+    /// Every fully stuck level costs alike, so level 0 stands for them.
+    pub const ONE_LEVEL: Self = Self { min: 0, max: 0 };
 }
 
 /// The levels that a defective cell still holds.
 #[derive(Clone, Copy, Debug, PartialEq)]
-enum Kind {
+enum DefectKind {
     /// This level and those above.
     Floor(u16),
     /// This level and those below; by default all but the top one.
@@ -29,7 +41,7 @@ enum Kind {
     FullyStuck,
 }
 
-impl Kind {
+impl DefectKind {
     fn parse(text: &str) -> Option<Self> {
         match text.split_once(':') {
             None if text == "floor" => Some(Self::Floor(1)),
@@ -41,18 +53,17 @@ impl Kind {
         }
     }
 
-    /// Its lowest and highest level. Every fully stuck level costs alike, so 0 stands for them.
-    fn range(self, levels: u32) -> (u16, u16) {
+    fn range(self, levels: u32) -> Held {
         let top = levels as u16 - 1;
         match self {
-            Self::Floor(level) => (level, top),
-            Self::Ceiling(level) => (0, level.unwrap_or(top - 1)),
-            Self::FullyStuck => (0, 0),
+            Self::Floor(level) => Held { min: level, max: top },
+            Self::Ceiling(level) => Held { min: 0, max: level.unwrap_or(top - 1) },
+            Self::FullyStuck => Held::ONE_LEVEL,
         }
     }
 }
 
-impl fmt::Display for Kind {
+impl fmt::Display for DefectKind {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Floor(level) => write!(f, "floor:{level}"),
@@ -65,7 +76,7 @@ impl fmt::Display for Kind {
 
 /// Kinds of defect with their weights. None stands for `mix` until the levels are known.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Mix(Vec<(Kind, f64)>);
+pub struct Mix(Vec<(DefectKind, f64)>);
 
 impl FromStr for Mix {
     type Err = String;
@@ -77,7 +88,7 @@ impl FromStr for Mix {
         let part = |part: &str| {
             let (kind, weight) = part.split_once('=').unwrap_or((part, "1"));
             let weight = weight.trim().parse().ok().filter(|w| (1e-12..=1e12).contains(w));
-            Kind::parse(kind.trim()).zip(weight)
+            DefectKind::parse(kind.trim()).zip(weight)
         };
         text.split([',', '+']).map(part).collect::<Option<_>>().map(Self).ok_or_else(|| {
             format!(
@@ -105,11 +116,13 @@ impl Mix {
     /// The mix with its levels spelled out, if each of them makes a defect.
     pub fn at(&self, levels: u32) -> Result<Self, Failure> {
         let top = levels as u16 - 1;
-        let spell = |&(kind, weight): &(Kind, f64)| {
+        let spell = |&(kind, weight): &(DefectKind, f64)| {
             let (name, least, most) = match kind {
-                Kind::Floor(level) if level == 0 || level > top => ("floor", 1, top),
-                Kind::Ceiling(Some(level)) if level >= top => ("ceiling", 0, top - 1),
-                Kind::Ceiling(None) => return Ok((Kind::Ceiling(Some(top - 1)), weight)),
+                DefectKind::Floor(level) if level == 0 || level > top => ("floor", 1, top),
+                DefectKind::Ceiling(Some(level)) if level >= top => ("ceiling", 0, top - 1),
+                DefectKind::Ceiling(None) => {
+                    return Ok((DefectKind::Ceiling(Some(top - 1)), weight));
+                }
                 kind => return Ok((kind, weight)),
             };
             let advice = format!("with {levels} levels, {name}:{least} to {name}:{most} would fit");
@@ -128,17 +141,18 @@ impl Mix {
 
     /// Whether every defect is of the kind `fully-stuck`.
     pub fn is_fully_stuck(&self) -> bool {
-        self.0.iter().all(|&(kind, _)| kind == Kind::FullyStuck)
+        self.0.iter().all(|&(kind, _)| kind == DefectKind::FullyStuck)
     }
 
     /// The share of the defects for whose number of levels `holds` is true.
     pub fn share(&self, levels: u32, holds: impl Fn(u32) -> bool) -> f64 {
-        let chosen = self.ranges(levels).filter(|&((min, max), _)| holds((max - min + 1).into()));
+        let chosen =
+            self.ranges(levels).filter(|&(Held { min, max }, _)| holds((max - min + 1).into()));
         chosen.map(|(_, share)| share).sum()
     }
 
     /// The lowest and highest level of one random defect.
-    pub fn draw(&self, levels: u32, random: &mut Random) -> (u16, u16) {
+    pub fn draw(&self, levels: u32, random: &mut Random) -> Held {
         let mut index = 0;
         if self.0.len() > 1 {
             let mut left = random.unit();
@@ -149,15 +163,15 @@ impl Mix {
             index = passed.count().min(self.0.len() - 1);
         }
         match self.0[index].0 {
-            Kind::FullyStuck => {
+            DefectKind::FullyStuck => {
                 let level = random.below(levels) as u16;
-                (level, level)
+                Held { min: level, max: level }
             }
             kind => kind.range(levels),
         }
     }
 
-    fn ranges(&self, levels: u32) -> impl Iterator<Item = ((u16, u16), f64)> {
+    fn ranges(&self, levels: u32) -> impl Iterator<Item = (Held, f64)> {
         let total: f64 = self.0.iter().map(|(_, weight)| weight).sum();
         self.0.iter().map(move |&(kind, weight)| (kind.range(levels), weight / total))
     }
@@ -165,7 +179,7 @@ impl Mix {
 
 /// The errors that a cell with this range makes of each level from `lowest` up: one for any
 /// change, or for drift the bits to the nearest Gray label that it holds.
-fn costs(code: Code, lowest: u32, levels: u32, (min, max): (u16, u16)) -> Vec<u32> {
+fn costs(code: Code, lowest: u32, levels: u32, Held { min, max }: Held) -> Vec<u32> {
     let gray = |level: u32| level ^ (level >> 1);
     let cost = |level| {
         let bits = (min..=max).map(|held| (gray(held.into()) ^ gray(level)).count_ones()).min();
@@ -175,7 +189,7 @@ fn costs(code: Code, lowest: u32, levels: u32, (min, max): (u16, u16)) -> Vec<u3
 }
 
 /// The distribution of the errors that a cell with this range makes of a random level.
-pub fn random_cost(code: Code, lowest: u32, levels: u32, range: (u16, u16)) -> Vec<f64> {
+pub fn random_cost(code: Code, lowest: u32, levels: u32, range: Held) -> Vec<f64> {
     let costs = costs(code, lowest, levels, range);
     let count = |cost| costs.iter().filter(|&&other| other == cost).count() as f64;
     let most = costs.iter().copied().max().unwrap_or(0);
@@ -183,7 +197,7 @@ pub fn random_cost(code: Code, lowest: u32, levels: u32, range: (u16, u16)) -> V
 }
 
 /// q times the mean errors of a cell with this range.
-pub fn weight(code: Code, levels: u32, range: (u16, u16)) -> u32 {
+pub fn weight(code: Code, levels: u32, range: Held) -> u32 {
     costs(code, 0, levels, range).iter().sum()
 }
 
@@ -217,7 +231,7 @@ impl Damage<'_> {
     }
 
     /// Adds up a `cost` for each defect, of which `unit` make one error.
-    fn total(&self, unit: u32, cost: impl Fn((u16, u16)) -> Vec<f64>) -> Vec<f64> {
+    fn total(&self, unit: u32, cost: impl Fn(Held) -> Vec<f64>) -> Vec<f64> {
         let mut term = Vec::new();
         for (range, share) in self.mix.ranges(self.levels) {
             let chances = cost(range);
@@ -235,9 +249,15 @@ mod tests {
 
     #[test]
     fn a_worn_end_costs_one_label_bit_and_a_stuck_cell_half_of_them() {
-        assert_eq!(random_cost(Code::Drift, 0, 16, (5, 15)), [11.0 / 16.0, 5.0 / 16.0]);
-        assert_eq!(random_cost(Code::Drift, 0, 8, (3, 3)), [0.125, 0.375, 0.375, 0.125]);
-        assert_eq!(random_cost(Code::AnyLevel, 0, 8, (3, 3)), [0.125, 0.875]);
-        assert_eq!(random_cost(Code::Drift, 2, 8, (2, 7)), [1.0]);
+        assert_eq!(
+            random_cost(Code::Drift, 0, 16, Held { min: 5, max: 15 }),
+            [11.0 / 16.0, 5.0 / 16.0]
+        );
+        assert_eq!(
+            random_cost(Code::Drift, 0, 8, Held { min: 3, max: 3 }),
+            [0.125, 0.375, 0.375, 0.125]
+        );
+        assert_eq!(random_cost(Code::AnyLevel, 0, 8, Held { min: 3, max: 3 }), [0.125, 0.875]);
+        assert_eq!(random_cost(Code::Drift, 2, 8, Held { min: 2, max: 7 }), [1.0]);
     }
 }

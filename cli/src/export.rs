@@ -4,29 +4,30 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use psmc::{Codec, Context, Defect, Report};
+use serde::ser::{Error as _, Serialize, SerializeMap, SerializeSeq, Serializer};
 use serde_json::{Value, json};
 
 use crate::args::{Code, name};
-use crate::config::scheme_name;
-use crate::defects::Mix;
-use crate::failure::Failure;
-use crate::files::{CodeArgs, cannot, status_name};
+use crate::defects::{Held, Mix};
+use crate::failure::{Failure, cannot};
+use crate::files::code::CodeArgs;
+use crate::files::tally::Fate;
 use crate::progress::Progress;
 use crate::random::Random;
 use crate::sampling::report;
 use crate::sink::Sink;
-use crate::{stop, sweep};
+use crate::sweep;
 
 const EXAMPLES: &str = "\
 Words and payloads are hexadecimal bytes. The manual's page on the tool explains each field.
 
 Examples:
   The code of a 64-byte line, with 24 test vectors:
-    psmc export --code drift --levels 4 --payload 64 --errors 2 --cells 288
+    psmc export --levels 4 --payload 64 --errors 2 --cells 288
   A sector with a byte for each cell, and more vectors:
-    psmc export --code drift --levels 4 --payload 512 --errors 8 --stuck 3 --layout levels --vectors 100
-  Only the polynomial and the mask rows of a code of format 1:
-    psmc export --levels 8 --payload 1K --errors 40 --stuck 7 --vectors 0";
+    psmc export --levels 4 --payload 512 --errors 8 --stuck 3 --layout levels --vectors 100
+  Only the polynomial and the mask rows of a code for any change of level:
+    psmc export --code any-level --levels 8 --payload 1K --errors 40 --stuck 7 --vectors 0";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -50,7 +51,9 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<(), Failure> {
-    let codec = args.code.codec()?;
+    let mut code = args.code.clone();
+    code.errors.get_or_insert(0);
+    let codec = code.new_codec()?;
     let (config, info, rows) = (codec.config(), codec.info(), codec.mask_generators()?);
     let mut head = json!({
         "version": env!("CARGO_PKG_VERSION"),
@@ -64,9 +67,10 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         },
         "info": {
             "cells": info.cells, "stored_bytes": info.stored_bytes, "radius": info.radius,
-            "stuck": info.stuck, "fully_stuck": info.fully_stuck, "scheme": scheme_name(info),
+            "stuck": info.stuck, "fully_stuck": info.fully_stuck, "scheme": info.scheme.to_string(),
         },
         "generator": codec.generator(),
+        "mask_rows": Vec::from_iter(rows.iter().map(|row| hex(row))),
     });
 
     if let Some(bch) = codec.bch_config() {
@@ -77,28 +81,40 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         });
     }
 
-    let failed = cannot("written", &args.output);
-    let mut sink = Sink::create(&args.output).map_err(&failed)?;
-    // A line for each field, row and vector, so that the file can be read and compared.
-    let mut put = |text: String| sink.write_all(text.as_bytes()).map_err(&failed);
-    let comma = |i: u64| if i == 0 { "" } else { "," };
-    put("{\n".to_owned())?;
-    for (key, value) in head.as_object().into_iter().flatten() {
-        put(format!("  \"{key}\": {value},\n"))?;
+    let vectors = Vectors { codec: &codec, count: args.vectors, seed: args.seed };
+    let write = |mut sink: Sink| {
+        let mut json = serde_json::Serializer::pretty(&mut sink);
+        let mut object = json.serialize_map(None)?;
+        for (key, value) in head.as_object().into_iter().flatten() {
+            object.serialize_entry(key, value)?;
+        }
+        object.serialize_entry("vectors", &vectors)?;
+        SerializeMap::end(object)?;
+        writeln!(sink)?;
+        sink.commit()
+    };
+    Sink::create(&args.output).and_then(write).map_err(cannot("written", &args.output))
+}
+
+/// They are made as they are written, since together they may take gigabytes.
+struct Vectors<'a> {
+    codec: &'a Codec,
+    count: u64,
+    seed: u64,
+}
+
+impl Serialize for Vectors<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut context = self.codec.context().map_err(S::Error::custom)?;
+        let (mut list, progress) =
+            (serializer.serialize_seq(None)?, Progress::new(self.count, "vectors"));
+        for i in 0..self.count {
+            let vector = vector(&mut context, i, &mut Random::new(&[self.seed, i]));
+            list.serialize_element(&vector.map_err(S::Error::custom)?)?;
+            progress.advance(1).map_err(S::Error::custom)?;
+        }
+        list.end()
     }
-    put("  \"mask_rows\": [".to_owned())?;
-    for (i, row) in (0..).zip(&rows) {
-        put(format!("{}\n    \"{}\"", comma(i), hex(row)))?;
-    }
-    put("\n  ],\n  \"vectors\": [".to_owned())?;
-    let (mut context, progress) = (codec.context()?, Progress::new(args.vectors, "vectors"));
-    for i in 0..args.vectors {
-        let vector = vector(&mut context, i, &mut Random::new(&[args.seed, i]))?;
-        put(format!("{}\n    {vector}", comma(i)))?;
-        progress.advance(1).or_else(|_| stop::check_file())?;
-    }
-    put("\n  ]\n}\n".to_owned())?;
-    sink.commit().map_err(failed)
 }
 
 fn hex(bytes: &[u8]) -> String {
@@ -119,7 +135,7 @@ fn vector(context: &mut Context, number: u64, random: &mut Random) -> Result<Val
     let mut wear = |kinds: &str, count: u32, defects: &mut Vec<_>| {
         let mix = kinds.parse::<Mix>().map_err(Failure::Usage)?.at(config.levels)?;
         for cell in places.by_ref().take(count as usize) {
-            let (min, max) = mix.draw(config.levels, random);
+            let Held { min, max } = mix.draw(config.levels, random);
             defects.push(Defect::new(cell, min, max));
         }
         Ok::<_, Failure>(())
@@ -155,7 +171,7 @@ fn vector(context: &mut Context, number: u64, random: &mut Random) -> Result<Val
     let mut decoded = vec![0; payload.len()];
     let outcome = report(context.decode(&read, &mut decoded))?;
 
-    let status = |report: Report| status_name(report.status());
+    let status = |report: Report| Fate::Coded(report.status()).to_string();
     let defect =
         |d: &Defect| json!({"cell": d.cell, "min_level": d.min_level, "max_level": d.max_level});
     Ok(json!({

@@ -19,16 +19,15 @@ mod sampling;
 mod shard;
 mod simulate;
 mod sink;
+mod source;
 mod stop;
 mod sweep;
 mod table;
 mod tail;
 
-use std::io::{self, Write};
 use std::process::ExitCode;
 
-use clap::error::ErrorKind;
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use failure::Failure;
 
@@ -38,7 +37,7 @@ Examples:
   psmc design --levels 4 --payload 512 --errors 8 --stuck 3
   psmc bounds --levels 8 --cells 200 --stuck 20 --errors 10
   psmc simulate --levels 4 --payload 64 --errors 2 --stuck 3 --defects 0..12
-  psmc lifetime --code drift --levels 4 --payload 64 --errors 2 --cells 288
+  psmc lifetime --levels 4 --payload 64 --errors 2 --cells 288
   psmc design --help";
 
 /// Choose and judge codes that mask partially stuck memory cells and correct errors
@@ -61,21 +60,18 @@ enum Command {
     Merge(merge::Args),
     /// Wear a memory out under psmc, plain BCH, ECP, SAFER, Aegis and a code on fewer levels
     Lifetime(lifetime::Args),
-    /// Turn a file into an image of stored words, around the defects of a map
-    Encode(files::EncodeArgs),
+    /// Turn a file into an image of stored words and its manifest, around the defects of a map
+    Encode(files::encode::Args),
     /// Turn an image of stored words back into its data
-    Decode(files::DecodeArgs),
+    Decode(files::decode::Args),
     /// Print a code's generator polynomial, mask rows and test vectors as JSON
     Export(export::Args),
 }
 
 fn run() -> Result<(), Failure> {
-    let cli = Cli::try_parse().map_err(|error| match error.kind() {
-        ErrorKind::DisplayHelp
-        | ErrorKind::DisplayHelpOnMissingArgumentOrSubcommand
-        | ErrorKind::DisplayVersion => error.exit(),
-        _ => Failure::from_clap(&error, &Cli::command()),
-    })?;
+    // So that a flag's own parser refuses `-1`, and says what would fit.
+    let command = Cli::command().mut_subcommands(|command| command.allow_negative_numbers(true));
+    let cli = Cli::from_arg_matches(&command.get_matches()).unwrap_or_else(|error| error.exit());
     stop::listen()?;
     match cli.command {
         Command::Design(args) => design::run(&args),
@@ -83,8 +79,8 @@ fn run() -> Result<(), Failure> {
         Command::Simulate(args) => simulate::run(&args),
         Command::Merge(args) => merge::run(&args),
         Command::Lifetime(args) => lifetime::run(&args),
-        Command::Encode(args) => files::encode(&args),
-        Command::Decode(args) => files::decode(&args),
+        Command::Encode(args) => files::encode::run(&args),
+        Command::Decode(args) => files::decode::run(&args),
         Command::Export(args) => export::run(&args),
     }
 }
@@ -93,8 +89,13 @@ fn main() -> ExitCode {
     let Err(failure) = run() else {
         return ExitCode::SUCCESS;
     };
-    // If standard error is closed too, the exit status is all that is left to report with.
-    let _ = writeln!(io::stderr(), "error: {failure}");
+    if stop::check().is_err() {
+        sink::say(
+            "error: interrupted; finished rows are printed, and unfinished files are dropped",
+        );
+    } else if !matches!(failure, Failure::Lost) {
+        sink::say(&format!("error: {failure}"));
+    }
     stop::pass_on();
     failure.exit_code()
 }

@@ -1,24 +1,26 @@
 //! `psmc merge`: adds up the shards of a campaign.
 
 use std::collections::BTreeMap;
-use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use crate::args::Output;
-use crate::failure::Failure;
+use crate::failure::{Failure, cannot};
 use crate::lifetime::Standing;
 use crate::progress::Progress;
 use crate::read::shards::{self, Fields};
+use crate::read::text::clipped;
 use crate::shard::{Part, Record};
 use crate::simulate::Row;
-use crate::table::{self, Named};
+use crate::sink::note;
+use crate::source::Source;
+use crate::table::Named;
 
 /// A message lists no more of the shards that are missing.
 const MAX_LISTED: usize = 10;
 
 const EXAMPLES: &str = "\
 The result is byte for byte that of psmc simulate or psmc lifetime without --shard. Shards may be in
-any format and any order, in a file each or joined into one, with other lines around them.
+CSV or JSON and in any order, in a file each or joined into one, with other lines around them.
 
 Examples:
   Run two shards, anywhere, and add them up:
@@ -50,10 +52,10 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let (mut candidates, mut flaws) = (Vec::new(), Vec::new());
     for path in &args.files {
         let name = path.display();
-        let bytes = contents(path);
-        let bytes =
-            bytes.map_err(|error| Failure::Io(format!("{name}: cannot be read: {error}")))?;
-        match shards::rows(&bytes) {
+        if path.is_dir() {
+            return Err(Failure::file(path, "is a directory; name the files in it"));
+        }
+        match shards::rows(Source::open(path).map_err(cannot("read", path))?.buffered()) {
             Ok(rows) => {
                 candidates.extend(rows.into_iter().map(|(i, row)| (path.as_path(), i, row)))
             }
@@ -76,14 +78,6 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     }
 }
 
-fn contents(path: &Path) -> io::Result<Vec<u8>> {
-    if path != Path::new("-") {
-        return std::fs::read(path);
-    }
-    let mut bytes = Vec::new();
-    io::stdin().read_to_end(&mut bytes).map(|_| bytes)
-}
-
 /// `flaws` tells of the files without rows. Like a line that is no row, such a file matters only
 /// if a row is missing.
 fn merge<P: Part>(lines: &[Candidate], flaws: &[String], output: &Output) -> Result<(), Failure> {
@@ -100,7 +94,7 @@ fn merge<P: Part>(lines: &[Candidate], flaws: &[String], output: &Output) -> Res
         let causes = damage.iter().chain(flaws.first()).map(String::as_str);
         return Err(Failure::Io(Vec::from_iter(causes.chain([gap.as_str()])).join("; ")));
     }
-    flaws.iter().for_each(|flaw| table::note(&format!("left out {flaw}")));
+    flaws.iter().for_each(|flaw| note(&format!("left out {flaw}")));
 
     let mut sums: Vec<P> = Vec::new();
     for ((_, row), (_, record)) in records {
@@ -119,10 +113,10 @@ fn insert<'a, P: Part>(
 ) -> Result<(), String> {
     let (shard, row) = (record.shard, record.row);
     if let Some((other, first)) = records.values().next() {
-        check_match((path, record.campaign()), (other, first.campaign()))?;
+        check_match(path, &record.campaign(), other, &first.campaign())?;
     }
     if let Some((other, twin)) = twin(records, row) {
-        check_match((path, record.part.settings()), (other, twin.part.settings()))?;
+        check_match(path, &record.part.settings(), other, &twin.part.settings())?;
     }
     match records.insert((shard.index, row), (path, record)) {
         None => Ok(()),
@@ -149,14 +143,14 @@ fn twin<'r, 'a, P>(records: &'r Records<'a, P>, row: u32) -> Option<&'r (&'a Pat
 }
 
 /// Names the first column that shows two records to be of different campaigns.
-fn check_match((path, here): (&Path, Named), (other, there): (&Path, Named)) -> Result<(), String> {
-    match here.iter().zip(&there).find(|(here, there)| here != there) {
+fn check_match(path: &Path, here: &Named, other: &Path, there: &Named) -> Result<(), String> {
+    match here.iter().zip(there).find(|(here, there)| here != there) {
         None => Ok(()),
         Some(((column, here), (_, there))) => Err(format!(
             "{}: is of another campaign: {column} is {} here and {} in {}",
             path.display(),
-            here.csv(),
-            there.csv(),
+            clipped(&here.exact()),
+            clipped(&there.exact()),
             other.display()
         )),
     }

@@ -24,11 +24,13 @@ impl Progress {
         Self(bar.with_style(style).with_message(unit))
     }
 
-    /// For a stream, whose length is not known.
-    pub fn endless(unit: &'static str) -> Self {
-        let style = ProgressStyle::with_template("{spinner} {pos} {msg}, {elapsed}");
-        let progress = Self::new(0, unit);
-        progress.0.set_style(style.expect("the template is well formed"));
+    /// Counts the bytes of an input, whose `length` may not be known.
+    pub fn of_stream(length: Option<u64>) -> Self {
+        let progress = Self::new(length.unwrap_or(0), "bytes");
+        if length.is_none() {
+            let style = ProgressStyle::with_template("{spinner} {pos} {msg}, {elapsed}");
+            progress.0.set_style(style.expect("the template is well formed"));
+        }
         progress
     }
 

@@ -1,7 +1,7 @@
 //! What the random experiments share: their seed, threads and confidence level, and lost words.
 
 use clap::Args;
-use psmc::{Error, Report};
+use psmc::{Error, ErrorKind, Report, Status};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::failure::Failure;
@@ -36,4 +36,12 @@ impl Sampling {
 /// In an experiment a lost word is a result, and no error.
 pub fn report(result: Result<Report, Error>) -> Result<Report, Error> {
     result.or_else(|error| error.lost().map(|(_, report)| report).ok_or(error))
+}
+
+/// The same for a batch, whose reports tell of each word.
+pub fn despite_losses(result: Result<Status, Error>) -> Result<(), Error> {
+    match result {
+        Err(error) if error.kind() != ErrorKind::Lost => Err(error),
+        _ => Ok(()),
+    }
 }

@@ -5,8 +5,11 @@ use std::str::FromStr;
 use clap::ValueEnum;
 
 use crate::args::Output;
+use crate::defects::Mix;
 use crate::failure::Failure;
+use crate::read::number;
 use crate::read::shards::Fields;
+use crate::read::text::clipped;
 use crate::table::{Format, Named, Table, Value};
 
 /// Shard `index` of `count`, from 1. It runs the trials or lines that leave `index - 1` modulo
@@ -51,8 +54,8 @@ pub trait Part: Sized {
     /// What must be the same in every shard.
     fn settings(&self) -> Named;
 
-    /// The columns before `checksum`, and any that were added after it.
-    fn columns(&self) -> [Named; 2];
+    /// What the samples gave.
+    fn results(&self) -> Named;
 
     fn parse(fields: &Fields) -> Result<Self, String>;
 
@@ -89,18 +92,15 @@ impl Campaign<'_> {
         ended: Result<(), Failure>,
     ) -> Result<(), Failure> {
         let Some(shard) = self.shard else { return P::show(&parts, ended, self.output) };
-        let (format, finished) = (self.output.format, parts.len());
+        // A table would round the rates, which have to come back exactly.
+        let format = if self.output.format == Format::Json { Format::Json } else { Format::Csv };
+        let finished = parts.len();
         let columns = |(row, part)| {
             let (rows, version) = (self.rows as u32, env!("CARGO_PKG_VERSION").to_owned());
             let record = Record { shard, row, rows, samples: self.samples, version, part };
-            // A table would round the rates, which have to come back exactly.
-            let exact = |(name, value): (_, Value)| match value {
-                Value::Real(_) | Value::Chance(_) if format == Format::Table => {
-                    (name, value.csv().into())
-                }
-                _ => (name, value),
-            };
-            record.columns().into_iter().map(exact).collect()
+            let mut columns = record.columns();
+            columns.push(("checksum", checksum(&columns).into()));
+            columns
         };
         let print = || Table::new((1..).zip(parts).map(columns)).print(format);
         self.output.deliver(ended, finished, print, || Ok(Vec::new()))
@@ -135,57 +135,83 @@ impl<P: Part> Record<P> {
         let mut row = self.campaign();
         row.insert(0, ("shard", self.shard.index.into()));
         row.insert(2, ("row", self.row.into()));
-        for (columns, checksum) in self.part.columns().into_iter().zip(CHECKSUMS) {
-            if !columns.is_empty() {
-                row.extend(columns);
-                // Of the values and not of their spelling, so that it holds in every format.
-                let text = Vec::from_iter(row.iter().map(|(_, value)| value.csv())).join(",");
-                row.push((checksum, crc32fast::hash(text.as_bytes()).into()));
-            }
-        }
-        row
+        [row, self.part.settings(), self.part.results()].concat()
     }
 
     /// Reads a row back, or says what is wrong with it.
     pub fn parse(fields: &Fields) -> Result<Self, String> {
+        let version: String = field(fields, "version")?;
+        if version.starts_with("1.") {
+            return Err(format!("psmc {} wrote it; run the shard again", clipped(&version)));
+        }
         let record = Self {
             shard: Shard { index: field(fields, "shard")?, count: field(fields, "shards")? },
             row: field(fields, "row")?,
             rows: field(fields, "rows")?,
             samples: field(fields, P::SAMPLES)?,
-            version: field(fields, "version")?,
+            version,
             part: P::parse(fields)?,
         };
-        let mut is_whole = (1..=record.shard.count).contains(&record.shard.index)
+        let is_whole = (1..=record.shard.count).contains(&record.shard.index)
             && (1..=record.rows).contains(&record.row)
-            && record.part.has(record.shard.share(record.samples));
-        for (name, value) in record.columns().iter().filter(|(name, _)| CHECKSUMS.contains(name)) {
-            is_whole &= *value == Value::Count(field(fields, name)?);
-        }
+            && record.part.has(record.shard.share(record.samples))
+            && checksum(&record.columns()) == field::<u32>(fields, "checksum")?;
         is_whole.then_some(record).ok_or(DAMAGED.to_owned())
     }
 }
 
-/// Each covers all the columns before it.
-const CHECKSUMS: [&str; 2] = ["checksum", "full_checksum"];
+/// Of the values and not of their spelling, so that it holds in every format.
+fn checksum(row: &Named) -> u32 {
+    crc32fast::hash(Vec::from_iter(row.iter().map(|(_, value)| value.exact())).join(",").as_bytes())
+}
+
+/// What a column can hold. Where a number could be read in two ways, the checksum tells.
+pub trait Column: Sized {
+    fn read(text: &str) -> Option<Self>;
+}
+
+impl Column for u64 {
+    fn read(text: &str) -> Option<Self> {
+        number::whole(text).ok().map(|(number, _)| number)
+    }
+}
+
+impl Column for u32 {
+    fn read(text: &str) -> Option<Self> {
+        u64::read(text)?.try_into().ok()
+    }
+}
+
+impl Column for f64 {
+    fn read(text: &str) -> Option<Self> {
+        number::real(text)
+    }
+}
+
+impl Column for String {
+    fn read(text: &str) -> Option<Self> {
+        Some(text.to_owned())
+    }
+}
+
+impl Column for Mix {
+    fn read(text: &str) -> Option<Self> {
+        text.parse().ok()
+    }
+}
 
 pub const DAMAGED: &str = "the checksum does not match, so the row is truncated or was edited";
 
 /// The value in a column.
-pub fn field<T: FromStr>(fields: &Fields, name: &str) -> Result<T, String> {
+pub fn field<T: Column>(fields: &Fields, name: &str) -> Result<T, String> {
     optional(fields, name)?.ok_or_else(|| format!("{name} is missing, so the row is truncated"))
 }
 
 /// The value in a column that may be empty.
-pub fn optional<T: FromStr>(fields: &Fields, name: &str) -> Result<Option<T>, String> {
+pub fn optional<T: Column>(fields: &Fields, name: &str) -> Result<Option<T>, String> {
     let is_given = |text: &&String| !["", "-", "null"].contains(&text.as_str());
     let Some(text) = fields.get(name).filter(is_given) else { return Ok(None) };
-    // A spreadsheet may write a decimal comma, and a data frame may turn 7 into 7.0.
-    let plain = text.replace(',', ".");
-    let value = plain.parse().or_else(|_| plain.trim_end_matches(".0").parse());
-    // It may also mark thousands. The checksum tells whether that was so.
-    let value = value.or_else(|_| plain.replace(['.', ' ', '\u{a0}'], "").parse());
-    value.map(Some).map_err(|_| unknown(name, text))
+    T::read(text).map(Some).ok_or_else(|| unknown(name, text))
 }
 
 /// The value in a column that holds the choice of a flag.
@@ -208,5 +234,5 @@ pub fn list<T: FromStr>(fields: &Fields, name: &str) -> Result<Vec<T>, String> {
 }
 
 fn unknown(name: &str, text: &str) -> String {
-    format!("{name} is {text:?}, so the row is truncated or was edited")
+    format!("{name} is {:?}, so the row is truncated or was edited", clipped(text))
 }

@@ -19,9 +19,9 @@ impl Sweep {
         Self::parse(text, |number| number.parse().ok(), expected)
     }
 
-    /// Parses numbers of bytes, which may end in `B`, `K`, `KiB`, `M` or `MiB`.
+    /// Parses numbers of bytes, which may have a unit such as `K` or `MiB`.
     pub fn sizes(text: &str) -> Result<Self, String> {
-        Self::parse(text, bytes, "a size in bytes, such as 512, 4K or 4KiB")
+        Self::parse(text, |part| small_size(part).ok(), "a size in bytes, such as 512, 4K or 4KiB")
     }
 
     fn parse(text: &str, number: fn(&str) -> Option<u32>, expected: &str) -> Result<Self, String> {
@@ -109,15 +109,23 @@ pub fn chance(text: &str) -> Result<f64, String> {
     real(text, 0.0..=1.0).map(crate::table::rounded)
 }
 
+/// Parses one whole number for a field of a config.
+pub fn count(text: &str) -> Result<u32, String> {
+    whole(text, 0..=u32::MAX.into()).map(|number| number as u32)
+}
+
 /// Parses one number of bytes, which may be as large as a file.
 pub fn size(text: &str) -> Result<u64, String> {
-    let (digits, shift) = match text.strip_suffix("GiB").or(text.strip_suffix('G')) {
-        Some(digits) => (digits, 30),
-        None => (text, 0),
-    };
-    let plain = digits.parse::<u64>().ok().and_then(|number| number.checked_mul(1 << shift));
-    let size = plain.or_else(|| bytes(text).map(u64::from));
-    size.ok_or_else(|| format!("expected a size in bytes, such as 512, 4K or 4KiB, not {text:?}"))
+    match parse_size::Config::new().with_binary().parse_size(text) {
+        // A fraction would be rounded.
+        Ok(size) if !text.contains(['.', '-']) => Ok(size),
+        _ => Err(format!("expected a size in bytes, such as 512, 4K or 4KiB, not {text:?}")),
+    }
+}
+
+/// The same for a field of a config.
+pub fn small_size(text: &str) -> Result<u32, String> {
+    size(text)?.try_into().map_err(|_| format!("{text} is too large; sizes end below 4 GiB"))
 }
 
 /// The values of a list without those that repeat.
@@ -176,23 +184,12 @@ impl Skipped {
         if left == 0 {
             return self.first.map_or(Ok(()), Err);
         }
-        self.reasons.iter().for_each(|reason| crate::table::note(reason));
+        self.reasons.iter().for_each(|reason| crate::sink::note(reason));
         if self.count > Self::LISTED {
-            crate::table::note(&format!("skipped {} impossible points in all", self.count));
+            crate::sink::note(&format!("skipped {} impossible points in all", self.count));
         }
         Ok(())
     }
-}
-
-fn bytes(text: &str) -> Option<u32> {
-    let digits = text.trim_end_matches(char::is_alphabetic);
-    let unit = match &text[digits.len()..] {
-        "" | "B" => 1,
-        "k" | "K" | "KiB" => 1 << 10,
-        "M" | "MiB" => 1 << 20,
-        _ => return None,
-    };
-    digits.trim_end().parse::<u32>().ok()?.checked_mul(unit)
 }
 
 #[cfg(test)]

@@ -1,10 +1,16 @@
 //! Rows of results, printed for people or for programs.
 
-use std::io::{self, BufWriter, StdoutLock, Write};
+use std::io::{self, Write};
+use std::path::Path;
 
 use clap::ValueEnum;
+use comfy_table::{CellAlignment, presets};
 
 use crate::failure::Failure;
+use crate::sink::Sink;
+
+/// A table for reading starts anew after so many rows, which bounds the memory for its layout.
+const PAGE_ROWS: usize = 10_000;
 
 /// Most JSON readers hold numbers as doubles, which skip whole numbers from here on.
 const JSON_EXACT: u64 = 1 << 53;
@@ -89,11 +95,22 @@ impl Value {
             Self::Share(share) => format!("{:.2}%", 100.0 * share),
             Self::Chance(chance) if *chance != 0.0 => format!("{chance:.2e}"),
             Self::Missing => "-".to_owned(),
-            _ => self.csv(),
+            _ => self.exact(),
         }
     }
 
-    pub fn csv(&self) -> String {
+    /// A spreadsheet would run a text that starts like a formula, unless a `'` comes first.
+    fn csv(&self) -> String {
+        match self {
+            Self::Text(text) if text.trim_start().starts_with(['=', '+', '-', '@']) => {
+                format!("'{text}")
+            }
+            _ => self.exact(),
+        }
+    }
+
+    /// With every digit that the value keeps.
+    pub fn exact(&self) -> String {
         match self {
             Self::Text(text) => text.clone(),
             Self::Count(count) => count.to_string(),
@@ -165,7 +182,7 @@ impl Table {
         let taken = self.take(&names);
         let values = taken.rows.iter().take(1).flatten();
         let pairs = names.iter().zip(values).filter(|(_, value)| **value != Value::Missing);
-        let pairs = pairs.map(|(name, value)| format!("{name} {}", value.csv()));
+        let pairs = pairs.map(|(name, value)| format!("{name} {}", value.exact()));
         pairs.collect::<Vec<_>>().join(", ")
     }
 
@@ -178,41 +195,28 @@ impl Table {
         self.take(&Vec::from_iter(empty.map(|(_, name)| name)));
     }
 
-    /// The header and then the rows, as text.
-    fn lines(&self, text: fn(&Value) -> String) -> impl Iterator<Item = Vec<String>> {
-        let header = self.columns.iter().map(|&name| name.to_owned()).collect();
-        let rows = self.rows.iter().map(move |row| row.iter().map(text).collect());
-        std::iter::once(header).chain(rows)
-    }
-
     /// Text is aligned on the left, and numbers on the right.
     fn write_aligned(&self, out: &mut impl Write) -> io::Result<()> {
-        let mut widths = vec![0; self.columns.len()];
-        for line in self.lines(Value::readable) {
-            for (width, field) in widths.iter_mut().zip(&line) {
-                *width = field.chars().count().max(*width);
+        for rows in self.rows.chunks(PAGE_ROWS) {
+            let mut page = comfy_table::Table::new();
+            page.load_style(presets::NOTHING).set_header(&self.columns);
+            page.add_rows(rows.iter().map(|row| row.iter().map(Value::readable)));
+            for (i, column) in page.column_iter_mut().enumerate() {
+                column.set_padding((0, 2));
+                if !rows.iter().any(|row| matches!(row[i], Value::Text(_))) {
+                    column.set_cell_alignment(CellAlignment::Right);
+                }
             }
-        }
-        let is_text: Vec<_> = (0..widths.len())
-            .map(|i| self.rows.iter().any(|row| matches!(row[i], Value::Text(_))))
-            .collect();
-        for line in self.lines(Value::readable) {
-            let mut padded = String::new();
-            for ((field, &width), &is_text) in line.iter().zip(&widths).zip(&is_text) {
-                padded += &if is_text {
-                    format!("{field:<width$}  ")
-                } else {
-                    format!("{field:>width$}  ")
-                };
-            }
-            writeln!(out, "{}", padded.trim_end())?;
+            writeln!(out, "{}", page.trim_fmt())?;
         }
         Ok(())
     }
 
     fn write_csv(&self, out: &mut impl Write) -> io::Result<()> {
         let mut writer = csv::Writer::from_writer(out);
-        for line in self.lines(Value::csv) {
+        let header = self.columns.iter().map(|&name| name.to_owned()).collect();
+        let rows = self.rows.iter().map(|row| Vec::from_iter(row.iter().map(Value::csv)));
+        for line in std::iter::once(header).chain(rows) {
             // Converting the error as a whole would hide that it is a closed pipe.
             writer.write_record(line).map_err(|error| match error.kind() {
                 csv::ErrorKind::Io(cause) => io::Error::new(cause.kind(), error),
@@ -245,18 +249,11 @@ pub fn print_text(text: &str) -> Result<(), Failure> {
     print_with(|out| writeln!(out, "{text}"))
 }
 
-/// Says what a user could otherwise misread. Standard error keeps it out of CSV and JSON.
-pub fn note(text: &str) {
-    // A closed standard error is no reason to withhold the result.
-    let _ = writeln!(io::stderr(), "note: {text}");
-}
-
 /// A reader that stops early, as `head` does, is no failure.
-fn print_with(
-    write: impl FnOnce(&mut BufWriter<StdoutLock>) -> io::Result<()>,
-) -> Result<(), Failure> {
-    let mut out = BufWriter::new(io::stdout().lock());
-    match write(&mut out).and_then(|()| out.flush()) {
+fn print_with(write: impl FnOnce(&mut Sink) -> io::Result<()>) -> Result<(), Failure> {
+    match Sink::create(Path::new("-"))
+        .and_then(|mut out| write(&mut out).and_then(|()| out.commit()))
+    {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(Failure::Io(format!("cannot print the result: {error}")))
         }

@@ -2,7 +2,7 @@
 
 mod common;
 
-use common::{assert_refused, count, notes, plot, psmc, rows, stdout};
+use common::{assert_refused, count, notes, plot, psmc, real, rows, stdout};
 use psmc::{Config, Scheme};
 
 /// Does what the C statements would do.
@@ -18,6 +18,7 @@ fn interpret(c: &str) -> Config {
             ("fully_stuck", value) => config.fully_stuck = value.parse().unwrap(),
             ("cells", value) => config.cells = value.parse().unwrap(),
             ("format", "PSMC_FORMAT_DRIFT") => config.format = Config::DRIFT,
+            ("format", "PSMC_FORMAT_ANY_LEVEL") => config.format = Config::ANY_LEVEL,
             ("detect", "1") => config.detect = true,
             ("scheme", "PSMC_SCHEME_AUTO") => config.scheme = Scheme::Auto,
             ("scheme", "PSMC_SCHEME_ALL_ONE") => config.scheme = Scheme::AllOne,
@@ -34,7 +35,10 @@ fn interpret(c: &str) -> Config {
 #[test]
 fn each_config_plans_to_the_code_shown_and_one_is_chosen() {
     for (flags, requests) in [
-        ("--levels 2,4,16 --payload 8,64 --errors 0,2 --stuck 0,3,20 --fully-stuck 0,2", 72),
+        (
+            "--code any-level --levels 2,4,16 --payload 8,64 --errors 0,2 --stuck 0,3,20 --fully-stuck 0,2",
+            72,
+        ),
         ("--levels 4 --payload 64 --errors 2 --cells 271,272,288,400", 4),
         ("--levels 8 --payload 512 --errors 8 --stuck 0,30 --scheme binary", 2),
         ("--code drift --levels 2,8 --payload 8,64 --errors 2 --stuck 0,9 --fully-stuck 0,2", 16),
@@ -56,7 +60,7 @@ fn each_config_plans_to_the_code_shown_and_one_is_chosen() {
 #[test]
 fn the_table_ends_with_the_planners_choice_in_c() {
     let text = stdout(&mut psmc("design --levels 4 --payload 512 --errors 8 --stuck 40"));
-    let planned = Config::new(4, 512, 8).stuck(40).plan().unwrap();
+    let planned = Config::new(4, 512, 8).format(Config::DRIFT).stuck(40).plan().unwrap();
     assert_eq!(interpret(&text).plan().unwrap(), planned);
     assert!(text.contains(&format!("/* {}, {} cells */", planned.scheme, planned.cells)));
 }
@@ -64,7 +68,8 @@ fn the_table_ends_with_the_planners_choice_in_c() {
 #[test]
 fn nothing_is_shorter_than_the_limit() {
     for flags in ["--stuck 3", "--stuck 60", "--stuck 5 --fully-stuck 4"] {
-        let rows = rows(&format!("design --levels 8 --payload 64 --errors 2 {flags}"));
+        let rows =
+            rows(&format!("design --code any-level --levels 8 --payload 64 --errors 2 {flags}"));
         let limit = rows.iter().find(|row| row["name"] == "sphere-packing").unwrap();
         assert_eq!(rows.len(), 9, "{flags}");
         assert!(rows.iter().all(|row| count(row, "cells") >= count(limit, "cells")), "{flags}");
@@ -86,10 +91,12 @@ fn a_word_with_fewer_cells_than_stuck_ones_is_within_the_limit() {
 
 #[test]
 fn given_cells_show_the_most_that_they_could_guarantee() {
-    let line = "design --levels 2 --payload 4K --errors 40 --cells 34816";
+    let line = "design --code any-level --levels 2 --payload 4K --errors 40 --cells 34816";
     let chosen = rows(line).into_iter().find(|row| row["chosen"] == "yes").unwrap();
     assert_eq!([count(&chosen, "guaranteed_stuck"), count(&chosen, "most_stuck")], [5, 175]);
-    let fits = |stuck| Config::new(2, 4096, 40).cells(34816).stuck(stuck).plan().is_ok();
+    let fits = |stuck| {
+        Config::new(2, 4096, 40).format(Config::ANY_LEVEL).cells(34816).stuck(stuck).plan().is_ok()
+    };
     assert!(fits(175) && !fits(176));
     assert!(stdout(&mut psmc(line)).contains("give --stuck 175"));
 }
@@ -98,12 +105,15 @@ fn given_cells_show_the_most_that_they_could_guarantee() {
 fn it_warns_when_auto_takes_the_binary_scheme() {
     let line = "design --levels 4 --payload 64 --errors 2 --cells 288 --format csv";
     let warns = |flags: &str| notes(&format!("{line}{flags}")).contains("takes the binary scheme");
-    assert_eq!(["", " --scheme binary", " --code drift"].map(warns), [true, false, false]);
+    assert_eq!(
+        [" --code any-level", " --code any-level --scheme binary", ""].map(warns),
+        [true, false, false]
+    );
 }
 
 #[test]
 fn a_cheaper_baseline_is_pointed_out_and_csv_stays_csv() {
-    let line = "design --levels 16 --payload 64 --errors 2 --stuck";
+    let line = "design --code any-level --levels 16 --payload 64 --errors 2 --stuck";
     assert!(stdout(psmc(line).arg("100")).contains("The 15-ary baseline is cheaper"));
     assert!(!stdout(psmc(line).arg("3")).contains("cheaper"));
 
@@ -116,7 +126,7 @@ fn a_cheaper_baseline_is_pointed_out_and_csv_stays_csv() {
 #[test]
 fn a_scheme_without_stuck_cells_is_not_passed_off_as_a_mask() {
     let flags = "--levels 4 --payload 64 --errors 2 --scheme all-one";
-    assert_eq!(rows(&format!("design {flags}"))[0]["name"], "no-mask");
+    assert_eq!(rows(&format!("design {flags}"))[0]["name"], "none");
     for command in ["design", "simulate --trials 1", "lifetime --lines 1"] {
         assert!(notes(&format!("{command} {flags} --format csv")).contains("no mask"), "{command}");
     }
@@ -125,8 +135,8 @@ fn a_scheme_without_stuck_cells_is_not_passed_off_as_a_mask() {
 #[test]
 fn the_plot_follows_the_swept_flag() {
     let line = "design --levels 4 --payload 64 --stuck 3";
-    assert!(plot(line).contains("partially stuck cells per block"));
-    assert!(plot(&format!("{line} --errors 0..4")).contains("cell errors corrected per block"));
+    assert!(plot(line).contains("partially stuck cells per word"));
+    assert!(plot(&format!("{line} --errors 0..4")).contains("errors corrected per word"));
 }
 
 #[test]
@@ -140,12 +150,37 @@ fn refusals_name_flags_and_not_fields() {
         ("--levels 4 --payload 64 --errors 99999", "--errors is", "at most"),
         ("--levels 4 --payload 64 --stuck 99999", "--stuck is", "at most"),
         ("--levels 4 --payload 64 --fully-stuck 99999", "--fully-stuck is", "at most"),
-        ("--levels 4 --payload 64 --errors 2 --cells 200", "--cells is 200", "at least 271"),
+        ("--levels 4 --payload 64 --errors 2 --cells 200", "--cells is 200", "at least 266"),
         ("--levels 2 --payload 64 --scheme binary", "--scheme is", "4 levels, and --levels is 2"),
+        (
+            "--code any-level --levels 4 --payload 64 --scheme none",
+            "--scheme is none",
+            "--code drift",
+        ),
+        ("--code any-level --levels 4 --payload 64 --detect", "--detect needs", "--code drift"),
         ("--levels 4 --payload 1M --stuck 99999", "--stuck is", "with --payload 1"),
         ("--levels 4 --payload 1..200 --stuck 0..200", "--stuck", "fewer values"),
         ("--levels 4 --payload 1..13 --stuck 1..14 --plot a.svg", "--plot", "panels"),
     ] {
         assert_refused(&format!("design {flags}"), flag, advice);
     }
+}
+
+#[test]
+fn drift_is_the_default_and_bounds_keeps_the_papers_errors() {
+    for command in ["design", "simulate --trials 1", "lifetime --lines 1"] {
+        let rows = rows(&format!("{command} --levels 4 --payload 8 --errors 1 --stuck 1"));
+        assert!(rows.iter().all(|row| row["code_format"] == "drift"), "{command}");
+    }
+    let bounds = |code| rows(&format!("bounds --levels 8 --cells 200 --errors 10{code}"));
+    assert!(bounds("") == bounds(" --code any-level") && bounds("") != bounds(" --code drift"));
+}
+
+#[test]
+fn the_share_of_miscorrections_is_what_the_codec_does() {
+    let flags = "--levels 4 --payload 64 --errors 2 --cells 288";
+    let chosen = rows(&format!("design {flags}")).into_iter().find(|row| row["chosen"] == "yes");
+    let run = &rows(&format!("simulate {flags} --error-rate 0.1 --trials 4000"))[0];
+    let seen = real(run, "silent") / 4000.0;
+    assert!((real(&chosen.unwrap(), "miscorrection") - seen).abs() < 0.025, "{seen}");
 }

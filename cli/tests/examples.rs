@@ -11,6 +11,7 @@ fn folder() -> Folder {
     let folder = Folder::new();
     folder.write("data.bin", [7; 5000]);
     folder.write("map.csv", "word,cell,min_level,max_level\n0,17,1,3\n");
+    folder.write("dump.bin", [0xff; 2112]);
     folder
 }
 

@@ -35,7 +35,7 @@ fn the_vectors_replay_and_reach_every_status() {
     let line = Config::new(4, 64, 2).layout(Layout::Levels);
     for (flags, config) in [
         ("--code drift --cells 288 --stuck 7", line.format(Config::DRIFT).cells(288).stuck(7)),
-        ("--fully-stuck 3", line.fully_stuck(3)),
+        ("--code any-level --fully-stuck 3", line.format(Config::ANY_LEVEL).fully_stuck(3)),
     ] {
         let export = export(&format!(
             "--levels 4 --payload 64 --errors 2 --layout levels --vectors 48 {flags}"
@@ -96,8 +96,9 @@ fn the_vectors_replay_and_reach_every_status() {
 
 #[test]
 fn the_generator_divides_every_row_and_word() {
-    let export =
-        export("--levels 2 --payload 64 --errors 2 --cells 573 --layout levels --vectors 1");
+    let export = export(
+        "--code any-level --levels 2 --payload 64 --errors 2 --cells 573 --layout levels --vectors 1",
+    );
     let generator: Vec<u8> = serde_json::from_value(export["generator"].clone()).unwrap();
     let rows = export["mask_rows"].as_array().unwrap();
     assert!(generator.len() == 21 && rows.len() > 30);

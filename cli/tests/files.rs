@@ -6,22 +6,11 @@ use std::fs;
 use std::io::Write;
 use std::process::Stdio;
 
-use common::{Folder, assert_refused, psmc, unhex};
+use common::{Folder, assert_refused, data, psmc, unhex};
 use psmc::{Codec, Config, Defect, Layout};
 
 const LINE: &str = "--code drift --levels 4 --payload 64 --errors 2 --cells 288 --layout levels";
 const HEADER: &str = "word,cell,min_level,max_level\n";
-
-fn data(bytes: usize) -> Vec<u8> {
-    (0..bytes as u64).map(|i| (i.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 56) as u8).collect()
-}
-
-/// A folder whose file `in` has so many bytes.
-fn folder(bytes: usize) -> Folder {
-    let folder = Folder::new();
-    folder.write("in", data(bytes));
-    folder
-}
 
 #[test]
 fn a_file_comes_back_in_every_format_and_layout() {
@@ -31,12 +20,14 @@ fn a_file_comes_back_in_every_format_and_layout() {
             let flags = format!(
                 "--code {code} --levels 8 --payload 512 --errors 4 --stuck 3 --layout {layout}"
             );
-            let folder = folder(bytes);
-            let notes = folder.succeed(&format!("encode {flags} in image"));
-            assert_eq!(notes.contains(&format!("--length {bytes}")), bytes % 512 != 0, "{notes}");
-            folder.succeed(&format!("decode {flags} --length {bytes} --threads 2 image out"));
-            assert!(folder.read("out") == data(bytes));
-            folder.succeed(&format!("decode {flags} image out"));
+            let folder = Folder::with_input(bytes);
+            folder.succeed(&format!("encode {flags} in image"));
+            for given in ["--threads 2", &flags, &format!("{flags} --no-manifest --length {bytes}")]
+            {
+                folder.succeed(&format!("decode {given} image out"));
+                assert!(folder.read("out") == data(bytes));
+            }
+            folder.succeed(&format!("decode {flags} --no-manifest image out"));
             let mut padded = data(bytes);
             padded.resize(bytes.next_multiple_of(512), 0);
             assert!(folder.read("out") == padded);
@@ -58,7 +49,7 @@ fn the_image_is_the_librarys_words_around_a_map_in_any_order() {
         rows.extend(defects(word).iter().map(row));
     }
     rows.sort_by_key(|row| crc32fast::hash(row.as_bytes()));
-    let folder = folder(64 * words as usize);
+    let folder = Folder::with_input(64 * words as usize);
     folder.write("map", HEADER.to_owned() + &rows.concat());
     assert_eq!(folder.succeed(&format!("encode {LINE} --defect-map map in image")), "");
 
@@ -74,7 +65,7 @@ fn the_image_is_the_librarys_words_around_a_map_in_any_order() {
 
 #[test]
 fn a_map_reads_the_same_as_spreadsheets_save_it() {
-    let folder = folder(64 * 1300);
+    let folder = Folder::with_input(64 * 1300);
     let image = |map: &[u8]| {
         folder.write("map", map);
         folder.succeed(&format!("encode {LINE} --defect-map map in image"));
@@ -94,6 +85,8 @@ fn a_map_reads_the_same_as_spreadsheets_save_it() {
         plain.replace("1234", "\"1,234\"").replace(",17,", ", 0x11 ,").replace(",5,", ",5.0,"),
         format!("Worn cells by word,,,\n,,,\n{plain}\n,,,\n# end\n{plain}"),
         plain.replace("1234", "1.234E+03").replace(",6,", ",6e+00,"),
+        plain.replace(',', "   "),
+        format!("\"Lot 7\n{plain}{}", plain.replace(',', ";")),
         plain.replace("0,5,1,2", "0,5,1,3\n0,5,0,2"),
         "Note,Max Level,Min Level,Cell,Word\n\"two\nlines, \"\"quoted\"\"\",3,3,17,1234\n5\" wafer,0,0,18,1234\n,2,1,5,0\n,3,3,6,0".to_owned(),
     ] {
@@ -110,7 +103,7 @@ fn a_map_reads_the_same_as_spreadsheets_save_it() {
 
 #[test]
 fn a_bad_row_is_named_by_its_line_and_the_old_output_stays() {
-    let folder = folder(640);
+    let folder = Folder::with_input(640);
     folder.write("image", "old");
     let refuse = |map: String, cause: &str| {
         folder.write("map", map);
@@ -130,6 +123,7 @@ fn a_bad_row_is_named_by_its_line_and_the_old_output_stays() {
         ("1.23E+03,2,0,1", "word is \"1.23E+03\", which a spreadsheet may have rounded"),
         ("#N/A,2,0,1", "word is \"#N/A\""),
         ("\"1,2,0,1", "a quote is never closed"),
+        ("# see,\"a\n1,2,0,1\n# b\"", "a comment opens a quote"),
         ("0,0,0,0", "leaves cell 0 of word 0 no level"),
     ] {
         refuse(format!("{HEADER}0,0,1,3\r\n\r\n{row}\n"), &format!("map: line 4: {cause}"));
@@ -144,12 +138,34 @@ fn a_bad_row_is_named_by_its_line_and_the_old_output_stays() {
 }
 
 #[test]
+fn a_map_has_limits_and_an_empty_one_gets_a_note() {
+    let (folder, line) =
+        (Folder::with_input(64), format!("encode {LINE} --defect-map map in image"));
+    for (row, cause) in [
+        ("7".repeat(3 << 20), "line 2: the row is past the limit of 64 KiB"),
+        (format!("\"{}", "0,0,1,3\n".repeat(9000)), "64 KiB, or a quote is never closed"),
+        (format!("{},0,1,3", "x".repeat(60_000)), "line 2: word is \"xxx"),
+    ] {
+        folder.write("map", format!("{HEADER}{row}"));
+        assert!(folder.expect(&line, 1, &[cause]).len() < 200);
+    }
+    if cfg!(unix) {
+        folder.expect(&line.replace("map in", "/dev/zero in"), 1, &["line 1: the row is past"]);
+    }
+    folder.write("map", HEADER);
+    folder.expect(&line, 0, &["note: map has no rows"]);
+}
+
+#[test]
 fn lost_words_are_listed_and_the_others_are_written() {
-    let folder = folder(64 * 50);
+    let folder = Folder::with_input(64 * 50);
     let stuck = (0..200).map(|cell| format!("7,{cell},1,1\n"));
     folder.write("map", HEADER.to_owned() + &String::from_iter(stuck));
     let message = folder.fail(&format!("encode {LINE} --defect-map map --report report in image"));
-    assert!(message.contains("word 7: unmaskable") && message.contains("1 of 50"), "{message}");
+    assert!(
+        message.contains("word 7, bytes 448 to 511: unmaskable") && message.contains("1 of 50"),
+        "{message}"
+    );
     let report = String::from_utf8(folder.read("report")).unwrap();
     assert!(
         report.starts_with("word,status,forced\n0,ok,0\n") && report.contains("\n7,unmaskable,")
@@ -160,8 +176,11 @@ fn lost_words_are_listed_and_the_others_are_written() {
     image[288 * 7] = 4;
     (20..45).for_each(|word| image[288 * word] = 9);
     folder.write("image", image);
-    let message = folder.fail(&format!("decode {LINE} --report report image out"));
-    assert!(message.contains("word 7: bad level\nlost: words 20 to 44: bad level"), "{message}");
+    let message = folder.fail(&format!("decode {LINE} --no-manifest --report report image out"));
+    assert!(
+        message.contains("511: bad-level\nlost: words 20 to 44, bytes 1280 to 2879: bad-level"),
+        "{message}"
+    );
     let report = String::from_utf8(folder.read("report")).unwrap();
     assert!(report.contains("\n2,corrected,1\n") && report.lines().count() == 51);
     let (out, data) = (folder.read("out"), data(64 * 50));
@@ -172,23 +191,25 @@ fn lost_words_are_listed_and_the_others_are_written() {
 
 #[test]
 fn a_refused_run_leaves_every_file_whole() {
-    let folder = folder(640);
+    let folder = Folder::with_input(640);
     folder.succeed(&format!("encode {LINE} in image"));
     folder.write("short", &folder.read("image")[..1000]);
     folder.write("out", "old");
     for (line, cause) in [
         ("decode short out", "3 words of 288 bytes and 136 over"),
-        ("decode --length 641 image out", "hold 640 bytes"),
+        ("decode --length 641 image out", "the data has 640 bytes"),
+        ("decode --length 641 --no-manifest image out", "hold 640 bytes"),
+        ("decode image image.psmc.json", "the same file as the manifest"),
         ("decode absent out", "absent: cannot be read"),
         ("decode . out", "cannot be read"),
         ("decode --report no/such image out", "no/such: cannot be written"),
         ("decode --report ./out image out", "the same file as OUT"),
         ("encode out out", "the same file as IN"),
-        ("encode --stuck 1,2 in out", "--stuck: this command takes a single value"),
+        ("encode --stuck 1,2 in out", "expected a whole number"),
     ] {
         let message = folder.fail(&format!("{line} {LINE}"));
         assert!(message.contains(cause), "{line}: {message}");
-        assert_eq!((folder.read("out"), folder.files()), (b"old".to_vec(), 4), "{line}");
+        assert_eq!((folder.read("out"), folder.files()), (b"old".to_vec(), 5), "{line}");
     }
 
     // A pipe shows only at its end that it is cut short.
@@ -198,6 +219,7 @@ fn a_refused_run_leaves_every_file_whole() {
     child.stdin.take().unwrap().write_all(&folder.read("short")).unwrap();
     assert_eq!((child.wait().unwrap().code(), folder.read("out")), (Some(1), b"old".to_vec()));
     assert_refused("encode --levels 4 --payload 64 in", "OUT", "required");
+    assert_refused("encode --levels 4 --payload 64 in out", "--errors", "is needed");
 }
 
 #[cfg(unix)]
@@ -205,12 +227,13 @@ fn a_refused_run_leaves_every_file_whole() {
 fn an_output_keeps_its_link_and_its_permissions() {
     use std::os::unix::fs::{PermissionsExt, symlink};
 
-    let folder = folder(64);
+    let folder = Folder::with_input(64);
     let (real, link) = (folder.path().join("real"), folder.path().join("link"));
     folder.write("real", "old");
     fs::set_permissions(&real, fs::Permissions::from_mode(0o640)).unwrap();
     symlink("real", &link).unwrap();
     folder.succeed(&format!("encode {LINE} in link"));
+    folder.succeed("decode link out");
     assert!(link.is_symlink() && folder.read("real").len() == 288);
     assert_eq!(real.metadata().unwrap().permissions().mode() & 0o777, 0o640);
 }
@@ -254,7 +277,7 @@ fn other_controllers_words_are_written_and_read() {
         assert_eq!(folder.read("dump"), word, "{code}");
         word[1] ^= 0x1c;
         folder.write("dump", word);
-        folder.succeed(&format!("decode {code} dump out"));
+        folder.succeed(&format!("decode {code} --no-manifest dump out"));
         assert_eq!(folder.read("out"), unhex(payload), "{code}");
     }
     for (flags, flag, advice) in [
@@ -263,6 +286,6 @@ fn other_controllers_words_are_written_and_read() {
         ("--bch --cells 4152", "--cells", "cannot be used with"),
         ("--bch --levels 4", "--levels", "is 2"),
     ] {
-        assert_refused(&format!("decode --payload 512 --errors 4 {flags} a b"), flag, advice);
+        assert_refused(&format!("decode --payload 512 --errors 4 {flags} - -"), flag, advice);
     }
 }

@@ -18,7 +18,7 @@ fn of<'a>(rows: &'a [Value], code: &str) -> &'a Value {
 fn without_spare_cells_a_line_dies_with_its_weakest_cell() {
     // Half the lines have no cell below z if Φ(z) = 1 − 2^(−1/256), so z = −2.7817.
     let rows = medians("--levels 4 --wear full --endurance 1e6 --variation 0.1 --lines 2000");
-    for code in ["bch", "psmc-no-mask"] {
+    for code in ["bch", "psmc-none"] {
         let writes = count(of(&rows, code), "writes") as f64;
         assert!((writes / 1e6 - (1.0 - 0.27817)).abs() < 0.004, "{code}: {writes}");
     }
@@ -26,7 +26,7 @@ fn without_spare_cells_a_line_dies_with_its_weakest_cell() {
 
 #[test]
 fn psmc_wins_on_a_four_level_line_where_every_code_uses_its_spare_cells() {
-    let rows = medians("--levels 4 --errors 2 --cells 288 --lines 30");
+    let rows = medians("--code any-level --levels 4 --errors 2 --cells 288 --lines 30");
     let (bch, ecp, psmc) = (of(&rows, "bch"), of(&rows, "ecp"), of(&rows, "psmc-parity-check"));
     assert_eq!([count(bch, "radius"), count(ecp, "pointers")], [4, 3]);
     assert!(count(psmc, "writes_low") > count(ecp, "writes_high").max(count(bch, "writes_high")));
@@ -41,7 +41,8 @@ fn psmc_wins_on_a_four_level_line_where_every_code_uses_its_spare_cells() {
 
 #[test]
 fn a_reduced_alphabet_beats_the_binary_scheme_on_sixteen_levels_that_wear_gradually() {
-    let rows = medians("--levels 16 --errors 2 --cells 148 --scheme binary --lines 30");
+    let rows =
+        medians("--code any-level --levels 16 --errors 2 --cells 148 --scheme binary --lines 30");
     let reduced = count(of(&rows, "reduced-alphabet"), "writes");
     assert!(count(of(&rows, "psmc-binary"), "writes_at_most") < reduced);
 }
@@ -177,16 +178,19 @@ fn results_depend_on_the_seed_alone() {
 #[test]
 fn identical_cells_last_exactly_their_endurance() {
     let rows = medians("--levels 2 --cells 573 --variation 0 --endurance 5000 --lines 5");
-    assert_eq!(rows.len(), 3);
+    assert_eq!(rows.len(), 5);
     assert!(rows.iter().all(|row| count(row, "writes") == 5000));
 }
 
 #[test]
 fn the_plot_has_a_panel_for_each_kind_of_wear() {
     let svg = plot("lifetime --levels 4 --payload 64 --cells 288 --wear gradual,full --lines 3");
-    for text in ["gradual wear", "full wear", "surviving lines (%)", "(millions)", "BCH: needs"] {
+    for text in ["gradual wear", "full wear", "surviving lines (%)", "(millions)"] {
         assert!(svg.contains(text), "{text}");
     }
+    // The code on three levels does not fit these cells, so it has no curve.
+    assert!(svg.contains("plain Gray BCH") && !svg.contains("3-ary"));
+    assert!(svg.find("psmc, radius").unwrap() < svg.find("Aegis").unwrap());
 }
 
 #[test]

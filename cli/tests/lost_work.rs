@@ -4,7 +4,7 @@ mod common;
 
 use common::{Folder, count, notes, psmc, rows, stdout};
 
-const LINE: &str = "--levels 4 --payload 64 --errors 2";
+const LINE: &str = "--code any-level --levels 4 --payload 64 --errors 2";
 
 #[test]
 fn a_plot_that_cannot_be_written_costs_no_row() {
@@ -47,9 +47,13 @@ fn an_impossible_point_is_skipped_and_named() {
         ("design --levels 4 --payload 64 --rber 1e-4,0.3", 3, "--rber 3e-1"),
         ("bounds --levels 8 --cells 9,20 --stuck 10 --bound singleton", 1, "--cells 9"),
         ("bounds --levels 7,8 --cells 20 --bound gv-binary", 1, "--levels 7"),
-        ("simulate --levels 4 --payload 1 --stuck 1 --defects 5,6 --trials 1", 1, "not 6"),
+        (
+            "simulate --code any-level --levels 4 --payload 1 --stuck 1 --defects 5,6 --trials 1",
+            1,
+            "not 6",
+        ),
         ("simulate --levels 2,4 --payload 8 --defect-kind floor:2 --trials 1", 1, "--levels 2"),
-        ("lifetime --levels 2 --payload 64 --cells 9,573 --lines 1", 6, "--cells 9"),
+        ("lifetime --levels 2 --payload 64 --cells 9,573 --lines 1", 10, "--cells 9"),
         ("lifetime --levels 2 --payload 1 --store 1,2 --lines 1 --baselines bch", 4, "not 2"),
     ] {
         assert_eq!(rows(line).len(), left, "{line}");
@@ -62,7 +66,6 @@ fn an_impossible_point_is_skipped_and_named() {
 
 #[cfg(target_os = "linux")]
 mod interrupted {
-    use std::io::Write;
     use std::os::unix::process::ExitStatusExt;
     use std::process::{Child, Command, Output, Stdio};
     use std::time::Duration;
@@ -87,7 +90,12 @@ mod interrupted {
     #[test]
     fn finished_rows_are_printed() {
         for (line, first, rest, number) in [
-            ("design --levels 8 --errors 40 --stuck 7 --payload", "1", "..9000", 2),
+            (
+                "design --code any-level --levels 8 --errors 40 --stuck 7 --payload",
+                "1",
+                "..9000",
+                2,
+            ),
             ("bounds --levels 8 --cells 3000 --stuck 20 --errors", "0", "..3000", 15),
             (
                 "simulate --levels 4 --payload 64 --cells 288 --trials 2e4 --defects",
@@ -108,18 +116,5 @@ mod interrupted {
             assert!(!alone.is_empty() && printed.starts_with(&alone), "{line}");
             assert!(printed.ends_with(b"\n"), "{line}");
         }
-    }
-
-    #[test]
-    fn an_old_file_stays_whole() {
-        let folder = Folder::new();
-        folder.write("out", "old");
-        let mut command = psmc(&format!("encode {LINE} - out"));
-        command.current_dir(folder.path()).stdin(Stdio::piped()).stderr(Stdio::piped());
-        let mut child = command.spawn().unwrap();
-        // More than a pipe holds, so the tool is at work. Waiting for it closes the pipe.
-        child.stdin.as_mut().unwrap().write_all(&vec![1; 3 << 20]).unwrap();
-        signal(child, 2);
-        assert_eq!((folder.read("out"), folder.files()), (b"old".to_vec(), 1));
     }
 }

@@ -154,15 +154,29 @@ fn a_large_seed_survives_a_reader_that_has_only_doubles() {
 }
 
 #[test]
-fn the_shards_of_release_1_0_still_merge() {
-    let shard = "shard,shards,row,rows,campaign_trials,version,levels,payload,errors,stuck,\
-        fully_stuck,cells,scheme,seed,defect_kind,error_rate,defects,trials,masked,traded,degraded,\
-        unmaskable,detected,silent,checksum\n\
-        1,1,1,1,100,1.0.0,4,64,0,3,0,257,all-one,1,floor:1,0.001,6,100,65,0,0,35,0,47,2047047460\n";
-    assert!(
-        merged(&[shard], "csv")
-            .contains("\n4,64,0,3,0,257,all-one,1,floor:1,0.001,6,100,65,0,0,35,0,47,0.5525")
-    );
+fn a_shard_of_release_1_is_named_as_such() {
+    let shard = simulate("--trials 9 --shard 1/1").replace(env!("CARGO_PKG_VERSION"), "1.0.0");
+    assert_rejected(&[&shard], "psmc 1.0.0 wrote it; run the shard again");
+}
+
+#[test]
+fn nested_json_and_long_fields_are_refused_in_a_short_message() {
+    assert_rejected(&[&"{\"shard\":\n".repeat(200_000)], "nests past the limit of 32");
+    let long = simulate("--trials 9 --shard 1/1").replace("floor:1", &"x".repeat(3 << 20));
+    assert!(merge(&[long], "csv").stderr.len() < 300);
+}
+
+#[test]
+fn text_that_starts_like_a_formula_stays_text() {
+    let shard = simulate("--trials 9 --shard 1/1");
+    let (header, rows) = shard.split_once('\n').unwrap();
+    let edit = |row: &str| {
+        let row = row.rsplit_once(',').unwrap().0.replace("all-one", "=1+1");
+        format!("{row},{}\n", crc32fast::hash(row.as_bytes()))
+    };
+    let shard = format!("{header}\n{}", String::from_iter(rows.lines().map(edit)));
+    assert_eq!(merged(&[&shard], "csv").matches(",'=1+1,").count(), 4);
+    assert!(merged(&[&shard], "json").contains("\"=1+1\""));
 }
 
 #[test]

@@ -6,7 +6,7 @@ use common::{assert_refused, count, plot, psmc, rows, stdout};
 use psmc::reference::masking_probability;
 use serde_json::Value;
 
-const LINE: &str = "simulate --levels 4 --payload 64 --errors 2";
+const LINE: &str = "simulate --code any-level --levels 4 --payload 64 --errors 2";
 
 /// Asserts that `seen` of the row's trials is within 4.5 standard deviations of `chance`.
 fn assert_near(row: &Value, seen: u64, chance: f64) {
@@ -21,7 +21,9 @@ fn all_one_reproduces_theorem_2() {
         [(4, "0..12", "floor"), (4, "3..6", "ceiling"), (8, "7..28:7", "floor")]
     {
         let code = format!("--levels {q} --payload 64 --errors 2 --stuck 3 --scheme all-one");
-        for row in rows(&format!("simulate {code} --defects {defects} --defect-kind {kind}")) {
+        for row in rows(&format!(
+            "simulate --code any-level {code} --defects {defects} --defect-kind {kind}"
+        )) {
             let chance = masking_probability(q, count(&row, "defects") as usize).unwrap();
             assert_near(&row, count(&row, "masked"), chance);
             let writes = ["masked", "traded", "degraded", "unmaskable"];
@@ -57,7 +59,9 @@ fn reads_are_lost_as_often_as_errors_pass_the_radius() {
 #[test]
 fn a_perfect_code_miscorrects_in_silence() {
     // 120 bits and 7 checks are the whole Hamming code.
-    let row = &rows("simulate --levels 2 --payload 15 --errors 1 --error-rate 0.5 --trials 500")[0];
+    let row = &rows(
+        "simulate --code any-level --levels 2 --payload 15 --errors 1 --error-rate 0.5 --trials 500",
+    )[0];
     assert_eq!([count(row, "detected"), count(row, "silent")], [0, 500]);
 }
 
@@ -85,7 +89,7 @@ fn the_table_and_the_plot_show_intervals() {
     let line = format!("{LINE} --stuck 3 --defects 3..6 --trials 1000");
     assert!(stdout(&mut psmc(&line)).contains("0.9962..1"));
     let svg = plot(&line);
-    assert!(svg.contains("defective cells per block (floor:1)") && svg.contains("<polygon"));
+    assert!(svg.contains("defective cells per word (floor:1)") && svg.contains("<polygon"));
     assert!(plot(&format!("{LINE} --error-rate 1e-3,1e-2")).contains("raw cell error rate"));
 }
 
@@ -98,7 +102,7 @@ fn wrong_values_are_refused() {
         ("--defect-kind wall", "--defect-kind", "fully-stuck"),
         ("--error-rate 2", "--error-rate", "0 to 1"),
         ("--error-rate nan", "--error-rate", "0 to 1"),
-        ("--error-rate -0.5", "--error-rate", "1e-3"),
+        ("--error-rate -0.5", "--error-rate", "0 to 1"),
         ("--trials 0", "--trials", "from 1"),
         ("--trials 1.5", "--trials", "whole number"),
         ("--threads 5000", "--threads", "1024"),

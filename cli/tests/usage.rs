@@ -8,23 +8,22 @@ use std::process::Stdio;
 use common::{assert_refused, psmc, stdout};
 
 #[test]
-fn parse_errors_take_one_line() {
+fn parse_errors_name_the_flag() {
     for (line, flag, advice) in [
         ("bonds", "bonds", "bounds"),
         ("bounds --levls 8", "--levls", "--levels"),
-        ("bounds --xyz", "--xyz", "--payload"),
-        ("bounds --levels", "--levels", "such as 8"),
-        ("bounds --levels --cells 200", "--levels", "such as 8"),
+        ("bounds --xyz", "--xyz", "--help"),
+        ("bounds --levels", "--levels", "a value is required"),
+        ("bounds --levels --cells 200", "--levels", "a value is required"),
         ("bounds --levels 4 --levels 8", "--levels", "multiple times"),
         ("bounds --levels eight", "--levels", "whole number"),
         ("bounds --levels 1\n2", "--levels", "whole number"),
-        ("bounds --errors -1", "--errors", "0..40"),
-        ("bounds --errors -12..4", "--errors", "0..40"),
+        ("bounds --errors -1", "--errors", "whole number"),
         ("bounds --errors 9..1", "--errors", "1..9"),
         ("bounds --errors 1..9:0", "--errors", "at least 1"),
         ("bounds --errors 0..4000000000", "--errors", "at most"),
         ("bounds --cells 99999999999", "--cells", "too large"),
-        ("bounds --payload 4G", "--payload", "4KiB"),
+        ("bounds --payload 4X", "--payload", "4KiB"),
         ("bounds --scheme best", "--scheme", "parity-check"),
         ("bounds --format xml", "--format", "table, csv, json"),
         ("bounds --plot a.png", "--plot", ".svg"),

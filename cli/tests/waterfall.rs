@@ -101,7 +101,7 @@ fn a_target_gets_the_shortest_code_that_meets_it() {
     let [ours, plain, old] = &rows(line)[..] else { panic!() };
     assert_eq!(
         [&ours["code_format"], &plain["name"], &old["name"]],
-        ["drift", "gray-bch", "format-1"]
+        ["drift", "gray-bch", "any-level"]
     );
     assert!([ours, plain, old].map(|row| count(row, "cells")).is_sorted_by(|a, b| a < b));
     for row in [ours, plain, old] {

@@ -9,7 +9,7 @@ mod read;
 use std::collections::BTreeMap;
 
 use psmc_fuzz::input::Input;
-use read::defect_map::{self, Row};
+use read::defect_map::{self, MapRow};
 use read::shards::{self, Fields};
 
 psmc_fuzz::target!(readers);
@@ -105,16 +105,16 @@ fn defect_map(input: &mut Input) {
     }
 }
 
-fn is_valid(row: &Row) -> bool {
+fn is_valid(row: &MapRow) -> bool {
     row.cell < CELLS && row.min_level <= row.max_level && u32::from(row.max_level) < LEVELS
 }
 
 /// One row for each cell, with the levels that all its rows allow, unless one is invalid.
-fn merged(rows: &[[u64; 4]]) -> Option<Vec<Row>> {
+fn merged(rows: &[[u64; 4]]) -> Option<Vec<MapRow>> {
     let mut cells = BTreeMap::new();
     for (line, &[word, cell, min, max]) in (2..).zip(rows) {
         let row =
-            Row { word, cell: cell as u32, line, min_level: min as u16, max_level: max as u16 };
+            MapRow { word, cell: cell as u32, line, min_level: min as u16, max_level: max as u16 };
         let kept = cells.entry((word, cell)).or_insert(row);
         kept.min_level = kept.min_level.max(row.min_level);
         kept.max_level = kept.max_level.min(row.max_level);
@@ -141,7 +141,7 @@ fn shards(input: &mut Input) {
         _ => (table(input, columns, &rows), 2),
     };
     let (bytes, is_intact) = saved(input, &text);
-    let found = shards::rows(&bytes);
+    let found = shards::rows(&*bytes);
     match &found {
         Ok(rows) => {
             assert!(!rows.is_empty() && rows.is_sorted_by_key(|(line, _)| *line));

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use psmc::bounds::{Bound, Kind};
 
-use super::point::{Point, Question};
+use super::point::{BoundPoint, Quantity};
 use crate::failure::Failure;
 use crate::plot::{Axis, Band, COLOURS, Chart, DASHES, Scale, Series};
 
@@ -19,7 +19,7 @@ enum Variable {
 }
 
 impl Variable {
-    fn of(self, point: &Point) -> u32 {
+    fn of(self, point: &BoundPoint) -> u32 {
         match self {
             Self::Levels => point.q,
             Self::Cells => point.n.unwrap_or(0),
@@ -58,8 +58,8 @@ enum Style {
     Panels,
 }
 
-pub struct Layout {
-    question: Question,
+pub struct ChartPlan {
+    question: Quantity,
     x: Variable,
     fixed: Vec<Variable>,
     swept: Vec<Variable>,
@@ -67,14 +67,14 @@ pub struct Layout {
     style: Style,
 }
 
-impl Layout {
+impl ChartPlan {
     /// Puts the variable with the most values on the x axis. The points need no answers yet.
-    pub fn new(points: &[Point], question: Question) -> Result<Self, Failure> {
+    pub fn new(points: &[BoundPoint], question: Quantity) -> Result<Self, Failure> {
         use Variable::*;
         let count = |variable: &Variable| {
             BTreeSet::from_iter(points.iter().map(|point| variable.of(point))).len()
         };
-        let finds_cells = matches!(question, Question::FewestCells { .. });
+        let finds_cells = matches!(question, Quantity::FewestCells { .. });
         let (mut swept, fixed): (Vec<_>, Vec<_>) = [Levels, Cells, Stuck, Errors]
             .into_iter()
             .filter(|&variable| !(finds_cells && variable == Cells))
@@ -104,7 +104,7 @@ impl Layout {
         Ok(Self { question, x, fixed, swept, bounds, style })
     }
 
-    pub fn charts(&self, points: &[Point], figure: Option<u32>) -> Vec<Chart> {
+    pub fn charts(&self, points: &[BoundPoint], figure: Option<u32>) -> Vec<Chart> {
         let mut in_title = self.fixed.clone();
         if self.style == Style::Panels {
             in_title.extend(&self.swept);
@@ -112,16 +112,16 @@ impl Layout {
         }
         let subject = match (figure, self.question) {
             (Some(number), _) => format!("Figure {number}, recomputed"),
-            (None, Question::Rate) => "Bounds on the rate".to_owned(),
-            (None, Question::AsymptoticRate) => "Asymptotic rates".to_owned(),
-            (None, Question::FewestCells { bytes }) => format!("Fewest cells for {bytes} bytes"),
+            (None, Quantity::Rate) => "Bounds on the rate".to_owned(),
+            (None, Quantity::AsymptoticRate) => "Asymptotic rates".to_owned(),
+            (None, Quantity::FewestCells { bytes }) => format!("Fewest cells for {bytes} bytes"),
         };
         let y_label = match self.question {
-            Question::FewestCells { .. } => Variable::Cells.label(),
+            Quantity::FewestCells { .. } => Variable::Cells.label(),
             _ => "rate (payload symbols per cell)",
         };
         let panels = group(points.iter(), |point| describe(&in_title, point));
-        let chart = |(values, points): (String, Vec<&Point>)| Chart {
+        let chart = |(values, points): (String, Vec<&BoundPoint>)| Chart {
             title: format!("{subject}: {values}"),
             x: Axis::new(self.x.label(), self.x_scale(&points)),
             y: Axis::new(y_label, Scale::Linear),
@@ -132,7 +132,7 @@ impl Layout {
     }
 
     /// Logarithmic for a sweep such as 64,256,1024,4096, whose middle value would sit at the edge.
-    fn x_scale(&self, points: &[&Point]) -> Scale {
+    fn x_scale(&self, points: &[&BoundPoint]) -> Scale {
         let values = Vec::from_iter(BTreeSet::from_iter(points.iter().map(|p| self.x.of(p))));
         match values[..] {
             [least, .., most] if least > 0 && values[(values.len() - 1) / 2] * 5 < most => {
@@ -142,14 +142,14 @@ impl Layout {
         }
     }
 
-    fn y(&self, point: &Point) -> Option<f64> {
+    fn y(&self, point: &BoundPoint) -> Option<f64> {
         match self.question {
-            Question::FewestCells { .. } => point.n.map(f64::from),
+            Quantity::FewestCells { .. } => point.n.map(f64::from),
             _ => point.rate,
         }
     }
 
-    fn series(&self, points: &[&Point]) -> Vec<Series> {
+    fn series(&self, points: &[&BoundPoint]) -> Vec<Series> {
         let curves = if self.style == Style::Panels {
             // Every panel lists every bound, also those that its q rules out, so the colours agree.
             let curve = |&bound: &Bound| {
@@ -158,16 +158,16 @@ impl Layout {
             };
             self.bounds.iter().map(curve).collect()
         } else {
-            let key = |point: &Point| (point.bound, describe(&self.swept, point));
+            let key = |point: &BoundPoint| (point.bound, describe(&self.swept, point));
             let mut curves = group(points.iter().copied(), key);
             // The legend lists settings as they first appear, so let that be in rising order.
             let setting = |point| Vec::from_iter(self.swept.iter().map(|v| v.of(point)));
             curves.sort_by_key(|(_, curve)| setting(curve[0]));
             curves
         };
-        let series = |((bound, setting), mut curve): ((Bound, String), Vec<&Point>)| {
+        let series = |((bound, setting), mut curve): ((Bound, String), Vec<&BoundPoint>)| {
             curve.sort_by_key(|point| self.x.of(point));
-            let place = |point: &&Point| (f64::from(self.x.of(point)), self.y(point));
+            let place = |point: &&BoundPoint| (f64::from(self.x.of(point)), self.y(point));
             let points: Vec<_> = curve.iter().map(place).collect();
             let (mut colour, dash) = match self.style {
                 Style::Family => (setting, Some(bound.to_string())),
@@ -177,13 +177,13 @@ impl Layout {
             if dash.is_none() && points.iter().all(|(_, y)| y.is_none()) {
                 colour += " (none)";
             }
-            Series { colour, dash, points }
+            Series { colour, dash, pen: None, points }
         };
         curves.into_iter().map(series).collect()
     }
 
     /// The room between the tightest lower and upper bound, in a panel with one setting.
-    fn gap(&self, points: &[&Point]) -> Option<Band> {
+    fn gap(&self, points: &[&BoundPoint]) -> Option<Band> {
         if self.style != Style::Panels {
             return None;
         }
@@ -193,14 +193,14 @@ impl Layout {
         }
         // A better code has a higher rate, but fewer cells.
         let (below, above) = match self.question {
-            Question::FewestCells { .. } => (Kind::Upper, Kind::Lower),
+            Quantity::FewestCells { .. } => (Kind::Upper, Kind::Lower),
             _ => (Kind::Lower, Kind::Upper),
         };
-        let interval = |(x, column): (u32, Vec<&Point>)| {
+        let interval = |(x, column): (u32, Vec<&BoundPoint>)| {
             let heights = |kind| {
                 let points = column.iter().filter(move |p| p.bound.kind() == kind);
                 points.map(|point| match self.question {
-                    Question::FewestCells { .. } => self.y(point),
+                    Quantity::FewestCells { .. } => self.y(point),
                     _ => Some(point.rate.unwrap_or(0.0)),
                 })
             };
@@ -215,16 +215,16 @@ impl Layout {
 }
 
 /// Text such as `q = 8, n = 200`.
-fn describe(variables: &[Variable], point: &Point) -> String {
+fn describe(variables: &[Variable], point: &BoundPoint) -> String {
     let equation = |variable: &Variable| format!("{} = {}", variable.symbol(), variable.of(point));
     Vec::from_iter(variables.iter().map(equation)).join(", ")
 }
 
 /// The points by key, in order of appearance. A layout has few keys, so a list serves.
 fn group<'a, K: PartialEq>(
-    points: impl Iterator<Item = &'a Point>,
-    key: impl Fn(&Point) -> K,
-) -> Vec<(K, Vec<&'a Point>)> {
+    points: impl Iterator<Item = &'a BoundPoint>,
+    key: impl Fn(&BoundPoint) -> K,
+) -> Vec<(K, Vec<&'a BoundPoint>)> {
     let mut groups: Vec<(K, Vec<_>)> = Vec::new();
     for point in points {
         let key = key(point);

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use psmc::bounds::Bound::{self, *};
 
-use super::point::Point;
+use super::point::BoundPoint;
 
 pub const NUMBERS: RangeInclusive<u32> = 2..=9;
 
@@ -12,7 +12,7 @@ pub const NUMBERS: RangeInclusive<u32> = 2..=9;
 ///
 /// As in the paper, gv-classic is listed at u = 0 and gv-reduced-alphabet at u = n, the numbers of
 /// cells that they mask.
-pub fn points(figure: u32) -> Vec<Point> {
+pub fn points(figure: u32) -> Vec<BoundPoint> {
     let (q, n) = match figure {
         2 => (3, 121),
         3 => (7, 114),
@@ -31,7 +31,7 @@ pub fn points(figure: u32) -> Vec<Point> {
     let mut add = |bounds: &[Bound], stuck: &[u32], errors: &[u32]| {
         for &bound in bounds {
             for &u in stuck {
-                points.extend(errors.iter().map(|&t| Point::new(bound, q, Some(n), u, t)));
+                points.extend(errors.iter().map(|&t| BoundPoint::new(bound, q, Some(n), u, t)));
             }
         }
     };

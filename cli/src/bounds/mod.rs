@@ -12,23 +12,24 @@ use crate::failure::Failure;
 use crate::progress::Progress;
 use crate::sweep::{Skipped, Sweep, distinct, within};
 use crate::table::{Table, Value};
-use charts::Layout;
-use point::{Point, Question};
+use charts::ChartPlan;
+use point::{BoundPoint, Quantity};
 
 const MAX_ROWS: usize = 2_000_000;
 
 const EXAMPLES: &str = "\
 Numbers take lists and inclusive ranges with an optional step: 0,10,20 or 0..80 or 1,2,10..80:10.
 The rate is log_q(messages) / n, and is left out where there is no code.
+As in the paper, an error is any change of a cell, unless --code drift is given.
 
 Examples:
-  Every bound for one block:
+  Every bound for one word:
     psmc bounds --levels 8 --cells 200 --stuck 20 --errors 10
   Rate against errors, as CSV and as a picture:
     psmc bounds --levels 8 --cells 200 --stuck 20 --errors 0..40 --format csv --plot rates.svg
   The fewest cells at which each bound allows a 4 KiB page:
     psmc bounds --levels 8 --payload 4K --stuck 100 --errors 40
-  Very long blocks with 0.1% errors and up to 20% stuck cells:
+  Very long words with 0.1% errors and up to 20% stuck cells:
     psmc bounds --levels 4 --cells 1000 --stuck 0..200:20 --errors 1 --asymptotic
   The limits for cells that drift:
     psmc bounds --code drift --levels 8 --payload 1K --stuck 7 --errors 40
@@ -42,7 +43,7 @@ pub struct Args {
     #[arg(long, value_name = "NAME", value_delimiter = ',', value_parser = bound_parser())]
     bound: Vec<Bound>,
 
-    /// Give the rates that long blocks approach with the same shares u/n and t/n
+    /// Give the rates that long words approach with the same shares u/n and t/n
     #[arg(long)]
     asymptotic: bool,
 
@@ -85,9 +86,9 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         return skipped.report(0);
     }
     // A sweep that cannot be drawn is refused before the work.
-    let drawn = sets.iter().filter(|_| args.output.plot.is_some());
-    let layouts = drawn.map(|(_, points)| Layout::new(points, question));
-    let layouts = layouts.collect::<Result<Vec<Layout>, Failure>>()?;
+    let drawn = if args.output.plot.is_some() { &sets[..] } else { &[] };
+    let layouts = drawn.iter().map(|(_, points)| ChartPlan::new(points, question));
+    let layouts = layouts.collect::<Result<Vec<ChartPlan>, Failure>>()?;
 
     let progress = Progress::new(steps as u64, "rows");
     let mut rows = Vec::new();
@@ -118,9 +119,9 @@ impl Args {
         self.request.code == Some(Code::Drift)
     }
 
-    fn question(&self) -> Result<Question, Failure> {
+    fn question(&self) -> Result<Quantity, Failure> {
         let Some(payload) = &self.request.payload else {
-            return Ok(if self.asymptotic { Question::AsymptoticRate } else { Question::Rate });
+            return Ok(if self.asymptotic { Quantity::AsymptoticRate } else { Quantity::Rate });
         };
         if self.asymptotic {
             let advice = "takes its shares from --cells; give that in place of --payload";
@@ -131,11 +132,15 @@ impl Args {
             return Err(Failure::flag("--payload", advice));
         }
         let bytes = payload.single("--payload", 1..=MAX_CELLS * MAX_LEVELS.ilog2() / 8)?;
-        Ok(Question::FewestCells { bytes })
+        Ok(Quantity::FewestCells { bytes })
     }
 
     /// Every combination of the swept flags, with the bounds for each side by side.
-    fn points(&self, question: Question, skipped: &mut Skipped) -> Result<Vec<Point>, Failure> {
+    fn points(
+        &self,
+        question: Quantity,
+        skipped: &mut Skipped,
+    ) -> Result<Vec<BoundPoint>, Failure> {
         let request = &self.request;
         if request.detect {
             return Err(Failure::flag("--detect", "has no bound of its own; leave it out"));
@@ -183,7 +188,7 @@ impl Args {
                     return Err(Failure::flag("--levels, --cells, --stuck, --errors", advice));
                 }
                 for &t in &errors {
-                    points.extend(bounds.iter().map(|&bound| Point::new(bound, q, n, u, t)));
+                    points.extend(bounds.iter().map(|&bound| BoundPoint::new(bound, q, n, u, t)));
                 }
             }
         }
@@ -192,7 +197,7 @@ impl Args {
 
     /// The bounds to give at `q` levels. One that the user asked for stays even if it does not
     /// apply, so that evaluating it says why.
-    fn bounds(&self, q: u32, question: Question) -> Result<Vec<Bound>, Failure> {
+    fn bounds(&self, q: u32, question: Quantity) -> Result<Vec<Bound>, Failure> {
         let scheme = self.request.scheme;
         if matches!(scheme, Scheme::Layered | Scheme::None)
             || self.is_drift() && scheme != Scheme::Auto
@@ -214,7 +219,7 @@ impl Args {
             _ => bound.supports(q) && (scheme == Scheme::Auto || bound.kind() == Kind::Upper),
         };
         let has_form =
-            |bound: Bound| question != Question::AsymptoticRate || bound.has_asymptotic_rate();
+            |bound: Bound| question != Quantity::AsymptoticRate || bound.has_asymptotic_rate();
         let bounds = Bound::ALL.iter().copied();
         Ok(bounds.filter(|&bound| asked(bound) && has_form(bound)).collect())
     }

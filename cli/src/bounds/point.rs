@@ -11,23 +11,23 @@ pub const DRIFT: [Bound; 3] = [Bound::Singleton, Bound::SpherePacking, Bound::Gv
 
 /// What is asked of each bound.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Question {
+pub enum Quantity {
     Rate,
     AsymptoticRate,
     FewestCells { bytes: u32 },
 }
 
-pub struct Point {
+pub struct BoundPoint {
     pub bound: Bound,
     pub q: u32,
-    /// Given, except for [`Question::FewestCells`], where it is the answer.
+    /// Given, except for [`Quantity::FewestCells`], where it is the answer.
     pub n: Option<u32>,
     pub u: u32,
     pub t: u32,
     pub rate: Option<f64>,
 }
 
-impl Point {
+impl BoundPoint {
     pub fn new(bound: Bound, q: u32, n: Option<u32>, u: u32, t: u32) -> Self {
         Self { bound, q, n, u, t, rate: None }
     }
@@ -40,7 +40,7 @@ impl Point {
     }
 
     /// Fills in the rate, and n if that is asked for.
-    pub fn answer(&mut self, question: Question, is_drift: bool) -> Result<(), Failure> {
+    pub fn answer(&mut self, question: Quantity, is_drift: bool) -> Result<(), Failure> {
         let Self { bound, q, n, u, t, .. } = *self;
         within("--stuck", u, 0..=n.unwrap_or(u))?;
         within("--errors", t, 0..=n.unwrap_or(t))?;
@@ -61,19 +61,19 @@ impl Point {
         labels.evaluate(question)?;
         if n.is_none() {
             labels.n = labels.n.map(|n| n.next_multiple_of(bits));
-            labels.evaluate(Question::Rate)?;
+            labels.evaluate(Quantity::Rate)?;
         }
         (self.n, self.rate) = (labels.n.map(|n| n / bits), labels.rate);
         Ok(())
     }
 
-    fn evaluate(&mut self, question: Question) -> Result<(), Error> {
+    fn evaluate(&mut self, question: Quantity) -> Result<(), Error> {
         let Self { bound, q, u, t, .. } = *self;
-        if let Question::FewestCells { bytes } = question {
+        if let Quantity::FewestCells { bytes } = question {
             self.n = bound.fewest_cells(q, 8 * u64::from(bytes), u, t)?;
         }
         let Some(n) = self.n else { return Ok(()) };
-        self.rate = if question == Question::AsymptoticRate {
+        self.rate = if question == Quantity::AsymptoticRate {
             let share = |cells| f64::from(cells) / f64::from(n);
             bound.asymptotic_rate(q, share(u), share(t))?
         } else {

@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use super::entry::{Entry, Kind};
+use super::question::{Answer, Question};
 use super::sizing::Target;
-use super::{Answer, Question};
 use crate::failure::Failure;
 use crate::plot::{self, Axis, Chart, Scale, Series};
 use crate::progress::Progress;
@@ -33,10 +33,10 @@ impl Variable {
 static VARIABLES: [Variable; 9] = [
     Variable::new("levels", "levels per cell", |q| q.request.levels.into()),
     Variable::new("B", "payload (bytes)", |q| q.request.payload_bytes.into()),
-    Variable::new("cells", "cells per block", |q| q.request.cells.into()),
-    Variable::new("errors", "cell errors corrected per block", |q| q.request.errors.into()),
-    Variable::new("fully stuck", "fully stuck cells per block", |q| q.request.fully_stuck.into()),
-    Variable::new("stuck", "partially stuck cells per block", |q| q.request.stuck.into()),
+    Variable::new("cells", "cells per word", |q| q.request.cells.into()),
+    Variable::new("errors", "errors corrected per word", |q| q.request.errors.into()),
+    Variable::new("fully stuck", "fully stuck cells per word", |q| q.request.fully_stuck.into()),
+    Variable::new("stuck", "partially stuck cells per word", |q| q.request.stuck.into()),
     Variable::new("UBER", "target UBER", |q| q.target.as_ref().map_or(0.0, |t| t.uber)),
     Variable::new("defects", "share of cells that are defective", |q| {
         q.target.as_ref().map_or(0.0, |t| t.defect_rate)
@@ -55,7 +55,7 @@ fn title(question: &Question, x: &Variable) -> String {
         rate @ ..1.0 => Some(format!("{} {rate:e}", other.unit)),
         count => Some(format!("{count} {}", other.unit)),
     });
-    let subject = if question.target.is_some() { "" } else { "Cost of a block: " };
+    let subject = if question.target.is_some() { "" } else { "Cost of a word: " };
     format!("{subject}{}", parts.collect::<Vec<_>>().join(", "))
 }
 
@@ -125,7 +125,7 @@ fn draw(answers: &[Answer]) -> Result<Vec<Chart>, Failure> {
 fn curve<'a>(series: &'a mut Vec<Series>, name: &str, entry: &Entry) -> &'a mut Series {
     let index = series.iter().position(|known| known.colour == name).unwrap_or_else(|| {
         let dash = Some(entry.kind.name().to_owned());
-        series.push(Series { colour: name.to_owned(), dash, points: Vec::new() });
+        series.push(Series { colour: name.to_owned(), dash, pen: None, points: Vec::new() });
         series.len() - 1
     });
     &mut series[index]

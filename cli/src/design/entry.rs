@@ -3,33 +3,11 @@
 use psmc::bounds::{Bound, MAX_CELLS};
 use psmc::{Config, Info, Scheme};
 
-use super::sizing::Target;
-use crate::args::{Code, name};
-use crate::config::{is_maskless, plain, scheme_name};
+use crate::args::Code;
+use crate::config::{is_maskless, plain};
 use crate::failure::Failure;
 use crate::reduced;
 use crate::sweep::last_true;
-use crate::table::{Named, Value};
-
-/// The columns that a table moves below it, if they are the same in every row.
-pub const SETTINGS: [&str; 13] = [
-    "levels",
-    "payload",
-    "errors",
-    "stuck",
-    "fully_stuck",
-    "code_format",
-    "detect",
-    "cells_asked",
-    "scheme_asked",
-    "rber",
-    "uber_target",
-    "defect_rate",
-    "defect_kind",
-];
-
-/// The columns that a table leaves out, if they are empty.
-pub const OPTIONAL: [&str; 3] = ["most_stuck", "most_fully_stuck", "uber"];
 
 const EXISTENCE: [Bound; 4] =
     [Bound::GvAllOne, Bound::GvParityCheck, Bound::GvBinary, Bound::GvReducedAlphabet];
@@ -123,7 +101,7 @@ fn codes(request: &Config) -> Result<Vec<Entry>, Failure> {
         codes.dedup_by(|later, first| !later.is_chosen && is_all_one(later) && is_all_one(first));
     }
     if !codes.iter().any(|code| code.is_chosen) {
-        codes.retain(|code| code.name != scheme_name(&planned));
+        codes.retain(|code| code.name != planned.scheme.to_string());
         codes.insert(0, entry(*request, planned));
     }
     Ok(codes)
@@ -176,7 +154,7 @@ impl Entry {
         Self {
             strength: Some([info.radius, info.stuck, info.fully_stuck]),
             code: Some((config, info)),
-            ..Self::new(request, &scheme_name(&info), Kind::Code, Some(info.cells))
+            ..Self::new(request, &info.scheme.to_string(), Kind::Code, Some(info.cells))
         }
     }
 
@@ -185,62 +163,6 @@ impl Entry {
         let bits = f64::from(self.cells? * self.request.levels.ilog2());
         Some(bits / f64::from(8 * self.request.payload_bytes) - 1.0)
     }
-
-    pub fn row(&self, target: Option<&Target>) -> Named {
-        let request = &self.request;
-        let strength = |i: usize| self.strength.map(|sizes| sizes[i]).into();
-        let chance = |chance: Option<f64>| chance.map_or(Value::Missing, Value::chance);
-        vec![
-            ("levels", request.levels.into()),
-            ("payload", request.payload_bytes.into()),
-            ("errors", request.errors.into()),
-            ("stuck", request.stuck.into()),
-            ("fully_stuck", request.fully_stuck.into()),
-            ("name", self.name.as_str().into()),
-            ("kind", self.kind.name().into()),
-            ("cells", self.cells.into()),
-            ("overhead", self.overhead().map_or(Value::Missing, Value::share)),
-            ("radius", strength(0)),
-            ("guaranteed_stuck", strength(1)),
-            ("guaranteed_fully_stuck", strength(2)),
-            ("mask_rows", self.code.map(|(_, info)| info.mask_rows).into()),
-            ("chosen", self.code.map(|_| if self.is_chosen { "yes" } else { "no" }).into()),
-            ("config", self.code.map(|(config, _)| c_config(&config).join(" ")).into()),
-            ("code_format", name(Code::of(request)).into()),
-            ("detect", u32::from(request.detect).into()),
-            ("cells_asked", (request.cells > 0).then_some(request.cells).into()),
-            ("scheme_asked", target.is_none().then(|| request.scheme.to_string()).into()),
-            ("most_stuck", self.most.map(|most| most[0]).into()),
-            ("most_fully_stuck", self.most.map(|most| most[1]).into()),
-            ("rber", chance(target.map(|target| target.rber))),
-            ("uber_target", chance(target.map(|target| target.uber))),
-            ("defect_rate", chance(target.map(|target| target.defect_rate))),
-            ("defect_kind", target.map(|target| target.mix.to_string()).into()),
-            ("uber", chance(self.uber)),
-        ]
-    }
-}
-
-/// The statements that make `config` in C.
-pub fn c_config(config: &Config) -> Vec<String> {
-    let fields = [
-        ("levels", config.levels),
-        ("payload_bytes", config.payload_bytes),
-        ("errors", config.errors),
-        ("stuck", config.stuck),
-        ("fully_stuck", config.fully_stuck),
-        ("cells", config.cells),
-        ("detect", config.detect.into()),
-    ];
-    let mut lines = vec!["psmc_config config = PSMC_CONFIG_INIT;".to_owned()];
-    if Code::of(config) == Code::Drift {
-        lines.push("config.format = PSMC_FORMAT_DRIFT;".to_owned());
-    }
-    let set = fields.iter().filter(|(_, value)| *value != 0);
-    lines.extend(set.map(|(field, value)| format!("config.{field} = {value};")));
-    let scheme = config.scheme.to_string().to_uppercase().replace('-', "_");
-    lines.push(format!("config.scheme = PSMC_SCHEME_{scheme};"));
-    lines
 }
 
 #[cfg(test)]
@@ -249,7 +171,7 @@ mod tests {
 
     #[test]
     fn the_limit_with_fully_stuck_cells_is_that_of_their_floors() {
-        let request = Config::new(4, 64, 2).stuck(5).fully_stuck(3);
+        let request = Config::new(4, 64, 2).format(Config::ANY_LEVEL).stuck(5).fully_stuck(3);
         let allows = |cells: u32| {
             let mut floors = vec![1, 1, 1, 1, 1, 3, 3, 3];
             floors.resize(cells as usize, 0);

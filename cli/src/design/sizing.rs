@@ -35,8 +35,8 @@ impl Target {
     pub fn entries(&self, request: &Config) -> Result<Vec<Entry>, Failure> {
         let drift = request.format(Config::DRIFT);
         let (name, other) = match Code::of(request) {
-            Code::Drift => ("format-1", request.format(Config::ANY_LEVEL).detect(false)),
-            Code::AnyLevel => ("format-2", drift),
+            Code::Drift => ("any-level", request.format(Config::ANY_LEVEL).detect(false)),
+            Code::AnyLevel => ("drift", drift),
         };
         let entry = |(config, info, uber): Found| Entry {
             uber: Some(uber),
@@ -78,7 +78,7 @@ impl Target {
                 false => plain(request, radius),
             };
             let Ok(info) = config(radius).plan() else { break };
-            // Short words, and two-level ones of format 2, have no all-one mask.
+            // Short words, and two-level ones for drift, have no all-one mask.
             if info.radius != radius || is_masked != (info.mask_rows > 0) {
                 continue;
             }

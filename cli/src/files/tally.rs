@@ -1,107 +1,137 @@
-//! What became of the words of a file: the report, the list of lost words, and the summary.
+//! What became of the words of a file: the report, the list of losses, and the counts.
 
-use std::io::{self, Write};
+use std::fmt;
+use std::io::Write;
 use std::ops::Range;
 use std::path::Path;
 
-use psmc::{Report, Status};
+use psmc::Status;
 
-use super::stream::cannot;
-use crate::failure::Failure;
+use super::outputs::OutputFile;
+use crate::failure::{Failure, cannot};
 use crate::progress::Progress;
-use crate::sink::Sink;
-use crate::table::note;
+use crate::sink::say;
 
-/// So many lost words in a row are listed as a range.
-const RANGE: u64 = 20;
-
-pub struct Tally<'a> {
-    report: Option<(Sink, &'a Path)>,
-    /// The lost words that are not listed yet.
-    run: Option<(Range<u64>, Status)>,
-    lost: u64,
-    degraded: u64,
+#[derive(Clone, Copy, PartialEq)]
+pub enum Fate {
+    /// As the codec reported.
+    Coded(Status),
+    /// Never written since the flash was erased.
+    Erased,
+    /// The codec accepted the word, but the data under its checksum is wrong.
+    BadChecksum,
+    /// The image ends before the word.
+    Missing,
 }
 
-/// A status as one word.
-pub fn name(status: Status) -> String {
-    status.to_string().replace(' ', "-")
+impl Fate {
+    pub fn is_lost(self) -> bool {
+        match self {
+            Self::Coded(status) => status.is_lost(),
+            Self::Erased => false,
+            Self::BadChecksum | Self::Missing => true,
+        }
+    }
 }
 
-impl<'a> Tally<'a> {
-    pub fn new(report: Option<&'a Path>, counted: &str) -> Result<Self, Failure> {
-        let start = |path| {
-            let mut sink = Sink::create(path)?;
-            writeln!(sink, "word,status,{counted}").map(|()| (sink, path))
-        };
-        let report = report.map(|path| start(path).map_err(cannot("written", path))).transpose()?;
-        Ok(Self { report, run: None, lost: 0, degraded: 0 })
+/// As one word.
+impl fmt::Display for Fate {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Coded(status) => f.write_str(&status.to_string().replace(' ', "-")),
+            Self::Erased => f.write_str("erased"),
+            Self::BadChecksum => f.write_str("bad-checksum"),
+            Self::Missing => f.write_str("missing"),
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Totals {
+    pub words: u64,
+    pub clean: u64,
+    pub corrected: u64,
+    pub degraded: u64,
+    pub erased: u64,
+    pub lost: u64,
+}
+
+pub struct Tally {
+    pub totals: Totals,
+    /// Of the data, once it is known. It ends the range of a last word's bytes.
+    pub length: u64,
+    payload: u64,
+    report: Option<OutputFile>,
+    /// The lost words in a row that are not listed yet.
+    run: Option<(Range<u64>, Fate)>,
+    /// Lines for standard error.
+    list: Vec<String>,
+}
+
+impl Tally {
+    /// `counted` names what a word's report counts.
+    pub fn new(report: Option<&Path>, counted: &str, payload: usize) -> Result<Self, Failure> {
+        let mut report = report.map(OutputFile::create).transpose()?;
+        if let Some(report) = &mut report {
+            report.write(format!("word,status,{counted}\n").as_bytes())?;
+        }
+        let (totals, payload) = (Totals::default(), payload as u64);
+        Ok(Self { totals, length: u64::MAX, payload, report, run: None, list: Vec::new() })
     }
 
-    pub fn add(
-        &mut self,
-        first: u64,
-        reports: &[Report],
-        progress: &Progress,
-    ) -> Result<(), Failure> {
-        let mut list = String::new();
-        for (word, report) in (first..).zip(reports) {
-            let status = report.status();
-            if let Some((sink, path)) = &mut self.report {
-                writeln!(sink, "{word},{},{}", name(status), report.cells())
-                    .map_err(cannot("written", path))?;
-            }
-            self.degraded += u64::from(status == Status::Degraded);
-            self.lost += u64::from(status.is_lost());
-            match &mut self.run {
-                Some((words, kind)) if *kind == status => words.end += 1,
-                None if !status.is_lost() => {}
-                _ => {
-                    list += &self.end_run();
-                    self.run = status.is_lost().then_some((word..word + 1, status));
-                }
-            }
+    /// Adds the next word.
+    pub fn add(&mut self, fate: Fate, errors: u32) -> Result<(), Failure> {
+        if let Some(OutputFile { path, sink }) = &mut self.report {
+            let word = self.totals.words;
+            writeln!(sink, "{word},{fate},{errors}").map_err(cannot("written", path))?;
         }
-        if !list.is_empty() {
-            progress.suspend(|| print(&list));
-        }
+        self.count(fate, 1);
         Ok(())
     }
 
-    fn end_run(&mut self) -> String {
-        match self.run.take() {
-            Some((Range { start, end }, status)) if end - start >= RANGE => {
-                format!("lost: words {start} to {}: {status}\n", end - 1)
+    /// Adds the next words, with no rows in the report.
+    pub fn count(&mut self, fate: Fate, count: u64) {
+        let words = self.totals.words..self.totals.words + count;
+        self.totals.words = words.end;
+        *match fate {
+            Fate::Coded(Status::Ok) => &mut self.totals.clean,
+            Fate::Coded(Status::Corrected) => &mut self.totals.corrected,
+            Fate::Coded(Status::Degraded) => &mut self.totals.degraded,
+            Fate::Erased => &mut self.totals.erased,
+            _ => &mut self.totals.lost,
+        } += count;
+        match &mut self.run {
+            Some((run, same)) if *same == fate => run.end = words.end,
+            None if !fate.is_lost() => {}
+            _ => {
+                self.end_run();
+                self.run = fate.is_lost().then_some((words, fate));
             }
-            Some((words, status)) => {
-                words.map(|word| format!("lost: word {word}: {status}\n")).collect()
-            }
-            None => String::new(),
         }
     }
 
-    pub fn finish(mut self, words: u64) -> Result<(), Failure> {
-        print(&self.end_run());
-        if let Some((sink, path)) = self.report {
-            sink.commit().map_err(cannot("written", path))?;
-        }
-        if self.degraded > 0 {
-            note(&format!(
-                "{} of {words} words are degraded: they read back, but with room for fewer errors \
-                 than --errors.",
-                self.degraded
-            ));
-        }
-        match self.lost {
-            0 => Ok(()),
-            lost => Err(Failure::Io(format!(
-                "{lost} of {words} words are lost, and wrong in the output; the others are written"
-            ))),
+    fn end_run(&mut self) {
+        let Some((Range { start, end }, fate)) = self.run.take() else { return };
+        let words = match end - start {
+            1 => format!("word {start}"),
+            _ => format!("words {start} to {}", end - 1),
+        };
+        let (first, last) = (start * self.payload, (end * self.payload).min(self.length) - 1);
+        self.list.push(format!("lost: {words}, bytes {first} to {last}: {fate}"));
+    }
+
+    /// Lists the losses so far.
+    pub fn print(&mut self, progress: &Progress) {
+        if !self.list.is_empty() {
+            progress.suspend(|| say(&self.list.join("\n")));
+            self.list.clear();
         }
     }
-}
 
-fn print(list: &str) {
-    // With standard error closed, the report and the exit status still tell.
-    let _ = io::stderr().write_all(list.as_bytes());
+    /// Lists the last losses, and gives back the counts and the report.
+    pub fn finish(mut self, progress: Progress) -> (Totals, Option<OutputFile>) {
+        self.end_run();
+        self.print(&progress);
+        (self.totals, self.report)
+    }
 }

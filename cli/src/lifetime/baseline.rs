@@ -11,7 +11,7 @@ use super::partition::{Partition, bits_for};
 use super::standing::Entrant;
 use crate::args::{Code, name};
 use crate::config::{largest_radius, plain};
-use crate::defects::random_cost;
+use crate::defects::{Held, random_cost};
 use crate::reduced;
 use crate::tail::Sum;
 
@@ -156,7 +156,9 @@ impl Baseline {
             let replaced = cells_by_loss[lost].min(pointers);
             pointers -= replaced;
             for _ in replaced..cells_by_loss[lost] {
-                let cost = || random_cost(self.code, unused, self.levels, (lost as u16, top));
+                let cost = || {
+                    random_cost(self.code, unused, self.levels, Held { min: lost as u16, max: top })
+                };
                 errors.add(costs[lost].get_or_insert_with(cost));
             }
         }
@@ -190,7 +192,8 @@ mod tests {
                 let mut fails = || cells.iter().map(&mut errors).sum::<u32>() > 2;
                 let seen = (0..10_000).filter(|_| fails()).count() as f64 / 10_000.0;
 
-                let bch = Family::Bch.members(&Config::new(8, 8, 2), 100)[0];
+                let bch =
+                    Family::Bch.members(&Config::new(8, 8, 2).format(Config::ANY_LEVEL), 100)[0];
                 let ours =
                     Baseline { code, levels_used, code_cells: 90, radius: 4, pointers, ..bch };
                 let exact = ours.failure(&line, state, &mut vec![None; 8]);
@@ -201,7 +204,9 @@ mod tests {
 
     #[test]
     fn six_pointers_into_512_bits_take_61_bits() {
-        let pointers = |cells| Family::Ecp.members(&Config::new(2, 64, 0), cells)[0].pointers;
+        let pointers = |cells| {
+            Family::Ecp.members(&Config::new(2, 64, 0).format(Config::ANY_LEVEL), cells)[0].pointers
+        };
         assert_eq!([pointers(572), pointers(573)], [5, 6]);
     }
 }

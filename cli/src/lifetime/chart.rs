@@ -1,9 +1,11 @@
 //! Draws the surviving lines against the writes.
 
+use std::cmp::Reverse;
+
 use super::standing::{Entrant, Setting, Standing, by_memory};
 use crate::args::{Code, name};
 use crate::failure::Failure;
-use crate::plot::{self, Axis, Band, Chart, Scale, Series};
+use crate::plot::{self, Axis, Band, Chart, Pen, Scale, Series};
 
 /// Each curve has this many steps.
 const STEPS: u32 = 200;
@@ -37,17 +39,24 @@ fn chart(standings: &[Standing], end: f64) -> Chart {
         let dead = lives.partition_point(|&life| (life as f64) < writes);
         100.0 * setting.page_share(1.0 - dead as f64 / lives.len() as f64)
     };
+    // A code that does not fit has no curve. psmc comes first, and then the longest lives.
+    let mut drawn = Vec::from_iter(standings.iter().filter(|code| !code.lives[0].is_empty()));
+    let median = |lives: &[u64]| lives[lives.len() / 2];
+    drawn.sort_by_key(|code| Reverse((is_psmc(code), median(&code.lives[0]))));
     let (mut series, mut bands) = (Vec::new(), Vec::new());
-    for standing @ Standing { lives: [writes, certified, at_most], .. } in standings {
+    for (rank, standing @ Standing { lives: [writes, certified, at_most], .. }) in
+        drawn.into_iter().enumerate()
+    {
         let colour = legend(standing);
-        if !at_most.is_empty() {
+        if certified != at_most {
+            let label =
+                if rank == 0 { "from certified to seen failing" } else { &colour }.to_owned();
             let band = |x| (x / unit, surviving(certified, x), surviving(at_most, x));
-            bands.push(Band { label: colour.clone(), points: grid().map(band).collect() });
+            bands.push(Band { label, points: grid().map(band).collect() });
         }
-        let point = |x| (x / unit, (!writes.is_empty()).then(|| surviving(writes, x)));
-        series.push(Series { colour, dash: None, points: grid().map(point).collect() });
+        let points = grid().map(|x| (x / unit, Some(surviving(writes, x)))).collect();
+        series.push(Series { colour, dash: None, pen: Some(pen(standing, rank)), points });
     }
-    bands.push(Band { label: "psmc: certified to seen failing".into(), points: Vec::new() });
 
     let Setting { payload, cells, levels, errors, wear, store, page_lines, .. } = setting;
     let stores = store.map_or(String::new(), |bytes| format!(" (stores of {bytes} B)"));
@@ -67,8 +76,26 @@ fn chart(standings: &[Standing], end: f64) -> Chart {
     }
 }
 
+fn is_psmc(standing: &Standing) -> bool {
+    standing.entrant.name.starts_with("psmc-")
+}
+
+/// Each code keeps its colour from panel to panel.
+fn pen(standing: &Standing, rank: usize) -> Pen {
+    let colour = match standing.entrant.name.as_str() {
+        "aegis" => 1,
+        "safer" => 2,
+        "ecp" => 4,
+        "reduced-alphabet" => 6,
+        "bch" => 11,
+        _ if rank == 0 => 0,
+        _ => 9,
+    };
+    Pen { colour, is_bold: is_psmc(standing) }
+}
+
 fn legend(Standing { setting, entrant, .. }: &Standing) -> String {
-    let Entrant { cells, radius, levels_used, pointers, groups, .. } = entrant;
+    let Entrant { radius, levels_used, pointers, groups, .. } = entrant;
     let name = match entrant.name.as_str() {
         "bch" if setting.code == Code::Drift => "plain Gray BCH".to_owned(),
         "bch" => "plain BCH".to_owned(),
@@ -76,11 +103,10 @@ fn legend(Standing { setting, entrant, .. }: &Standing) -> String {
         "safer" => format!("SAFER-{groups} + BCH"),
         "aegis" => format!("Aegis-{groups} + BCH"),
         "reduced-alphabet" => format!("{levels_used}-ary BCH"),
-        psmc => return psmc.replacen('-', " ", 1),
+        "psmc-none" => "psmc with no mask".to_owned(),
+        // For drift there is one curve of psmc, so its scheme tells nothing.
+        _ if setting.code == Code::Drift => "psmc".to_owned(),
+        psmc => psmc.replacen('-', " ", 1),
     };
-    if *cells > setting.cells {
-        format!("{name}: needs {cells} cells")
-    } else {
-        format!("{name}, radius {radius}")
-    }
+    format!("{name}, radius {radius}")
 }

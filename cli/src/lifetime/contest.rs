@@ -10,7 +10,7 @@ use super::line::Line;
 use super::masked::{Life, Masked};
 use super::standing::{Entrant, Setting, Standing};
 use super::stores;
-use crate::config::{plain, scheme_name, takes_binary};
+use crate::config::{plain, takes_binary};
 use crate::failure::Failure;
 use crate::progress::Progress;
 use crate::random::Random;
@@ -35,7 +35,7 @@ impl Contest {
     pub fn new(setting: Setting, request: Config, families: &[Family]) -> Self {
         let families = families.iter().map(|family| family.members(&request, setting.cells));
         let families = families.filter(|members| !members.is_empty()).collect();
-        // Format 1's planner goes by the guarantee for cells that lost one level. Parity-check
+        // The any-level planner goes by the guarantee for cells that lost one level. Parity-check
         // copes better with deeper wear, so `auto` shows it too.
         let other = request.scheme(Scheme::ParityCheck).cells(setting.cells);
         let shows_other = request.plan().is_ok_and(|info| takes_binary(&request, &info))
@@ -156,7 +156,7 @@ impl Contest {
 fn entrant(codec: &Codec) -> Entrant {
     let info = codec.info();
     Entrant {
-        name: format!("psmc-{}", scheme_name(info)),
+        name: format!("psmc-{}", info.scheme),
         cells: info.cells,
         radius: info.radius,
         levels_used: codec.config().levels,

@@ -54,10 +54,10 @@ impl<'a> Masked<'a> {
         let (line, open, last) = (self.line, self.first_uncertified()?, self.stages.len() - 1);
         let top = self.top(open)?;
         // Each failure leads further down the edge, in growing steps.
-        let (mut lowest, mut height) = ((top, 0), 1);
+        let (mut lowest, mut passed_there, mut height) = (top, 0, 1);
         while let Some(stage) = top.checked_sub(height).filter(|&stage| stage >= open) {
             let Some(passed) = self.first_failure(stage, CLEAN)? else { break };
-            lowest = (stage, passed);
+            (lowest, passed_there) = (stage, passed);
             height = (height + 1 + height / 3).min(top + 1 - open);
         }
 
@@ -72,7 +72,7 @@ impl<'a> Masked<'a> {
             }
         };
         let writes = line.death(failure);
-        let at_most = self.seen_failure(lowest)?;
+        let at_most = self.seen_failure(lowest, passed_there)?;
         Ok(Life { certified: line.start(self.stages[open]), writes: writes.min(at_most), at_most })
     }
 
@@ -99,7 +99,7 @@ impl<'a> Masked<'a> {
     }
 
     /// The writes up to a failure that is seen, with no more writes in a stage than the line has.
-    fn seen_failure(&mut self, (mut stage, number): (usize, u32)) -> Result<f64, Failure> {
+    fn seen_failure(&mut self, mut stage: usize, number: u32) -> Result<f64, Failure> {
         let (line, last) = (self.line, self.stages.len() - 1);
         if f64::from(number) < line.length(self.stages[stage]) {
             return Ok(line.start(self.stages[stage]) + f64::from(number));
@@ -171,7 +171,8 @@ mod tests {
     }
 
     fn validate(endurance: f64, lines: u64) {
-        let line = |levels, cells| Config::new(levels, 64, 2).cells(cells);
+        let line =
+            |levels, cells| Config::new(levels, 64, 2).format(Config::ANY_LEVEL).cells(cells);
         for config in [
             line(4, 288).format(Config::DRIFT),
             line(16, 148).format(Config::DRIFT),

@@ -6,6 +6,7 @@ mod contest;
 mod line;
 mod masked;
 mod output;
+mod part;
 mod partition;
 mod standing;
 mod stores;
@@ -19,8 +20,9 @@ use crate::failure::Failure;
 use crate::progress::Progress;
 use crate::sampling::Sampling;
 use crate::shard::{Campaign, Shard};
+use crate::sink::note;
 use crate::sweep::{self, Skipped, Sweep, distinct};
-use crate::table::{self, rounded};
+use crate::table::rounded;
 use baseline::Family;
 use contest::Contest;
 use line::{Wear, WearKind};
@@ -33,11 +35,11 @@ Every code gets the same cells, and the same lines to wear out.
 
 Examples:
   A 64-byte line with 32 spare cells, beside baselines on Gray BCH:
-    psmc lifetime --code drift --levels 4 --payload 64 --errors 2 --cells 288 --plot lifetime.svg
+    psmc lifetime --levels 4 --payload 64 --errors 2 --cells 288 --plot lifetime.svg
   With 16 levels, where the kind of wear decides who wins:
-    psmc lifetime --code drift --levels 16 --payload 64 --errors 2 --cells 148 --wear gradual,full
+    psmc lifetime --levels 16 --payload 64 --errors 2 --cells 148 --wear gradual,full
   Stores of 8 bytes that wear only the cells that they change, and the life of a 4 KiB page:
-    psmc lifetime --code drift --levels 2 --payload 64 --cells 573 --store 8 --page 4K --surviving 50
+    psmc lifetime --levels 2 --payload 64 --cells 573 --store 8 --page 4K --surviving 50
   Whole curves as CSV, for flash that lasts 3,000 writes:
     psmc lifetime --levels 8 --payload 64 --cells 192 --endurance 3000 --surviving 1..99 --format csv";
 
@@ -73,7 +75,7 @@ pub struct Args {
     #[arg(long, value_name = "SIZE", value_parser = sweep::size)]
     page: Option<u64>,
 
-    /// The codes to compare with; by default all for --code drift, and else the first three
+    /// The codes to compare with; by default all
     #[arg(long, value_name = "NAME", value_enum, value_delimiter = ',')]
     baselines: Vec<Family>,
 
@@ -126,13 +128,13 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         chart::check(contests.len())?;
     }
     if contests.iter().any(|contest| is_maskless(&contest.request)) {
-        table::note(NO_MASK);
+        note(NO_MASK);
     }
     let settings = contests.iter().map(|contest| &contest.setting);
     let needed =
         settings.flat_map(|setting| setting.surviving.iter().map(|&p| setting.lines_needed(p)));
     if let Some(needed) = needed.max().filter(|&needed| needed > args.lines) {
-        table::note(&format!(
+        note(&format!(
             "Some points come before the first of {} lines dies, and are left empty. They need \
              --lines {needed} at the least, and ten times that for an interval.",
             args.lines
@@ -153,10 +155,9 @@ pub fn run(args: &Args) -> Result<(), Failure> {
 impl Args {
     /// Every combination of the swept flags that is possible.
     fn contests(&self) -> Result<Vec<Contest>, Failure> {
-        let families = match (&self.baselines[..], self.request.code) {
-            ([], Some(Code::Drift)) => Family::value_variants().to_vec(),
-            ([], _) => vec![Family::Bch, Family::Ecp, Family::ReducedAlphabet],
-            (families, _) => distinct(families),
+        let families = match &self.baselines[..] {
+            [] => Family::value_variants().to_vec(),
+            families => distinct(families),
         };
         let stores = self.store.as_ref().map(|sweep| sweep.values().iter().copied().map(Some));
         let stores = stores.map_or(vec![None], Iterator::collect);

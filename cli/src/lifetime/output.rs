@@ -23,8 +23,7 @@ pub fn print(standings: &[Standing], format: Format) -> Result<(), Failure> {
         return table.print(format);
     }
     let setting = &standings[0].setting;
-    let settings =
-        table.fold(&table::names(&[setting.first_columns(), setting.later_columns()].concat()));
+    let settings = table.fold(&table::names(&setting.columns()));
     table.print(Format::Table)?;
     table::print_text(&format!("\n{settings}\n{READING}"))
 }
@@ -36,7 +35,9 @@ fn row(standing: &Standing, percent: f64, format: Format) -> Named {
     let dead = ((lines * (1.0 - share) + 1e-6) as u64).min(setting.lines.saturating_sub(1));
     let spread = (Z_95 * (lines * share * (1.0 - share)).sqrt()).ceil() as u64;
     let at = |lives: &[u64], rank: Option<u64>| {
-        let rank = rank.filter(|_| setting.lines >= setting.lines_needed(percent));
+        if setting.lines < setting.lines_needed(percent) {
+            return Value::Missing;
+        }
         Value::from(rank.and_then(|rank| lives.get(rank as usize).copied()))
     };
     let surviving = match percent.fract() {
@@ -52,7 +53,6 @@ fn row(standing: &Standing, percent: f64, format: Format) -> Named {
         ("writes_high", at(writes, Some(dead + spread))),
         ("writes_at_most", at(at_most, Some(dead))),
         ("writes_certified", at(certified, Some(dead))),
-        ("groups", entrant.groups.into()),
     ];
-    [setting.first_columns(), entrant.columns(), results, setting.later_columns()].concat()
+    [setting.columns(), entrant.columns(), results].concat()
 }

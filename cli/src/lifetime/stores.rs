@@ -126,7 +126,7 @@ mod tests {
 
     #[test]
     fn a_small_store_wears_the_check_cells_most() {
-        let rates = rates(&Config::new(2, 64, 2), 8, 1).unwrap();
+        let rates = rates(&Config::new(2, 64, 2).format(Config::ANY_LEVEL), 8, 1).unwrap();
         let (data, checks) = rates.split_at(512);
         assert!(data.iter().all(|rate| (rate * 16.0 - 1.0).abs() < 0.1), "{data:?}");
         assert!(checks.iter().all(|rate| (rate - 0.5).abs() < 0.02), "{checks:?}");

@@ -7,7 +7,7 @@ use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::Chart;
+use super::chart::{Chart, Pen};
 
 type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 type Drawn<T = ()> = Result<T, Box<dyn Error>>;
@@ -74,6 +74,8 @@ pub(super) fn svg(charts: &[Chart]) -> Drawn<String> {
 #[derive(Default)]
 struct Key<'a> {
     colours: Vec<&'a str>,
+    /// For each of the colours.
+    pens: Vec<Option<Pen>>,
     dashes: Vec<&'a str>,
 }
 
@@ -83,6 +85,7 @@ impl<'a> Key<'a> {
         for series in &chart.series {
             if !key.colours.contains(&series.colour.as_str()) {
                 key.colours.push(&series.colour);
+                key.pens.push(series.pen);
             }
             if let Some(dash) = series.dash.as_deref().filter(|d| !key.dashes.contains(d)) {
                 key.dashes.push(dash);
@@ -91,19 +94,27 @@ impl<'a> Key<'a> {
         key
     }
 
-    fn colour(&self, text: &str) -> RGBColor {
-        let index = self.colours.iter().position(|&colour| colour == text);
-        index.map_or(NEUTRAL, |index| PALETTE[index % COLOURS])
-    }
-
-    fn pattern(&self, colour: &str, dash: Option<&str>) -> Pattern {
-        let index = if self.dashes.is_empty() {
-            self.colours.iter().position(|&text| text == colour)
-        } else {
-            self.dashes.iter().position(|&text| Some(text) == dash)
+    /// Of the curves with these texts. A colour text that no curve has is that of a dash or a band.
+    fn stroke(&self, colour: &str, dash: Option<&str>) -> Stroke {
+        let index = self.colours.iter().position(|&text| text == colour);
+        let bold = self.pens.iter().flatten().find(|pen| pen.is_bold).copied();
+        if let Some(Pen { colour, is_bold }) = index.map_or(bold, |index| self.pens[index]) {
+            return Stroke { colour: PALETTE[colour % COLOURS], pattern: None, is_bold };
+        }
+        let pattern = match self.dashes.is_empty() {
+            true => index,
+            false => self.dashes.iter().position(|&text| Some(text) == dash),
         };
-        PATTERNS[index.unwrap_or(0) % DASHES]
+        let colour = index.map_or(NEUTRAL, |index| PALETTE[index % COLOURS]);
+        Stroke { colour, pattern: PATTERNS[pattern.unwrap_or(0) % DASHES], is_bold: false }
     }
+}
+
+#[derive(Clone, Copy)]
+struct Stroke {
+    colour: RGBColor,
+    pattern: Pattern,
+    is_bold: bool,
 }
 
 fn font(pixels: i32) -> TextStyle<'static> {
@@ -141,7 +152,7 @@ fn curves(chart: &Chart, key: &Key, area: &Area) -> Drawn {
         // An interval that reaches 0 runs off the foot of a logarithmic axis.
         let highs = points.clone().map(|&(x, _, high)| (x, high.max(floor)));
         let lows = points.rev().map(|&(x, low, _)| (x, low.max(floor)));
-        let fill = key.colour(&band.label).mix(BAND_OPACITY);
+        let fill = key.stroke(&band.label, None).colour.mix(BAND_OPACITY);
         frame.draw_series([Polygon::new(Vec::from_iter(highs.chain(lows)), fill)])?;
     }
 
@@ -154,19 +165,19 @@ fn curves(chart: &Chart, key: &Key, area: &Area) -> Drawn {
             Some((across - left, down - top))
         };
         let places: Vec<_> = series.points.iter().map(place).collect();
-        let colour = key.colour(&series.colour);
-        let pattern = key.pattern(&series.colour, series.dash.as_deref());
+        let look = key.stroke(&series.colour, series.dash.as_deref());
         for run in places.split(Option::is_none) {
             let mut path: Vec<_> = run.iter().flatten().copied().collect();
             path.dedup();
-            stroke(area, path, colour, pattern)?;
+            stroke(area, path, look)?;
         }
     }
     Ok(())
 }
 
-fn stroke(area: &Area, path: Vec<(i32, i32)>, colour: RGBColor, pattern: Pattern) -> Drawn {
-    let pen = colour.stroke_width((PX * 7 / 4) as u32);
+fn stroke(area: &Area, path: Vec<(i32, i32)>, look: Stroke) -> Drawn {
+    let Stroke { colour, pattern, is_bold } = look;
+    let pen = colour.stroke_width(if is_bold { PX * 9 / 2 } else { PX * 7 / 4 } as u32);
     match (&path[..], pattern) {
         ([], _) => {}
         (&[point], _) => area.draw(&Circle::new(point, 2 * PX, colour.filled()))?,
@@ -180,29 +191,34 @@ fn stroke(area: &Area, path: Vec<(i32, i32)>, colour: RGBColor, pattern: Pattern
 
 fn legend(chart: &Chart, key: &Key, area: &Area) -> Drawn {
     const SAMPLE: i32 = 35 * PX;
-    let style = font(15).pos(Pos::new(HPos::Left, VPos::Center));
     let mut y = 32 * PX;
     let mut entry = |text: &str| -> Drawn<i32> {
+        let is_bold = key.colours.contains(&text) && key.stroke(text, None).is_bold;
+        let weight = if is_bold { FontStyle::Bold } else { FontStyle::Normal };
+        let style = TextStyle::from(("sans-serif", 15 * PX, weight));
         y += 20 * PX;
-        area.draw_text(text, &style, (SAMPLE + 8 * PX, y))?;
+        area.draw_text(text, &style.pos(Pos::new(HPos::Left, VPos::Center)), (SAMPLE + 8 * PX, y))?;
         Ok(y)
     };
     let line = |y| vec![(0, y), (SAMPLE, y)];
 
     for &text in &key.colours {
-        stroke(area, line(entry(text)?), key.colour(text), key.pattern(text, None))?;
+        stroke(area, line(entry(text)?), key.stroke(text, None))?;
     }
     if !key.dashes.is_empty() {
         entry("")?;
     }
     for &text in &key.dashes {
-        stroke(area, line(entry(text)?), NEUTRAL, key.pattern("", Some(text)))?;
+        stroke(area, line(entry(text)?), key.stroke("", Some(text)))?;
     }
     for band in &chart.bands {
         if !key.colours.contains(&band.label.as_str()) {
             let y = entry(&band.label)?;
             let corners = [(0, y - 6 * PX), (SAMPLE, y + 6 * PX)];
-            area.draw(&Rectangle::new(corners, NEUTRAL.mix(BAND_OPACITY).filled()))?;
+            area.draw(&Rectangle::new(
+                corners,
+                key.stroke(&band.label, None).colour.mix(BAND_OPACITY).filled(),
+            ))?;
         }
     }
     Ok(())

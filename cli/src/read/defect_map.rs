@@ -1,15 +1,18 @@
 //! Reads a CSV file of defective cells, as testers and spreadsheets save it.
 
-use std::io::{BufRead, BufReader, Read};
+use std::io::{BufReader, Read};
+use std::ops::RangeInclusive;
 
+use super::header::{Header, clean};
+use super::lines::Lines;
 use super::number::{Marks, whole};
-use super::{Header, decoded, split};
+use super::text::{clipped, decoded};
 
 const COLUMNS: [&str; 4] = ["word", "cell", "min_level", "max_level"];
 
 /// A cell, and the levels that it still holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Row {
+pub struct MapRow {
     pub word: u64,
     pub cell: u32,
     /// Where the file first names this cell.
@@ -20,65 +23,71 @@ pub struct Row {
 
 /// The defects of words with so many cells and levels, one row for each cell, by word and cell.
 /// Rows for one cell intersect. An error names the line at fault.
-pub fn read(bytes: impl Read, cells: u32, levels: u32) -> Result<Vec<Row>, String> {
-    let mut table =
-        Table { cells, levels, header: None, rows: Vec::new(), marks: Marks::default() };
-    // A row, from the line on which it starts. A line break within quotes does not end it.
-    let (mut row, mut start, mut number, mut is_open) = (String::new(), 1, 0, false);
-    for lines in BufReader::new(decoded(bytes)).split(b'\n') {
-        let lines = lines.map_err(|error| format!("cannot be read: {error}"))?;
-        for line in String::from_utf8_lossy(&lines).trim_end_matches('\r').split('\r') {
-            number += 1;
-            row += line;
-            is_open = table.leaves_a_quote_open(line, is_open);
-            if is_open {
-                row.push(' ');
-            } else {
-                let added =
-                    table.add(&row, start).map_err(|cause| format!("line {start}: {cause}"));
-                // A number in doubt may be the real cause.
-                added.map_err(|cause| table.marks.check().err().unwrap_or(cause))?;
-                row.clear();
-                start = number + 1;
+pub fn read(bytes: impl Read, cells: u32, levels: u32) -> Result<Vec<MapRow>, String> {
+    let mut map = Draft { cells, levels, header: None, rows: Vec::new(), marks: Marks::default() };
+    let mut reader = csv_reader(Lines::new(BufReader::new(decoded(bytes))), None);
+    let mut record = csv::StringRecord::new();
+    loop {
+        let has_row = reader.read_record(&mut record);
+        let (lines, delimiter) = (reader.get_mut(), map.delimiter());
+        let added = match has_row {
+            Ok(false) => break,
+            Ok(true) if lines.has_ended => Err("a quote is never closed".to_owned()),
+            Ok(true) => {
+                map.add(&record, lines.line.trim_end_matches('\n'), lines.start..=lines.number)
             }
+            Err(error) => Err(error.to_string()),
+        };
+        // A number in doubt may be the real cause.
+        let named =
+            |cause| map.marks.check().err().unwrap_or(format!("line {}: {cause}", lines.start));
+        added.map_err(named)?;
+        lines.end_row();
+        if map.delimiter() != delimiter {
+            reader = csv_reader(reader.into_inner(), map.delimiter());
         }
     }
-    if is_open {
-        return Err(format!("line {start}: a quote is never closed"));
-    } else if table.header.is_none() {
+    if map.header.is_none() {
         return Err(format!("has no header with the columns {}", COLUMNS.join(", ")));
     }
-    table.marks.check()?;
-    intersect(table.rows)
+    map.marks.check()?;
+    intersect(map.rows)
 }
 
-struct Table {
+/// Above the header, where no delimiter is known, a quote is only text.
+fn csv_reader<R: Read>(lines: R, delimiter: Option<char>) -> csv::Reader<R> {
+    let mut builder = csv::ReaderBuilder::new();
+    builder.has_headers(false).flexible(true).quoting(delimiter.is_some());
+    builder.delimiter(delimiter.unwrap_or(',') as u8).from_reader(lines)
+}
+
+/// The map as far as it is read.
+struct Draft {
     cells: u32,
     levels: u32,
     /// With the place of each of the [`COLUMNS`].
     header: Option<(Header, [usize; 4])>,
-    rows: Vec<Row>,
+    rows: Vec<MapRow>,
     marks: Marks,
 }
 
-impl Table {
-    /// Only a quote at the start of a field opens one, and two in a row stand for one.
-    fn leaves_a_quote_open(&self, line: &str, mut is_open: bool) -> bool {
-        let Some((header, _)) = self.header.as_ref().filter(|_| is_open || !is_comment(line))
-        else {
-            return false;
-        };
-        let mut may_open = true;
-        for c in line.chars() {
-            let toggles = c == '"' && (is_open || may_open);
-            is_open ^= toggles;
-            may_open = toggles || c == header.delimiter;
-        }
-        is_open
+impl Draft {
+    fn delimiter(&self) -> Option<char> {
+        self.header.as_ref().map(|(header, _)| header.delimiter)
     }
 
-    fn add(&mut self, line: &str, number: u64) -> Result<(), String> {
-        let line = line.trim_matches(['\u{feff}', '\u{1a}']);
+    /// Adds the record that has these `numbers` of lines, the last of which is `line`.
+    fn add(
+        &mut self,
+        record: &csv::StringRecord,
+        line: &str,
+        numbers: RangeInclusive<u64>,
+    ) -> Result<(), String> {
+        let (number, is_one_line) = (*numbers.start(), numbers.start() == numbers.end());
+        if !is_one_line && is_comment(&record[0]) {
+            return Err("a comment opens a quote, which hides the next lines".to_owned());
+        }
+        let line = if is_one_line { line } else { "" };
         // Maps that were joined have a header each.
         if let Some(header) = Header::find(line, &COLUMNS[..2]) {
             let times = |column: &str| header.names.iter().filter(|name| *name == column).count();
@@ -106,7 +115,9 @@ impl Table {
             }
             return Ok(());
         };
-        let fields = split(line, header.delimiter);
+        // Columns that are aligned have several spaces between them.
+        let fields = record.iter().filter(|field| header.delimiter != ' ' || !field.is_empty());
+        let fields = Vec::from_iter(fields.map(clean));
         if is_comment(line) || fields.iter().all(String::is_empty) {
             return Ok(());
         } else if fields.iter().skip(header.names.len()).any(|field| !field.is_empty()) {
@@ -118,7 +129,7 @@ impl Table {
         for ((value, column), &place) in values.iter_mut().zip(COLUMNS).zip(places) {
             let text = fields.get(place).filter(|text| !text.is_empty());
             let text = text.ok_or_else(|| format!("{column} is missing"))?;
-            let place = || format!("{column} is {text:?}");
+            let place = || format!("{column} is {:?}", clipped(text));
             let (whole, form) = whole(text).map_err(|cause| format!("{}, {cause}", place()))?;
             // A file with commas between its fields has points before its decimals.
             let is_clear = header.delimiter == ',' && text.contains(',');
@@ -134,7 +145,7 @@ impl Table {
             return Err(format!("min_level {min} is above max_level {max}"));
         }
         let (cell, min_level, max_level) = (cell as u32, min as u16, max as u16);
-        self.rows.push(Row { word, cell, line: number, min_level, max_level });
+        self.rows.push(MapRow { word, cell, line: number, min_level, max_level });
         Ok(())
     }
 }
@@ -146,7 +157,7 @@ fn is_comment(line: &str) -> bool {
     text.is_some_and(|text| !errors.iter().any(|error| text.starts_with(error)))
 }
 
-fn intersect(mut rows: Vec<Row>) -> Result<Vec<Row>, String> {
+fn intersect(mut rows: Vec<MapRow>) -> Result<Vec<MapRow>, String> {
     rows.sort_unstable();
     let mut clash = None;
     rows.dedup_by(|row, kept| {
@@ -159,7 +170,7 @@ fn intersect(mut rows: Vec<Row>) -> Result<Vec<Row>, String> {
         }
         is_same
     });
-    let Some((Row { word, cell, line, min_level, max_level }, kept)) = clash else {
+    let Some((MapRow { word, cell, line, min_level, max_level }, kept)) = clash else {
         return Ok(rows);
     };
     Err(format!(

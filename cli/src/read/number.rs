@@ -1,4 +1,4 @@
-//! Whole numbers as testers, data frames and spreadsheets write them.
+//! Numbers as testers, data frames and spreadsheets write them.
 
 const NOT_WHOLE: &str = "which is not a whole number from 0 up";
 
@@ -14,13 +14,18 @@ pub enum Form {
     Either,
 }
 
+/// A number with a decimal point or a decimal comma.
+pub fn real(text: &str) -> Option<f64> {
+    text.replace(',', ".").parse().ok()
+}
+
 pub fn whole(text: &str) -> Result<(u64, Form), &'static str> {
     let text = text.trim_start_matches('\'');
     let plain = |number: Option<u64>| number.map(|number| (number, Form::Plain)).ok_or(NOT_WHOLE);
     if let Some(digits) = text.strip_prefix("0x").or(text.strip_prefix("0X")) {
         return plain(u64::from_str_radix(digits, 16).ok());
     } else if let Some((mantissa, _)) = text.split_once(['e', 'E']) {
-        let real = text.replace(',', ".").parse::<f64>().ok();
+        let real = real(text);
         let number = real.filter(|real| real.fract() == 0.0 && (0.0..1e15).contains(real));
         let (number, form) = plain(number.map(|real| real as u64))?;
         // Programs write a small e, and every digit that counts. Spreadsheets round.
@@ -38,11 +43,12 @@ pub fn whole(text: &str) -> Result<(u64, Form), &'static str> {
         let is_grouped = (1..=3).contains(&groups[0].len())
             && !groups[0].starts_with('0')
             && groups[1..].iter().all(|group| group.len() == 3);
-        groups.concat().parse::<u64>().ok().filter(|_| is_grouped || groups.len() == 1)
+        if is_grouped || groups.len() == 1 { groups.concat().parse::<u64>().ok() } else { None }
     };
     let without_decimals = text.rsplit_once(['.', ',']).and_then(|(head, zeros)| {
         let mark = char::from(text.as_bytes()[head.len()]);
-        grouped(head).filter(|_| zeros.bytes().all(|digit| digit == b'0') && !head.contains(mark))
+        let is_whole = zeros.bytes().all(|digit| digit == b'0') && !head.contains(mark);
+        if is_whole { grouped(head) } else { None }
     });
     match (grouped(text), without_decimals) {
         (Some(number), Some(..1000)) => Ok((number, Form::Either)),
@@ -71,11 +77,11 @@ impl Marks {
     }
 
     pub fn check(&self) -> Result<(), String> {
-        match self.first_doubt.as_ref().filter(|_| self.has_decimals || !self.has_thousands) {
-            Some(place) => Err(format!(
+        match &self.first_doubt {
+            Some(place) if self.has_decimals || !self.has_thousands => Err(format!(
                 "{place}, whose last digits may be thousands or decimals; save plain digits"
             )),
-            None => Ok(()),
+            _ => Ok(()),
         }
     }
 }

@@ -6,19 +6,24 @@
 use std::collections::HashMap;
 use std::io::Read;
 
-use serde_json::{Deserializer, Map, Value};
+use serde_json::{Map, Value};
 
-use super::{Header, decoded, split};
+use super::header::{Header, split};
+use super::number::real;
+use super::text;
+
+const MAX_BYTES: u64 = 1 << 30;
+
+/// A file without rows whose JSON nests more deeply than this is refused for that.
+const MAX_DEPTH: usize = 32;
 
 /// The text of a row's values, by column.
 pub type Fields = HashMap<String, String>;
 
 /// What looks like the rows of shards, each with its line. An error says what the file is instead.
-pub fn rows(bytes: &[u8]) -> Result<Vec<(usize, Fields)>, String> {
-    let mut text = Vec::new();
-    decoded(bytes).read_to_end(&mut text).map_err(|error| format!("cannot be read: {error}"))?;
+pub fn rows(bytes: impl Read) -> Result<Vec<(usize, Fields)>, String> {
     // Files that were joined have a byte order mark each.
-    let text = String::from_utf8_lossy(&text).replace('\u{feff}', "");
+    let text = text::whole(bytes, MAX_BYTES)?.replace('\u{feff}', "");
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
 
     let (mut rest, mut number) = (text.as_str(), 1);
@@ -35,7 +40,7 @@ pub fn rows(bytes: &[u8]) -> Result<Vec<(usize, Fields)>, String> {
                 header = Some(found);
             } else if let Some(Header { delimiter, names }) = &header {
                 let fields: Fields = names.iter().cloned().zip(split(line, *delimiter)).collect();
-                let is_number = |text: &String| text.replace(',', ".").parse::<f64>().is_ok();
+                let is_number = |text: &String| real(text).is_some();
                 rows.extend(fields.get("shard").is_some_and(is_number).then_some((number, fields)));
             }
             line.len()
@@ -46,6 +51,9 @@ pub fn rows(bytes: &[u8]) -> Result<Vec<(usize, Fields)>, String> {
     match (rows.is_empty(), text.trim()) {
         (false, _) => Ok(rows),
         (_, "") => Err("is empty, so its job may not have finished".to_owned()),
+        (_, text) if depth(text) > MAX_DEPTH => Err(format!(
+            "has JSON that nests past the limit of {MAX_DEPTH}; a shard's rows are flat"
+        )),
         (_, text) if text == "[" || text.contains("shard") => {
             Err("has no whole row, so it is truncated".to_owned())
         }
@@ -57,7 +65,21 @@ pub fn rows(bytes: &[u8]) -> Result<Vec<(usize, Fields)>, String> {
 /// end.
 fn json_object(text: &str) -> Option<(Map<String, Value>, usize)> {
     let start = text.find(|c| !" \t[],".contains(c)).filter(|&i| text[i..].starts_with('{'))?;
-    let mut objects = Deserializer::from_str(&text[start..]).into_iter::<Map<String, Value>>();
-    let object = objects.next()?.ok().filter(|object| object.contains_key("shard"))?;
-    Some((object, start + objects.byte_offset()))
+    // A row is flat. Giving up at the next bracket keeps the search linear, whatever else is there.
+    let end = start + 2 + text[start + 1..].find(['{', '[', '}'])?;
+    let object: Map<String, Value> = serde_json::from_str(&text[start..end]).ok()?;
+    object.contains_key("shard").then_some((object, end))
+}
+
+/// The most brackets that are open at once.
+fn depth(text: &str) -> usize {
+    let depths = text.bytes().scan(0usize, |open, byte| {
+        match byte {
+            b'{' | b'[' => *open += 1,
+            b'}' | b']' => *open = open.saturating_sub(1),
+            _ => {}
+        }
+        Some(*open)
+    });
+    depths.max().unwrap_or(0)
 }

@@ -22,14 +22,14 @@ const CURVES: [(&str, &[Outcome]); 5] = [
 
 /// What the rows of a plot are sorted into.
 #[derive(Clone, Copy)]
-struct Layout {
+struct Arrangement {
     /// Whether the error rate is on the x axis, and not the defects.
     by_rate: bool,
     /// Whether a panel has the UBER of every code, and not the outcomes of one.
     is_waterfall: bool,
 }
 
-impl Layout {
+impl Arrangement {
     fn new(points: &[&Point]) -> Self {
         let distinct = |key: fn(&Point) -> f64| {
             points.iter().map(|point| key(point).to_bits()).collect::<HashSet<_>>().len()
@@ -58,7 +58,7 @@ impl Layout {
             }
             (true, _) => (format!("raw cell error rate (defects: {kind})"), Scale::Log),
             (false, Some(_)) => (format!("share of cells that are defective ({kind})"), Scale::Log),
-            (false, None) => (format!("defective cells per block ({kind})"), Scale::Whole),
+            (false, None) => (format!("defective cells per word ({kind})"), Scale::Whole),
         };
         Axis::new(&label, scale)
     }
@@ -84,16 +84,19 @@ fn defects(point: &Point) -> f64 {
     point.defect_rate.unwrap_or(point.defects.unwrap_or(0).into())
 }
 
-fn panels<T>(items: &[T], point: impl Fn(&T) -> &Point) -> Result<(Layout, Panels<&T>), Failure> {
+fn panels<T>(
+    items: &[T],
+    point: impl Fn(&T) -> &Point,
+) -> Result<(Arrangement, Panels<&T>), Failure> {
     let points: Vec<_> = items.iter().map(&point).collect();
-    let layout = Layout::new(&points);
+    let arrangement = Arrangement::new(&points);
     let promise = |point: &Point| (point.stuck, point.fully_stuck);
     let is_swept = points.iter().any(|point| promise(point) != promise(points[0]));
     let panels = plot::panels(items, |item| {
-        let (title, (stuck, fully_stuck)) = (layout.title(point(item)), promise(point(item)));
+        let (title, (stuck, fully_stuck)) = (arrangement.title(point(item)), promise(point(item)));
         if is_swept { format!("{title}, u = {stuck}+{fully_stuck}") } else { title }
     })?;
-    Ok((layout, panels))
+    Ok((arrangement, panels))
 }
 
 /// Refuses a sweep that cannot be drawn, before the work.
@@ -102,15 +105,15 @@ pub fn check(points: &[&Point]) -> Result<(), Failure> {
 }
 
 pub fn charts(rows: &[Row]) -> Result<Vec<Chart>, Failure> {
-    let (layout, panels) = panels(rows, |row| &row.point)?;
-    let x = |point: &Point| layout.x(point);
+    let (arrangement, panels) = panels(rows, |row| &row.point)?;
+    let x = |point: &Point| arrangement.x(point);
     let chart = |(title, mut rows): (String, Vec<&Row>)| {
         rows.sort_by(|a, b| x(&a.point).total_cmp(&x(&b.point)));
-        let ((series, bands), y) = match layout.is_waterfall {
+        let ((series, bands), y) = match arrangement.is_waterfall {
             true => (waterfalls(&rows, x), "UBER, with 95% interval"),
             false => (outcomes(&rows, x), "share of trials, with 95% interval"),
         };
-        let (x, y) = (layout.x_axis(&rows[0].point), Axis::new(y, Scale::Log));
+        let (x, y) = (arrangement.x_axis(&rows[0].point), Axis::new(y, Scale::Log));
         Chart { title, x, y, series, bands }
     };
     Ok(panels.into_iter().map(chart).collect())
@@ -132,7 +135,7 @@ fn outcomes(rows: &[&Row], x: impl Fn(&Point) -> f64) -> (Vec<Series>, Vec<Band>
         band.drain(..band.iter().position(is_seen).unwrap_or(0));
         let colour = if band.is_empty() { format!("{name} (none)") } else { name.to_owned() };
         bands.push(Band { label: colour.clone(), points: band });
-        series.push(Series { colour, dash: None, points });
+        series.push(Series { colour, dash: None, pen: None, points });
     }
     // A count of 0 is off a logarithmic axis. This shows what such a count cannot rule out.
     let unseen = rows.iter().map(|Row { point, counts }| (x(point), 0.0, counts.interval(0)[1]));
@@ -142,8 +145,8 @@ fn outcomes(rows: &[&Row], x: impl Fn(&Point) -> f64) -> (Vec<Series>, Vec<Band>
 
 fn waterfalls(rows: &[&Row], x: impl Fn(&Point) -> f64) -> (Vec<Series>, Vec<Band>) {
     let label = |row: &Row| {
-        let Point { scheme, cells, errors, strength, .. } = &row.point;
-        format!("{scheme}, {cells} cells, radius {}", strength.map_or(*errors, |code| code.radius))
+        let Point { scheme, cells, strength, .. } = &row.point;
+        format!("{scheme}, {cells} cells, radius {}", strength.radius)
     };
     let (mut series, mut bands) = (Vec::new(), Vec::<Band>::new());
     for colour in rows.iter().map(|row| label(row)) {
@@ -165,7 +168,12 @@ fn waterfalls(rows: &[&Row], x: impl Fn(&Point) -> f64) -> (Vec<Series>, Vec<Ban
                 (x, ((was_sampled == is_sampled || joins) && uber >= LEAST_UBER).then_some(uber))
             });
             let points = curve.collect();
-            series.push(Series { colour: colour.clone(), dash: Some(dash.to_owned()), points });
+            series.push(Series {
+                colour: colour.clone(),
+                dash: Some(dash.to_owned()),
+                pen: None,
+                points,
+            });
         }
     }
     (series, bands)

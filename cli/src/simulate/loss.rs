@@ -3,7 +3,7 @@
 
 use super::point::{Outcome, Row, Strength};
 use crate::args::Code;
-use crate::defects::{Damage, random_cost, weight};
+use crate::defects::{Damage, Held, random_cost, weight};
 use crate::table::{Named, Value};
 use crate::tail;
 
@@ -19,17 +19,16 @@ pub struct Loss {
     pub word: Estimate,
     /// The same over the payload's bits.
     pub uber: Estimate,
-    computed: Option<f64>,
+    computed: f64,
 }
 
 impl Loss {
     pub fn new(row: &Row) -> Self {
         let lost = row.counts.of(Outcome::Detected) + row.counts.of(Outcome::Silent);
-        let computed = row.point.strength.map(|code| computed(row, code));
-        let chosen = computed.filter(|_| lost < ENOUGH_LOSSES);
-        let word = chosen.unwrap_or_else(|| sampled(row, lost));
+        let (computed, is_sampled) = (computed(row, row.point.strength), lost >= ENOUGH_LOSSES);
+        let word = if is_sampled { sampled(row, lost) } else { computed };
         let uber = word.map(|chance| chance / (8.0 * f64::from(row.point.payload)));
-        Self { is_sampled: chosen.is_none(), word, uber, computed: computed.map(|loss| loss[0]) }
+        Self { is_sampled, word, uber, computed: computed[0] }
     }
 
     pub fn columns(&self) -> Named {
@@ -37,7 +36,7 @@ impl Loss {
         let names = ["loss", "loss_low", "loss_high", "uber", "uber_low", "uber_high"];
         let values = self.word.into_iter().chain(self.uber).map(Value::chance);
         row.extend(names.into_iter().zip(values));
-        row.push(("loss_computed", self.computed.map_or(Value::Missing, Value::chance)));
+        row.push(("loss_computed", Value::chance(self.computed)));
         row
     }
 }
@@ -61,7 +60,7 @@ fn computed(row: &Row, code: Strength) -> Estimate {
     let wrong_cells = tail::binomial(point.cells.saturating_sub(frozen), point.error_rate);
     let mut cost = vec![0.0, 1.0];
     if point.error_kind == Code::AnyLevel {
-        cost = random_cost(point.code, 1, levels, (0, 0));
+        cost = random_cost(point.code, 1, levels, Held::ONE_LEVEL);
     }
     let errors = tail::compound(&wrong_cells, &cost, cap);
     if code.mask_rows == 0 {
@@ -81,11 +80,11 @@ fn computed(row: &Row, code: Strength) -> Estimate {
 /// out a rare write that forces many, and one such write outweighs the whole tail.
 fn proven(row: &Row, code: Strength, damage: &Damage) -> Vec<f64> {
     let (levels, traded) = (damage.levels, code.radius - row.point.errors);
-    // Only a code with the frame guarantees as much as averaging does.
+    // Only a code with all-one masks guarantees as much as averaging does.
     let guaranteed = u64::from(code.stuck)
-        + u64::from(code.fully_stuck) * u64::from(weight(damage.code, levels, (0, 0)));
-    let has_frame = guaranteed + 1 >= u64::from((traded + 1) * levels);
-    let mut bounds = if has_frame { damage.averaged() } else { damage.worst() };
+        + u64::from(code.fully_stuck) * u64::from(weight(damage.code, levels, Held::ONE_LEVEL));
+    let has_all_one = guaranteed + 1 >= u64::from((traded + 1) * levels);
+    let mut bounds = if has_all_one { damage.averaged() } else { damage.worst() };
 
     let is_shallow = damage.mix.share(levels, |held| held < levels - 1) == 0.0;
     let covered = code.fully_stuck as usize + if is_shallow { code.stuck as usize } else { 0 };

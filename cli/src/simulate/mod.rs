@@ -3,6 +3,7 @@
 mod charts;
 mod loss;
 mod output;
+mod part;
 mod point;
 mod trial;
 
@@ -10,19 +11,18 @@ use psmc::{Codec, Config, Layout};
 use rayon::prelude::*;
 
 use crate::args::{Code, Output, Request};
-use crate::config::{self, NO_MASK, is_maskless, largest_radius, plain, scheme_name};
+use crate::config::{self, NO_MASK, is_maskless, largest_radius, plain};
 use crate::defects::Mix;
 use crate::failure::Failure;
 use crate::progress::Progress;
 use crate::sampling::Sampling;
 use crate::shard::{Campaign, Shard};
 use crate::sweep::{self, Skipped, Sweep, distinct};
-use crate::{stop, table};
+use crate::{sink, stop};
 pub use point::Row;
-use point::{BASELINE, Counts, Point, Strength};
+use point::{BASELINE, Counts, MAX_TRIALS, Point, Strength};
 use trial::Bench;
 
-const MAX_TRIALS: u64 = 1_000_000_000_000;
 const MAX_ROWS: usize = 100_000;
 
 /// Trials that a thread takes at a time: enough to pay for its buffers.
@@ -39,11 +39,11 @@ Each trial writes a random payload over random defects, adds random errors, and 
 
 Examples:
   A waterfall to 1e-15 and below, beside plain Gray BCH in the same cells:
-    psmc simulate --code drift --levels 4 --payload 512 --errors 8 --cells 2112 --defect-rate 1e-3 --rber 1e-5,1e-4,3e-4,1e-3 --baseline --plot uber.svg
-  How far past its guarantee of 3 cells the all-one scheme masks:
-    psmc simulate --levels 4 --payload 64 --errors 2 --stuck 3 --scheme all-one --defects 0..12
+    psmc simulate --levels 4 --payload 512 --errors 8 --cells 2112 --defect-rate 1e-3 --rber 1e-5,1e-4,3e-4,1e-3 --baseline --plot uber.svg
+  How far past its guarantee of 3 cells the shortest code masks:
+    psmc simulate --levels 4 --payload 64 --errors 2 --stuck 3 --defects 0..12
   The same for a line with 32 spare cells, as a picture:
-    psmc simulate --levels 4 --payload 64 --errors 2 --cells 288 --defects 52..72:4 --plot m.svg
+    psmc simulate --levels 4 --payload 64 --errors 2 --cells 288 --defects 40..80:5 --plot m.svg
   Losses against the raw error rate, with 3 fully stuck cells:
     psmc simulate --levels 4 --payload 64 --errors 2 --fully-stuck 3 --defect-kind fully-stuck --error-rate 1e-3,3e-3,1e-2
   The first of 8 shards, for psmc merge:
@@ -154,7 +154,7 @@ impl Args {
         let note = |text, applies: &dyn Fn(&Config, &Point) -> bool| {
             if jobs.iter().any(|(config, point)| point.scheme != BASELINE && applies(config, point))
             {
-                table::note(text);
+                sink::note(text);
             }
         };
         let has_defects = |point: &Point| point.defects != Some(0);
@@ -236,7 +236,7 @@ impl Args {
                 stuck,
                 fully_stuck,
                 cells: info.cells,
-                scheme: baseline.map_or_else(|| scheme_name(&info), |_| BASELINE.to_owned()),
+                scheme: baseline.map_or_else(|| info.scheme.to_string(), |_| BASELINE.to_owned()),
                 seed: self.sampling.seed,
                 defect_kind: mix.clone(),
                 error_rate,
@@ -248,7 +248,7 @@ impl Args {
                 } else {
                     Code::Drift
                 }),
-                strength: Some(Strength::new(&config, &info)),
+                strength: Strength::new(&config, &info),
             };
             jobs.extend(defects.iter().map(|defects| (config, point(defects))));
         }

@@ -3,7 +3,6 @@
 use super::loss::Loss;
 use super::point::{OUTCOMES, Row};
 use crate::failure::Failure;
-use crate::shard::Part;
 use crate::table::{self, Format, Named, Table, Value};
 
 const LOSSES: &str = "
@@ -17,20 +16,19 @@ pub fn print(rows: &[Row], format: Format) -> Result<(), Failure> {
             let intervals = OUTCOMES.iter().zip(counts.outcomes).flat_map(|(names, count)| {
                 names[1..].iter().copied().zip(counts.interval(count).map(Value::from))
             });
-            let first = [point.first_columns(), counts.columns(), intervals.collect()];
-            let later = [point.later_columns(), rber(row), Loss::new(row).columns()];
-            [first, later].concat().concat()
+            let losses = Loss::new(row).columns();
+            [point.columns(), counts.columns(), intervals.collect(), rber(row), losses].concat()
         };
         return Table::new(rows.iter().map(columns)).print(format);
     }
 
     // Side by side, counts, intervals and losses would be too wide for a terminal.
-    let mut settings = table::names(&rows[0].settings());
+    let mut settings = table::names(&rows[0].point.columns());
     settings.retain(|&name| name != "defects");
     let narrow = |results: &dyn Fn(&Row) -> Named| {
-        let rates = |row: &Row| row.point.later_columns().swap_remove(2);
-        let columns = |row: &Row| [row.point.first_columns(), vec![rates(row)], results(row)];
-        let mut table = Table::new(rows.iter().map(|row| columns(row).concat()));
+        let columns = |row: &Row| [row.point.columns(), results(row)].concat();
+        let mut table = Table::new(rows.iter().map(columns));
+        table.take(&["mask_rows", "guaranteed_stuck", "guaranteed_fully_stuck"]);
         table.drop_empty(&["defects", "rber"]);
         table.fold(&settings);
         table.print(Format::Table)
@@ -50,7 +48,10 @@ pub fn print(rows: &[Row], format: Format) -> Result<(), Failure> {
             columns
         })?;
     }
-    table::print_text(&format!("\n{}", Table::new(rows.iter().map(Row::settings)).fold(&settings)))
+    table::print_text(&format!(
+        "\n{}",
+        Table::new(rows.iter().map(|row| row.point.columns())).fold(&settings)
+    ))
 }
 
 /// A share with enough digits to show how far it is from 0, and from 1.

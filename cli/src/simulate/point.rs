@@ -2,14 +2,12 @@
 
 use psmc::{Config, Info};
 
-use super::{MAX_TRIALS, output};
-use crate::args::{Code, Output, name};
+use crate::args::{Code, name};
 use crate::defects::Mix;
-use crate::failure::Failure;
-use crate::read::shards::Fields;
 use crate::sampling::Z_95;
-use crate::shard::{self, DAMAGED, Part, choice, field, optional};
 use crate::table::{Named, Value};
+
+pub const MAX_TRIALS: u64 = 1_000_000_000_000;
 
 /// The name in the `scheme` column of a row that `--baseline` adds.
 pub const BASELINE: &str = "plain-bch";
@@ -33,8 +31,7 @@ pub struct Point {
     pub defect_rate: Option<f64>,
     pub code: Code,
     pub error_kind: Code,
-    /// The shards of release 1.0 do not have it.
-    pub strength: Option<Strength>,
+    pub strength: Strength,
 }
 
 /// What the planned code can do.
@@ -56,8 +53,8 @@ impl Strength {
 }
 
 impl Point {
-    /// The settings that come before a row's counts.
-    pub fn first_columns(&self) -> Named {
+    pub fn columns(&self) -> Named {
+        let Strength { detect, radius, mask_rows, stuck, fully_stuck } = self.strength;
         vec![
             ("levels", self.levels.into()),
             ("payload", self.payload.into()),
@@ -70,21 +67,14 @@ impl Point {
             ("defect_kind", self.defect_kind.to_string().into()),
             ("error_rate", self.error_rate.into()),
             ("defects", self.defects.into()),
-        ]
-    }
-
-    /// The settings that come after them.
-    pub fn later_columns(&self) -> Named {
-        let strength = |value: fn(Strength) -> u32| self.strength.map(value).into();
-        vec![
             ("code_format", name(self.code).into()),
             ("error_kind", name(self.error_kind).into()),
             ("defect_rate", self.defect_rate.map_or(Value::Missing, Value::chance)),
-            ("detect", strength(|code| code.detect)),
-            ("radius", strength(|code| code.radius)),
-            ("mask_rows", strength(|code| code.mask_rows)),
-            ("guaranteed_stuck", strength(|code| code.stuck)),
-            ("guaranteed_fully_stuck", strength(|code| code.fully_stuck)),
+            ("detect", detect.into()),
+            ("radius", radius.into()),
+            ("mask_rows", mask_rows.into()),
+            ("guaranteed_stuck", stuck.into()),
+            ("guaranteed_fully_stuck", fully_stuck.into()),
         ]
     }
 
@@ -92,49 +82,6 @@ impl Point {
     pub fn rber(&self) -> Option<f64> {
         let is_one_bit = self.error_kind == Code::Drift || self.levels == 2;
         is_one_bit.then(|| self.error_rate / f64::from(self.levels.ilog2()))
-    }
-
-    fn parse(fields: &Fields) -> Result<Self, String> {
-        let mut point = Self {
-            levels: field(fields, "levels")?,
-            payload: field(fields, "payload")?,
-            errors: field(fields, "errors")?,
-            stuck: field(fields, "stuck")?,
-            fully_stuck: field(fields, "fully_stuck")?,
-            cells: field(fields, "cells")?,
-            scheme: field(fields, "scheme")?,
-            seed: field(fields, "seed")?,
-            defect_kind: field(fields, "defect_kind")?,
-            error_rate: field(fields, "error_rate")?,
-            defects: optional(fields, "defects")?,
-            defect_rate: optional(fields, "defect_rate")?,
-            code: Code::AnyLevel,
-            error_kind: Code::AnyLevel,
-            strength: None,
-        };
-        if fields.contains_key("code_format") {
-            point.code = choice(fields, "code_format")?;
-            point.error_kind = choice(fields, "error_kind")?;
-            point.strength = Some(Strength {
-                detect: field(fields, "detect")?,
-                radius: field(fields, "radius")?,
-                mask_rows: field(fields, "mask_rows")?,
-                stuck: field(fields, "guaranteed_stuck")?,
-                fully_stuck: field(fields, "guaranteed_fully_stuck")?,
-            });
-        }
-        // The tails are computed from these, so a checksum is not enough.
-        let is_sound = [2, 4, 8, 16, 32].contains(&point.levels)
-            && point.defect_kind.at(point.levels).is_ok_and(|mix| mix == point.defect_kind)
-            && point.cells <= psmc::bounds::MAX_CELLS
-            && point.defects.unwrap_or(0) <= point.cells
-            && point
-                .strength
-                .is_none_or(|code| (point.errors..=point.cells * 5).contains(&code.radius))
-            && [point.error_rate, point.defect_rate.unwrap_or(0.0)]
-                .iter()
-                .all(|p| (0.0..=1.0).contains(p));
-        is_sound.then_some(point).ok_or(DAMAGED.to_owned())
     }
 }
 
@@ -209,49 +156,6 @@ impl Counts {
 pub struct Row {
     pub point: Point,
     pub counts: Counts,
-}
-
-impl Part for Row {
-    const SAMPLES: &str = "campaign_trials";
-
-    fn settings(&self) -> Named {
-        [self.point.first_columns(), self.point.later_columns()].concat()
-    }
-
-    fn columns(&self) -> [Named; 2] {
-        let mut later = self.point.later_columns();
-        later.push(("forced", shard::join(&self.counts.forced)));
-        later.retain(|_| self.point.strength.is_some());
-        [[self.point.first_columns(), self.counts.columns()].concat(), later]
-    }
-
-    fn parse(fields: &Fields) -> Result<Self, String> {
-        let mut counts = Counts { forced: shard::list(fields, "forced")?, ..Counts::default() };
-        for (count, [name, ..]) in counts.outcomes.iter_mut().zip(OUTCOMES) {
-            *count = field(fields, name)?;
-        }
-        let is_sound = counts.outcomes.iter().chain(&counts.forced).all(|&n| n <= MAX_TRIALS)
-            && counts.trials() == field::<u64>(fields, "trials")?;
-        let point = Point::parse(fields)?;
-        is_sound.then_some(Self { point, counts }).ok_or(DAMAGED.to_owned())
-    }
-
-    fn has(&self, trials: u64) -> bool {
-        self.counts.trials() == trials
-    }
-
-    fn absorb(&mut self, other: &Self) {
-        self.counts.add(&other.counts);
-    }
-
-    fn show(rows: &[Self], ended: Result<(), Failure>, to: &Output) -> Result<(), Failure> {
-        to.deliver(
-            ended,
-            rows.len(),
-            || output::print(rows, to.format),
-            || super::charts::charts(rows),
-        )
-    }
 }
 
 #[cfg(test)]

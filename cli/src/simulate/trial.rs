@@ -4,6 +4,7 @@ use psmc::{Codec, Context, Defect, Error, Status};
 
 use super::point::{Counts, Outcome, Point};
 use crate::args::Code;
+use crate::defects::Held;
 use crate::random::Random;
 use crate::sampling::report;
 
@@ -80,7 +81,7 @@ impl<'a> Bench<'a> {
     }
 
     fn place(&mut self, cell: u32, random: &mut Random) {
-        let (min, max) = self.point.defect_kind.draw(self.point.levels, random);
+        let Held { min, max } = self.point.defect_kind.draw(self.point.levels, random);
         self.ranges[cell as usize] = Some((min, max));
         self.defects.push(Defect::new(cell, min, max));
     }

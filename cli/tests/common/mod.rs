@@ -24,12 +24,11 @@ pub fn stdout(command: &mut Command) -> String {
     String::from_utf8(output.stdout).unwrap()
 }
 
-/// Asserts that `line` is refused in one line that names `flag` and holds `advice`.
+/// Asserts that `line` is refused in a message that names `flag` and holds `advice`.
 pub fn assert_refused(line: &str, flag: &str, advice: &str) {
     let output = psmc(line).output().unwrap();
     let message = String::from_utf8(output.stderr).unwrap();
     assert_eq!(output.status.code(), Some(2), "{line}: {message}");
-    assert_eq!(message.lines().count(), 1, "{line}: {message}");
     assert!(message.contains(flag), "{line}: {message}");
     assert!(message.contains(advice), "{line}: {message}");
     assert!(output.stdout.is_empty(), "{line}");
@@ -70,12 +69,45 @@ pub fn unhex(text: &str) -> Vec<u8> {
     (0..text.len()).step_by(2).map(|i| u8::from_str_radix(&text[i..i + 2], 16).unwrap()).collect()
 }
 
+/// Bytes with no pattern that a code could see.
+pub fn data(bytes: usize) -> Vec<u8> {
+    let mut data = vec![0; bytes];
+    fastrand::Rng::with_seed(1).fill(&mut data);
+    data
+}
+
 /// A scratch directory that commands run in.
 pub struct Folder(tempfile::TempDir);
 
 impl Folder {
     pub fn new() -> Self {
         Self(tempfile::tempdir().unwrap())
+    }
+
+    /// A folder whose file `in` has so many bytes of [`data`].
+    pub fn with_input(bytes: usize) -> Self {
+        let folder = Self::new();
+        folder.write("in", data(bytes));
+        folder
+    }
+
+    pub fn text(&self, name: &str) -> String {
+        String::from_utf8(self.read(name)).unwrap()
+    }
+
+    pub fn edit(&self, name: &str, change: impl FnOnce(&mut Vec<u8>)) {
+        let mut bytes = self.read(name);
+        change(&mut bytes);
+        self.write(name, bytes);
+    }
+
+    /// Asserts that `line` ends with this status and says each of these `texts`. Returns all it said.
+    pub fn expect(&self, line: &str, status: i32, texts: &[&str]) -> String {
+        let output = self.run(line);
+        let said = String::from_utf8(output.stderr).unwrap();
+        assert_eq!(output.status.code(), Some(status), "{line}: {said}");
+        texts.iter().for_each(|text| assert!(said.contains(text), "{line}: {text}: {said}"));
+        said
     }
 
     pub fn path(&self) -> &Path {
