@@ -64,6 +64,7 @@ fn a_flag_with_which_the_words_are_clean_is_named() {
     for (flags, written, read, named) in [
         (&*own, "--code any-level", "--code drift", "--code: "),
         (&own, "--layout packed", "--code drift", "with --layout packed"),
+        (&own, "--scheme auto", "--code drift --scheme binary", "with --scheme auto"),
         (&own, "--detect", "--code drift", "--detect: "),
         (bch, "--lsb-first", "--levels 2", "--lsb-first: "),
         (bch, "--erased-is-codeword", "--levels 2", "--erased-is-codeword: "),

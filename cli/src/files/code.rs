@@ -14,7 +14,7 @@ use crate::sweep;
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Memory and code")]
 pub struct CodeArgs {
-    /// What counts as one error [default: drift]
+    /// What counts as one error; encode and export take drift by default
     #[arg(long, value_enum)]
     pub code: Option<Code>,
 

@@ -90,7 +90,11 @@ impl Manifest {
             Some(later @ 1..) => {
                 return Err(format!("is a manifest of version {later}; it needs a later psmc"));
             }
-            _ => return Err("is no manifest: it has no version in psmc_manifest".to_owned()),
+            _ => {
+                return Err(
+                    "is no manifest: psmc_manifest is missing, or no plain number".to_owned()
+                );
+            }
         }
         let wrong = |field: &str| format!("is damaged: {field} is missing or wrong");
         let bytes = |field| json[field].as_u64().filter(|&n| n < 1 << 60).ok_or(wrong(field));

@@ -4,7 +4,7 @@
 //! clean, while check cells are taken for the mask and the data comes out wrong. What tells is a
 //! coincidence: a word passes b further checks by a chance of 2^-b.
 
-use psmc::{Codec, Config, Context, Correction, Layout, Status};
+use psmc::{Codec, Config, Context, Correction, Layout, Scheme, Status};
 
 use crate::args::{Code, name};
 use crate::failure::Failure;
@@ -128,6 +128,10 @@ fn check_neighbours(codec: &Codec, words: &[&[u8]]) -> Result<(), Failure> {
         for code in [Code::Drift, Code::AnyLevel].into_iter().filter(|&c| c != Code::of(&config)) {
             let rival = Codec::new(&config.format(code.format()));
             rivals.push(("--code", format!("with --code {}", name(code)), rival));
+        }
+        for &scheme in Scheme::ALL.iter().filter(|&&scheme| scheme != config.scheme) {
+            let rival = Codec::new(&config.scheme(scheme));
+            rivals.push(("--scheme", format!("with --scheme {scheme}"), rival));
         }
         for &layout in Layout::ALL.iter().filter(|&&layout| layout != config.layout) {
             let rival = Codec::new(&config.layout(layout));

@@ -10,6 +10,9 @@ use crate::plot::{self, Axis, Band, Chart, Pen, Scale, Series};
 /// Each curve has this many steps.
 const STEPS: u32 = 200;
 
+/// Curves that stay within this share of the x axis look like one.
+const VISIBLE: f64 = 0.01;
+
 /// Refuses a sweep that cannot be drawn.
 pub fn check(memories: usize) -> Result<(), Failure> {
     plot::panels(0..memories, usize::to_string).map(drop)
@@ -43,18 +46,26 @@ fn chart(standings: &[Standing], end: f64) -> Chart {
     let mut drawn = Vec::from_iter(standings.iter().filter(|code| !code.lives[0].is_empty()));
     let median = |lives: &[u64]| lives[lives.len() / 2];
     drawn.sort_by_key(|code| Reverse((is_psmc(code), median(&code.lives[0]))));
+    let first = drawn.first().map(|code| &code.lives[0]);
+    let are_apart = |ours: &[u64], theirs: &[u64]| {
+        ours.iter().zip(theirs).any(|(a, b)| a.abs_diff(*b) as f64 > VISIBLE * end)
+    };
     let (mut series, mut bands) = (Vec::new(), Vec::new());
     for (rank, standing @ Standing { lives: [writes, certified, at_most], .. }) in
         drawn.into_iter().enumerate()
     {
-        let colour = legend(standing);
-        if certified != at_most {
-            let label =
-                if rank == 0 { "from certified to seen failing" } else { &colour }.to_owned();
+        let points = Vec::from_iter(grid().map(|x| (x / unit, Some(surviving(writes, x)))));
+        let (name, radius) = (legend(standing), standing.entrant.radius);
+        // The bold line hides a curve that it matches.
+        let colour = match first {
+            Some(psmc) if rank > 0 && !are_apart(writes, psmc) => format!("{name}, same as psmc"),
+            _ => format!("{name}, radius {radius}"),
+        };
+        if are_apart(certified, at_most) {
+            let label = if rank == 0 { "psmc, certified to seen failing" } else { &colour };
             let band = |x| (x / unit, surviving(certified, x), surviving(at_most, x));
-            bands.push(Band { label, points: grid().map(band).collect() });
+            bands.push(Band { label: label.to_owned(), points: grid().map(band).collect() });
         }
-        let points = grid().map(|x| (x / unit, Some(surviving(writes, x)))).collect();
         series.push(Series { colour, dash: None, pen: Some(pen(standing, rank)), points });
     }
 
@@ -95,8 +106,8 @@ fn pen(standing: &Standing, rank: usize) -> Pen {
 }
 
 fn legend(Standing { setting, entrant, .. }: &Standing) -> String {
-    let Entrant { radius, levels_used, pointers, groups, .. } = entrant;
-    let name = match entrant.name.as_str() {
+    let Entrant { levels_used, pointers, groups, .. } = entrant;
+    match entrant.name.as_str() {
         "bch" if setting.code == Code::Drift => "plain Gray BCH".to_owned(),
         "bch" => "plain BCH".to_owned(),
         "ecp" => format!("ECP-{pointers} + BCH"),
@@ -107,6 +118,5 @@ fn legend(Standing { setting, entrant, .. }: &Standing) -> String {
         // For drift there is one curve of psmc, so its scheme tells nothing.
         _ if setting.code == Code::Drift => "psmc".to_owned(),
         psmc => psmc.replacen('-', " ", 1),
-    };
-    format!("{name}, radius {radius}")
+    }
 }

@@ -14,6 +14,9 @@ use super::text;
 
 const MAX_BYTES: u64 = 1 << 30;
 
+/// A longer line is no header. Each row copies the names of its columns.
+const MAX_HEADER_BYTES: usize = 4 << 10;
+
 /// A file without rows whose JSON nests more deeply than this is refused for that.
 const MAX_DEPTH: usize = 32;
 
@@ -36,7 +39,9 @@ pub fn rows(bytes: impl Read) -> Result<Vec<(usize, Fields)>, String> {
             length
         } else {
             let line = rest.split_inclusive('\n').next().unwrap_or(rest);
-            if let Some(found) = Header::find(line, &["shard", "shards", "row"]) {
+            if line.len() <= MAX_HEADER_BYTES
+                && let Some(found) = Header::find(line, &["shard", "shards", "row"])
+            {
                 header = Some(found);
             } else if let Some(Header { delimiter, names }) = &header {
                 let fields: Fields = names.iter().cloned().zip(split(line, *delimiter)).collect();
