@@ -11,14 +11,14 @@ use crate::progress::Progress;
 use crate::table;
 
 /// A flag that can go on the x axis.
-struct Variable {
+struct SweptFlag {
     value: fn(&Question) -> f64,
     /// Follows the value in a title.
     unit: &'static str,
     label: &'static str,
 }
 
-impl Variable {
+impl SweptFlag {
     const fn new(unit: &'static str, label: &'static str, value: fn(&Question) -> f64) -> Self {
         Self { value, unit, label }
     }
@@ -30,25 +30,25 @@ impl Variable {
 }
 
 /// Of two with equally many values, the later goes on the x axis.
-static VARIABLES: [Variable; 9] = [
-    Variable::new("levels", "levels per cell", |q| q.request.levels.into()),
-    Variable::new("B", "payload (bytes)", |q| q.request.payload_bytes.into()),
-    Variable::new("cells", "cells per word", |q| q.request.cells.into()),
-    Variable::new("errors", "errors corrected per word", |q| q.request.errors.into()),
-    Variable::new("fully stuck", "fully stuck cells per word", |q| q.request.fully_stuck.into()),
-    Variable::new("stuck", "partially stuck cells per word", |q| q.request.stuck.into()),
-    Variable::new("UBER", "target UBER", |q| q.target.as_ref().map_or(0.0, |t| t.uber)),
-    Variable::new("defects", "share of cells that are defective", |q| {
+static VARIABLES: [SweptFlag; 9] = [
+    SweptFlag::new("levels", "levels per cell", |q| q.request.levels.into()),
+    SweptFlag::new("B", "payload (bytes)", |q| q.request.payload_bytes.into()),
+    SweptFlag::new("cells", "cells per word", |q| q.request.cells.into()),
+    SweptFlag::new("errors", "errors corrected per word", |q| q.request.errors.into()),
+    SweptFlag::new("fully stuck", "fully stuck cells per word", |q| q.request.fully_stuck.into()),
+    SweptFlag::new("stuck", "partially stuck cells per word", |q| q.request.stuck.into()),
+    SweptFlag::new("UBER", "target UBER", |q| q.target.as_ref().map_or(0.0, |t| t.uber)),
+    SweptFlag::new("defects", "share of cells that are defective", |q| {
         q.target.as_ref().map_or(0.0, |t| t.defect_rate)
     }),
-    Variable::new("RBER", "raw bit error rate", |q| q.target.as_ref().map_or(0.0, |t| t.rber)),
+    SweptFlag::new("RBER", "raw bit error rate", |q| q.target.as_ref().map_or(0.0, |t| t.rber)),
 ];
 
-fn x_axis(questions: &[&Question]) -> &'static Variable {
+fn x_axis(questions: &[&Question]) -> &'static SweptFlag {
     VARIABLES.iter().max_by_key(|x| x.values(questions).len()).expect("there are variables")
 }
 
-fn title(question: &Question, x: &Variable) -> String {
+fn title(question: &Question, x: &SweptFlag) -> String {
     let others = VARIABLES.iter().filter(|other| other.label != x.label);
     let parts = others.filter_map(|other| match (other.value)(question) {
         0.0 => None,

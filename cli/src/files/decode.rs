@@ -63,10 +63,10 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         Some(manifest) => manifest.open(&args.storage)?,
         None => args.open_bare()?,
     };
-    let job = Job { args, manifest: manifest.as_ref(), codec, pages };
-    job.check_length()?;
-    paths.input_bytes().map(|bytes| job.check_size(bytes)).transpose()?;
-    job.decode(&source)
+    let decoding = Decoding { args, manifest: manifest.as_ref(), codec, pages };
+    decoding.check_length()?;
+    paths.input_bytes().map(|bytes| decoding.check_size(bytes)).transpose()?;
+    decoding.decode(&source)
 }
 
 impl Args {
@@ -99,14 +99,14 @@ impl Args {
     }
 }
 
-struct Job<'a> {
+struct Decoding<'a> {
     args: &'a Args,
     manifest: Option<&'a Manifest>,
     codec: Codec,
     pages: Pages,
 }
 
-impl Job<'_> {
+impl Decoding<'_> {
     fn check_length(&self) -> Result<(), Failure> {
         match self.manifest.zip(self.args.length) {
             Some((Manifest { path, length, .. }, asked)) if asked > *length => {

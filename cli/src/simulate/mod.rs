@@ -43,7 +43,7 @@ Examples:
   How far past its guarantee of 3 cells the shortest code masks:
     psmc simulate --levels 4 --payload 64 --errors 2 --stuck 3 --defects 0..12
   The same for a line with 32 spare cells, as a picture:
-    psmc simulate --levels 4 --payload 64 --errors 2 --cells 288 --defects 76..104:4 --plot m.svg
+    psmc simulate --levels 4 --payload 64 --errors 2 --cells 288 --defects 76..104:4 --trials 300 --plot m.svg
   Losses against the raw error rate, with 3 fully stuck cells:
     psmc simulate --levels 4 --payload 64 --errors 2 --fully-stuck 3 --defect-kind fully-stuck --error-rate 1e-3,3e-3,1e-2
   The first of 8 shards, for psmc merge:
