@@ -52,6 +52,8 @@ impl Config {
     /// Format 2, in which one bit of a cell's Gray label is one error. A cell that drifts to a
     /// neighbouring level makes one.
     pub const DRIFT: u32 = 2;
+    /// Format 3, in which the bits of the Gray labels are one word of an LDPC code.
+    pub const LDPC: u32 = 3;
 
     /// A plain error-correcting code in the planes layout. It still needs a
     /// [`format`](Self::format()).

@@ -51,6 +51,7 @@ mod defect;
 mod error;
 mod field;
 mod format;
+mod ldpc;
 mod mask;
 mod memory;
 mod report;

@@ -24,6 +24,8 @@ pub mod defect_map;
 
 pub mod erasures;
 
+pub mod soft;
+
 pub mod foreign;
 
 pub mod access;

@@ -9,6 +9,7 @@ mod any_level;
 mod bch;
 mod drift;
 mod foreign;
+pub mod ldpc;
 mod placement;
 mod random;
 
@@ -41,7 +42,8 @@ impl Format {
             Config::DRIFT => Self::Drift,
             0 => return Err(Error::config("format", NO_FORMAT)),
             other => {
-                let text = format!("is {other}; this release knows any-level (1) and drift (2)");
+                let text =
+                    format!("is {other}; this release knows any-level (1), drift (2) and ldpc (3)");
                 return Err(Error::config("format", text));
             }
         };
@@ -76,6 +78,7 @@ impl Format {
 #[derive(Clone, Copy)]
 pub enum CodePlan {
     Bch(BchPlan),
+    Ldpc(ldpc::LdpcPlan),
 }
 
 /// A config's code, by arithmetic alone.
@@ -91,6 +94,9 @@ pub struct Plan {
 
 impl Plan {
     pub fn new(config: &Config) -> Result<Self> {
+        if config.format == Config::LDPC {
+            return ldpc::plan(config);
+        }
         let format = Format::of(config)?;
         let plan = if config.cells == 0 {
             format.shortest(config, 0)?
@@ -109,17 +115,22 @@ impl Plan {
     pub fn radius(&self) -> usize {
         match &self.code {
             CodePlan::Bch(plan) => plan.geometry.radius,
+            CodePlan::Ldpc(_) => 0,
         }
     }
 
     #[inline(always)]
     pub fn budget(&self) -> Budget {
+        if let CodePlan::Ldpc(plan) = &self.code {
+            return plan.budget();
+        }
         Budget { traded: self.radius() - self.config.errors as usize, most: self.radius() }
     }
 
     fn miscorrection(&self) -> f64 {
         match &self.code {
             CodePlan::Bch(plan) => plan.geometry.miscorrection(),
+            CodePlan::Ldpc(plan) => plan.miscorrection(),
         }
     }
 
@@ -138,7 +149,7 @@ impl Plan {
         // A config may ask for more defects than its shortest word has cells.
         fully_stuck = fully_stuck.min(cells);
         stuck = stuck.min(cells - fully_stuck);
-        Info {
+        let info = Info {
             cells: cells as u32,
             stored_bytes: Converter::new(config.layout, self.cells).stored_bytes as u32,
             radius: radius as u32,
@@ -149,7 +160,8 @@ impl Plan {
             // Each error, and each forced cell that an error happened to hide.
             max_corrections: 2 * radius as u32,
             miscorrection: (self.miscorrection() as f32).to_bits(),
-        }
+        };
+        if let CodePlan::Ldpc(plan) = &self.code { plan.describe(config, info) } else { info }
     }
 
     /// The most errors that the proven encoder's forcing can make, whatever the payload. `wear` gives
@@ -157,6 +169,7 @@ impl Plan {
     pub fn most_forced(&self, wear: impl IntoIterator<Item = (Worn, usize)>) -> usize {
         match &self.code {
             CodePlan::Bch(plan) => plan.most_forced(self.cells, wear),
+            CodePlan::Ldpc(plan) => plan.most_forced(self.cells, wear),
         }
     }
 

@@ -16,6 +16,7 @@ mod explore;
 mod frame;
 mod gather;
 mod images;
+pub mod modular;
 mod panel;
 mod pins;
 mod pipeline;

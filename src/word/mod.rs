@@ -4,6 +4,7 @@
 //! [`CodePlan`] for its plan.
 
 mod bch;
+mod ldpc;
 mod map;
 mod probe;
 mod run;
@@ -56,6 +57,11 @@ pub trait WordCode: Send + Sync {
     /// The same with the run's erasures.
     fn read_erasures(&mut self, run: &mut Run);
 
+    /// The same from the run's soft reads, if the code has a decoder of its own for those.
+    fn read_soft(&mut self, _run: &mut Run) -> bool {
+        false
+    }
+
     /// Finds the codeword that each stored word of the run's output reads as, and forces its defects. It
     /// reports the words that this loses, and hands each other to `restore`. `worn` is scratch.
     fn correct(&mut self, run: &mut Run, worn: &mut WornCells, restore: Restore);
@@ -76,6 +82,7 @@ pub trait WordCode: Send + Sync {
 /// The tables of each code.
 enum Code {
     Bch(Arc<bch::BchTables>),
+    Ldpc(Arc<ldpc::LdpcTables>),
 }
 
 /// What a codec holds.
@@ -93,6 +100,9 @@ impl Tables {
         let converter = Converter::new(plan.config.layout, plan.cells);
         let code = match &plan.code {
             CodePlan::Bch(own) => Code::Bch(bch::BchTables::new(builder, &plan, own, converter)?),
+            CodePlan::Ldpc(own) => {
+                Code::Ldpc(ldpc::LdpcTables::new(builder, &plan, own, converter)?)
+            }
         };
         Ok(Self { plan, info: plan.info(), converter, builder, code })
     }
@@ -101,6 +111,7 @@ impl Tables {
     pub fn word_code(&self, cpu: Cpu, probe: Probe) -> Result<Box<dyn WordCode>> {
         Ok(match &self.code {
             Code::Bch(tables) => bch::BchWord::new(tables, cpu, probe)?,
+            Code::Ldpc(tables) => tables.word_code(cpu)?,
         })
     }
 
@@ -108,18 +119,21 @@ impl Tables {
     pub fn prepare(&self, worn: &[Worn]) -> Result<Preparation> {
         match &self.code {
             Code::Bch(tables) => tables.space.prepare(self.builder, worn, self.plan.budget().most),
+            Code::Ldpc(tables) => tables.prepare(self.builder, worn),
         }
     }
 
     pub fn generator_polynomial(&self) -> &[u8] {
         match &self.code {
             Code::Bch(tables) => &tables.code.generator,
+            Code::Ldpc(_) => &[],
         }
     }
 
     pub fn foreign_config(&self) -> Option<&BchConfig> {
         match &self.plan.code {
             CodePlan::Bch(plan) => plan.foreign_config(),
+            CodePlan::Ldpc(_) => None,
         }
     }
 

@@ -16,7 +16,7 @@ const BACKEND_LIMIT: u32 = 256;
 
 impl Config {
     pub fn new(levels: u32, payload_bytes: u32, errors: u32) -> Self {
-        Self { levels, payload_bytes, errors, ..Self::default() }
+        Self { format: PSMC_FORMAT_ANY_LEVEL, levels, payload_bytes, errors, ..Self::default() }
     }
 }
 

@@ -1,0 +1,1 @@
+//! A quasi-cyclic LDPC code.

@@ -1,0 +1,1 @@
+//! Masks modulo q.
