@@ -50,6 +50,7 @@ pub(crate) enum Cause {
     Cell { cell: u32, cells: u32 },
     ErasedCell { index: usize, cell: u32, cells: u32 },
     ForeignMap,
+    Unsupported { call: &'static str, reason: &'static str },
     Word { word: u64, words: u64 },
     Words { first: u64, count: u64, words: u64 },
     NotErased { word: u64 },
@@ -103,6 +104,7 @@ impl Error {
             | Cause::Cell { .. }
             | Cause::ErasedCell { .. }
             | Cause::ForeignMap
+            | Cause::Unsupported { .. }
             | Cause::Word { .. }
             | Cause::Words { .. }
             | Cause::NotErased { .. }
@@ -190,6 +192,7 @@ impl fmt::Display for Error {
                 cells - 1
             ),
             Cause::ForeignMap => f.write_str("map was made for another codec than this context's"),
+            Cause::Unsupported { call, reason } => write!(f, "{call} is refused: {reason}"),
             Cause::Word { word, words } => {
                 write!(f, "word is {word}; the array has {words} words, 0 to {}", words - 1)
             }
