@@ -16,9 +16,15 @@ pub const PSMC_FORMAT_ANY_LEVEL: u32 = 1;
 /// One bit of a cell's Gray label, level ^ (level >> 1), is one error. A cell that drifts to a
 /// neighbouring level makes one. Stored words still hold levels.
 pub const PSMC_FORMAT_DRIFT: u32 = 2;
+/// The bits of the Gray labels are one word of an LDPC code, for pages of 1 KiB and more. It needs
+/// `cells`, and has no radius, so `errors` is 0. `stuck` and `fully_stuck` are the defects to expect.
+pub const PSMC_FORMAT_LDPC: u32 = 3;
 
-const _: () =
-    assert!(PSMC_FORMAT_ANY_LEVEL == Config::ANY_LEVEL && PSMC_FORMAT_DRIFT == Config::DRIFT);
+const _: () = assert!(
+    PSMC_FORMAT_ANY_LEVEL == Config::ANY_LEVEL
+        && PSMC_FORMAT_DRIFT == Config::DRIFT
+        && PSMC_FORMAT_LDPC == Config::LDPC
+);
 
 /// The planner chooses how defects are masked.
 pub const PSMC_SCHEME_AUTO: u32 = 0;

@@ -15,12 +15,19 @@ pub struct Batch {
     payload_stride: Option<usize>,
     stored_stride: Option<usize>,
     old_stride: Option<usize>,
+    llr_stride: Option<usize>,
 }
 
 impl Batch {
     /// `count` words with nothing between them.
     pub const fn new(count: usize) -> Self {
-        Self { count, payload_stride: None, stored_stride: None, old_stride: None }
+        Self {
+            count,
+            payload_stride: None,
+            stored_stride: None,
+            old_stride: None,
+            llr_stride: None,
+        }
     }
 
     /// Sets the bytes from one payload to the next.
@@ -39,6 +46,17 @@ impl Batch {
     #[must_use]
     pub const fn old_stride(self, bytes: usize) -> Self {
         Self { old_stride: Some(bytes), ..self }
+    }
+
+    /// Sets the values from one soft read to the next.
+    #[must_use]
+    pub const fn llr_stride(self, values: usize) -> Self {
+        Self { llr_stride: Some(values), ..self }
+    }
+
+    #[inline]
+    pub(super) fn llrs<B: Buffer>(self, codec: &Codec, bytes: B) -> Result<Strided<B>> {
+        words("llrs", bytes, self.count, codec.llr_count(), self.llr_stride)
     }
 
     #[inline]

@@ -3,11 +3,14 @@
 //! It knows nothing of which code or format it runs: that is behind [`WordCode`](crate::word::WordCode).
 
 mod batch;
+mod chase;
 mod context;
+mod decisions;
 mod encode;
 mod erasures;
 mod pool;
 mod repair;
+mod soft;
 mod threads;
 mod worker;
 

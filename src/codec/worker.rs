@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::chase::Chase;
 use crate::cell::WornCells;
 use crate::cpu::Cpu;
 use crate::error::Result;
@@ -17,6 +18,8 @@ pub enum Job {
     Decode,
     /// The same with erasures.
     DecodeErasures,
+    /// From LLRs to payloads.
+    DecodeSoft,
     /// On the stored words of the output, with defects and corrections.
     Repair,
 }
@@ -31,6 +34,7 @@ pub struct Worker {
     /// Two words in the working form: one that the cells hold, and one that they could.
     pub old: Box<[u8]>,
     pub new: Box<[u8]>,
+    pub chase: Chase,
     pub probe: Probe,
     /// Whether this is a thread of the pool.
     pub is_pooled: bool,
@@ -47,6 +51,7 @@ impl Worker {
             staging: Staging::new(cpu, &tables.converter)?,
             old: zeroed(tables.converter.working_bytes())?,
             new: zeroed(tables.converter.working_bytes())?,
+            chase: Chase::new(tables)?,
             probe,
             is_pooled,
             tally: Tally::default(),
@@ -59,6 +64,7 @@ impl Worker {
             Job::Encode => self.encode(run),
             Job::Decode => self.code.read(run),
             Job::DecodeErasures => self.code.read_erasures(run),
+            Job::DecodeSoft => self.read_soft(run),
             Job::Repair => self.repair(run),
         }
     }

@@ -1,0 +1,5 @@
+//! Soft reads, and format 3.
+
+mod channel;
+mod chase;
+mod support;
