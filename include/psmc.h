@@ -87,6 +87,10 @@
 // neighbouring level makes one. Stored words still hold levels.
 #define PSMC_FORMAT_DRIFT 2
 
+// The bits of the Gray labels are one word of an LDPC code, for pages of 1 KiB and more. It needs
+// `cells`, and has no radius, so `errors` is 0. `stuck` and `fully_stuck` are the defects to expect.
+#define PSMC_FORMAT_LDPC 3
+
 // The planner chooses how defects are masked.
 #define PSMC_SCHEME_AUTO 0
 
@@ -701,6 +705,40 @@ psmc_status psmc_decode_erasures_batch(struct psmc_context *context,
                                        uint8_t *payloads,
                                        size_t payload_stride,
                                        struct psmc_report *reports);
+
+// Reads one payload back from log-likelihood ratios.
+//
+// llrs[p * cells + i] is ln(P(0) / P(1)) for bit p of cell i's Gray label, level ^ (level >> 1), in
+// units of 1/4. Any value is valid. `llr_count` must be cells * ceil(log2(levels)), and
+// `payload_bytes` the config's. `report` may be null.
+//
+// Format 3 decodes by min-sum. Other codes decode the hard decisions, which take 1 for each
+// negative value. If that fails or takes the whole radius, they try again with each subset of the
+// 8 weakest bits flipped, and take the likeliest word, unless it is in doubt.
+//
+//   PSMC_OK               The hard decisions are a codeword.
+//   PSMC_CORRECTED        They had report->cells errors, which may be more than the radius.
+//   PSMC_E_UNCORRECTABLE  No codeword was found, or none that is sure enough.
+//
+// With each of these, all of `payload` is written. With PSMC_E_INVALID_ARGUMENT, nothing is.
+psmc_status psmc_decode_soft(struct psmc_context *context,
+                             const int8_t *llrs,
+                             size_t llr_count,
+                             uint8_t *payload,
+                             size_t payload_bytes,
+                             struct psmc_report *report);
+
+// psmc_decode_soft() for `count` words, by the rules under "Batches" above.
+//
+// `llr_stride` is at least cells * ceil(log2(levels)), and `payload_stride` at least the config's
+// payload_bytes. Every payload is written, those of lost words too.
+psmc_status psmc_decode_soft_batch(struct psmc_context *context,
+                                   size_t count,
+                                   const int8_t *llrs,
+                                   size_t llr_stride,
+                                   uint8_t *payloads,
+                                   size_t payload_stride,
+                                   struct psmc_report *reports);
 
 // Builds a codec for words that another controller writes or reads, and sets *codec.
 //
