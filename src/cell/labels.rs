@@ -9,6 +9,8 @@ pub enum Labels {
     /// The label is level xor level / 2, and each of its bits is a symbol. A neighbouring level is one
     /// error, and so is the level q − 1 − l for l.
     Gray,
+    /// The same in a cell with only so many levels, which is no power of two. Some labels are then no level's.
+    SomeGray { levels: u8 },
 }
 
 impl Labels {
@@ -17,7 +19,9 @@ impl Labels {
     pub fn distance(self, wanted: u8, held: u8) -> usize {
         match self {
             Self::Natural => usize::from(wanted != held),
-            Self::Gray => ((wanted ^ held) ^ (wanted ^ held) >> 1).count_ones() as usize,
+            Self::Gray | Self::SomeGray { .. } => {
+                ((wanted ^ held) ^ (wanted ^ held) >> 1).count_ones() as usize
+            }
         }
     }
 
@@ -27,8 +31,8 @@ impl Labels {
     pub fn force(self, wanted: u8, worn: Worn) -> u8 {
         match self {
             Self::Natural => wanted.clamp(worn.min, worn.max),
-            Self::Gray if worn.holds(wanted) => wanted,
-            Self::Gray => {
+            Self::Gray | Self::SomeGray { .. } if worn.holds(wanted) => wanted,
+            Self::Gray | Self::SomeGray { .. } => {
                 let nearness = |&held: &u8| (self.distance(wanted, held), wanted.abs_diff(held));
                 (worn.min..worn.max + 1).min_by_key(nearness).unwrap_or(worn.min)
             }

@@ -30,16 +30,17 @@ impl Converter {
         Self { layout, cells, stored_bytes }
     }
 
-    /// The bytes of a word in the *working form*, which the kernels take. That is the planes layout.
+    /// The bytes of a word in the *working form*, which the kernels take. That is the planes layout if q
+    /// is a power of two. Any other q has only the levels layout, and works in that.
     #[inline(always)]
     pub fn working_bytes(&self) -> usize {
-        self.cells.word_bytes()
+        if self.cells.fill_planes() { self.cells.word_bytes() } else { self.cells.count }
     }
 
     /// Whether a stored word is in the working form already.
     #[inline(always)]
     pub fn is_direct(&self) -> bool {
-        self.layout == Layout::Planes
+        self.layout == Layout::Planes || !self.cells.fill_planes()
     }
 
     /// Where the bits of a cell lie in a stored word. In the levels layout that is its whole byte,
@@ -54,10 +55,17 @@ impl Converter {
         }
     }
 
-    /// Converts a stored word to planes with zero padding. Returns whether each cell held a level;
-    /// of a byte that is none, the low bits are taken.
+    /// Converts a stored word to the working form, with zero padding. Returns whether each cell held a
+    /// level; a byte that is none becomes some level.
     pub fn load(&self, cpu: Cpu, stored: &[u8], word: &mut [u8]) -> bool {
         let (layout, cells) = (self.layout, self.cells);
+        if !cells.fill_planes() {
+            let (top, mut highest) = (cells.top(), 0);
+            for (level, &byte) in word.iter_mut().zip(stored) {
+                (*level, highest) = (byte.min(top), byte.max(highest));
+            }
+            return highest <= top;
+        }
         #[cfg(target_arch = "x86_64")]
         if let (Cpu::Avx512(simd), false) = (cpu, self.is_direct()) {
             return self.load_permuted(simd, stored, word);
@@ -82,8 +90,11 @@ impl Converter {
         valid
     }
 
-    /// Converts planes with zero padding to a stored word.
+    /// Converts the working form, with zero padding, to a stored word.
     pub fn store(&self, cpu: Cpu, word: &[u8], stored: &mut [u8]) {
+        if !self.cells.fill_planes() {
+            return stored.copy_from_slice(word);
+        }
         let layout = self.layout;
         #[cfg(target_arch = "x86_64")]
         if let (Cpu::Avx512(simd), false) = (cpu, self.is_direct()) {
@@ -102,22 +113,30 @@ impl Converter {
 
     /// The cells in which two words in the working form differ, in rising order.
     pub fn differences(&self, a: &[u8], b: &[u8]) -> impl Iterator<Item = usize> {
-        let (len, planes) = (self.cells.plane_bytes(), self.cells.bits);
+        let in_planes = self.cells.fill_planes();
+        let (len, planes) =
+            if in_planes { (self.cells.plane_bytes(), self.cells.bits) } else { (a.len(), 1) };
         (0..if a == b { 0 } else { len }).step_by(8).flat_map(move |at| {
             let limb = |word: &[u8], p: usize| read_le(&word[p * len + at..][..(len - at).min(8)]);
             let differ = (0..planes).fold(0, |differ, p| differ | (limb(a, p) ^ limb(b, p)));
-            ones(differ.swap_bytes().reverse_bits()).map(move |bit| 8 * at + bit)
+            // Bit 7 of each byte that is not zero. No level is as much as 128.
+            let bytes = differ.wrapping_add(0x7f * EACH_BYTE) & EACH_BYTE << 7;
+            let bits = if in_planes { differ.swap_bytes().reverse_bits() } else { bytes };
+            ones(bits).map(move |bit| if in_planes { 8 * at + bit } else { at + bit / 8 })
         })
     }
 
     /// The level of a cell of a word in the working form.
     #[inline(always)]
     pub fn working_level(&self, word: &[u8], cell: usize) -> u8 {
-        self.cells.level(word, cell)
+        if self.cells.fill_planes() { self.cells.level(word, cell) } else { word[cell] }
     }
 
     /// Gives every cell of a word in the working form one level.
     pub fn fill(&self, word: &mut [u8], level: u8) {
+        if !self.cells.fill_planes() {
+            return word.fill(level);
+        }
         for (p, plane) in word.chunks_exact_mut(self.cells.plane_bytes()).enumerate() {
             plane.fill((level >> p & 1).wrapping_neg());
         }

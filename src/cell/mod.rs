@@ -3,13 +3,16 @@
 //! A cell is not a code symbol. It holds a *level*; a code sees that level's *label*, as one symbol
 //! or as several. Nothing here knows of codes.
 
+mod digits;
 mod labels;
+pub mod lanes;
 mod layout;
 mod packed;
 #[cfg(any(target_arch = "x86_64", test))]
 mod permuted;
 mod worn;
 
+pub use digits::{Radix, RadixScratch, Round, Selection};
 pub use labels::Labels;
 pub use layout::Converter;
 pub use worn::{Worn, WornCells};
@@ -30,10 +33,27 @@ pub struct Cells {
 }
 
 impl Cells {
-    /// q.
+    /// q, for the kernels on planes. They take only cells that [fill](Self::fill_planes) them.
     #[inline(always)]
     pub fn levels(self) -> usize {
+        debug_assert!(self.fill_planes());
         1 << self.bits
+    }
+
+    /// Whether q = 2^μ.
+    #[inline(always)]
+    pub fn fill_planes(self) -> bool {
+        !matches!(self.labels, Labels::SomeGray { .. })
+    }
+
+    /// q − 1, for any cells.
+    #[inline(always)]
+    pub fn top(self) -> u8 {
+        if let Labels::SomeGray { levels } = self.labels {
+            levels - 1
+        } else {
+            (1 << self.bits) - 1
+        }
     }
 
     #[inline(always)]

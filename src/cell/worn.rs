@@ -68,7 +68,7 @@ impl WornCells {
     /// no intersection can be empty. `first` numbers the first defect, for messages.
     #[inline]
     pub fn check_each(&self, defects: &[Defect], first: usize) -> Result<bool> {
-        let (cells, levels) = (self.cells.count as u32, self.cells.levels() as u32);
+        let (cells, levels) = (self.cells.count as u32, u32::from(self.cells.top()) + 1);
         let (mut cell, mut top, mut highest_min, mut lowest_max) = (0, 0, 0, u16::MAX);
         for defect in defects {
             cell = cell.max(defect.cell);
@@ -124,7 +124,7 @@ impl WornCells {
             self.rounds.fill(0);
             1
         });
-        let (top, round) = (self.cells.levels() as u16 - 1, self.round);
+        let (top, round) = (u16::from(self.cells.top()), self.round);
         let (rounds, mut needs_merging) = (&mut *self.rounds, defects.len() > self.list.len());
         for (worn, &defect) in self.list.iter_mut().zip(defects) {
             let is_repeated = std::mem::replace(&mut rounds[defect.cell as usize], round) == round;
@@ -141,7 +141,7 @@ impl WornCells {
         for cell in ones_in(&self.seen) {
             let [min, max] = self.ranges[cell];
             self.list[count] = Worn { cell: cell as u16, min, max };
-            count += usize::from(self.list[count].lost(self.cells.levels()) > 0);
+            count += usize::from(max - min < self.cells.top());
         }
         &self.list[..count]
     }

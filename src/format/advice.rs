@@ -8,8 +8,17 @@ use crate::{Config, Error, Scheme};
 /// Refuses the values that no code has, whatever the rest of the config.
 pub fn check_ranges(config: &Config) -> Result<()> {
     let Config { levels, payload_bytes, .. } = *config;
-    if ![2, 4, 8, 16, 32].contains(&levels) {
+    let (is_drift, is_in_range) = (config.format == Config::DRIFT, (2..=32).contains(&levels));
+    if is_drift && !is_in_range {
+        Err(Error::config("levels", format!("is {levels}; it must be 2 to 32")))
+    } else if !is_in_range {
         Err(Error::config("levels", format!("is {levels}; it must be 2, 4, 8, 16 or 32")))
+    } else if !is_drift && !levels.is_power_of_two() {
+        let text = format!(
+            "is {levels}; it must be 2, 4, 8, 16 or 32 in this format. The drift format takes \
+             {levels}, in the levels layout"
+        );
+        Err(Error::config("levels", text))
     } else if payload_bytes == 0 {
         Err(Error::config("payload_bytes", "is 0; it must be at least 1"))
     } else if config.scheme == Scheme::Binary && levels == 2 {

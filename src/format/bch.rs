@@ -44,7 +44,7 @@ impl BchPlan {
         match (self.foreign_config(), cells.labels) {
             (Some(config), _) => usize::from(mirror(config.lsb_first, cell) < self.geometry.length),
             (None, Labels::Natural) => 1,
-            (None, Labels::Gray) => cells.bits,
+            (None, Labels::Gray | Labels::SomeGray { .. }) => cells.bits,
         }
     }
 

@@ -7,6 +7,7 @@
 mod advice;
 mod any_level;
 mod bch;
+pub mod digits;
 mod drift;
 mod foreign;
 pub mod ldpc;
@@ -26,6 +27,9 @@ use crate::{BchConfig, Config, Error, Info, Scheme};
 /// refused, and do not overflow, where `usize` has 32 bits.
 const TOO_MANY: usize = 1 << 20;
 
+/// No word has a cell with this number. In a promise, it stands for the worst place.
+const ANYWHERE: u16 = u16::MAX;
+
 const NO_FORMAT: &str = "is not set; take drift (PSMC_FORMAT_DRIFT, Config::DRIFT). Cells that \
     release 1 wrote with no format are any-level (PSMC_FORMAT_ANY_LEVEL, Config::ANY_LEVEL)";
 
@@ -33,13 +37,16 @@ const NO_FORMAT: &str = "is not set; take drift (PSMC_FORMAT_DRIFT, Config::DRIF
 enum Format {
     AnyLevel,
     Drift,
+    /// Format 2, where the levels are no power of two.
+    Digits,
 }
 
 impl Format {
     fn of(config: &Config) -> Result<Self> {
         let format = match config.format {
             Config::ANY_LEVEL => any_level::check(config).map(|()| Self::AnyLevel)?,
-            Config::DRIFT => Self::Drift,
+            Config::DRIFT if config.levels.is_power_of_two() => Self::Drift,
+            Config::DRIFT => Self::Digits,
             0 => return Err(Error::config("format", NO_FORMAT)),
             other => {
                 let text =
@@ -47,13 +54,18 @@ impl Format {
                 return Err(Error::config("format", text));
             }
         };
-        advice::check_ranges(config).map(|()| format)
+        advice::check_ranges(config)?;
+        if matches!(format, Self::Digits) {
+            digits::check(config)?;
+        }
+        Ok(format)
     }
 
     fn most_cells(self, config: &Config) -> u32 {
         match self {
             Self::AnyLevel => any_level::most_cells(config),
             Self::Drift => drift::most_cells(config),
+            Self::Digits => digits::most_cells(config),
         }
     }
 
@@ -62,6 +74,7 @@ impl Format {
         Ok(match self {
             Self::AnyLevel => any_level::shortest(config, least)?.map(|plan| plan.of(config)),
             Self::Drift => drift::shortest(config, least)?,
+            Self::Digits => digits::shortest(config, least)?,
         })
     }
 
@@ -70,6 +83,7 @@ impl Format {
         Ok(match self {
             Self::AnyLevel => any_level::with_cells(config)?.map(|plan| plan.of(config)),
             Self::Drift => drift::with_cells(config)?,
+            Self::Digits => digits::with_cells(config)?,
         })
     }
 }
@@ -77,6 +91,7 @@ impl Format {
 /// What only a word's code knows of a plan.
 #[derive(Clone, Copy)]
 pub enum CodePlan {
+    Digits(digits::DigitsPlan),
     Bch(BchPlan),
     Ldpc(ldpc::LdpcPlan),
 }
@@ -114,6 +129,7 @@ impl Plan {
     #[inline(always)]
     pub fn radius(&self) -> usize {
         match &self.code {
+            CodePlan::Digits(plan) => plan.geometry.radius,
             CodePlan::Bch(plan) => plan.geometry.radius,
             CodePlan::Ldpc(_) => 0,
         }
@@ -129,6 +145,7 @@ impl Plan {
 
     fn miscorrection(&self) -> f64 {
         match &self.code {
+            CodePlan::Digits(plan) => plan.geometry.miscorrection(),
             CodePlan::Bch(plan) => plan.geometry.miscorrection(),
             CodePlan::Ldpc(plan) => plan.miscorrection(),
         }
@@ -149,6 +166,8 @@ impl Plan {
         // A config may ask for more defects than its shortest word has cells.
         fully_stuck = fully_stuck.min(cells);
         stuck = stuck.min(cells - fully_stuck);
+        // A tail cell may change its level and keep its label.
+        let relabelled = if let CodePlan::Digits(plan) = &self.code { plan.tail_cells } else { 0 };
         let info = Info {
             cells: cells as u32,
             stored_bytes: Converter::new(config.layout, self.cells).stored_bytes as u32,
@@ -158,7 +177,7 @@ impl Plan {
             mask_rows: self.mask_rows as u32,
             scheme: self.scheme,
             // Each error, and each forced cell that an error happened to hide.
-            max_corrections: 2 * radius as u32,
+            max_corrections: (2 * radius + relabelled) as u32,
             miscorrection: (self.miscorrection() as f32).to_bits(),
         };
         if let CodePlan::Ldpc(plan) = &self.code { plan.describe(config, info) } else { info }
@@ -168,6 +187,7 @@ impl Plan {
     /// ranges, and how many cells have each.
     pub fn most_forced(&self, wear: impl IntoIterator<Item = (Worn, usize)>) -> usize {
         match &self.code {
+            CodePlan::Digits(plan) => plan.most_forced(wear),
             CodePlan::Bch(plan) => plan.most_forced(self.cells, wear),
             CodePlan::Ldpc(plan) => plan.most_forced(self.cells, wear),
         }
@@ -182,7 +202,7 @@ impl Plan {
 /// The worst wear that so many stuck and fully stuck cells can have, as [`Plan::covers`] takes it.
 fn promised_wear(config: &Config, stuck: usize, fully_stuck: usize) -> [(Worn, usize); 2] {
     let top = (config.levels - 1) as u8;
-    let from = |min| Worn { cell: 0, min, max: top };
+    let from = |min| Worn { cell: ANYWHERE, min, max: top };
     [(from(1), stuck.min(TOO_MANY)), (from(top), fully_stuck.min(TOO_MANY))]
 }
 

@@ -16,13 +16,18 @@ pub struct Problem<'a> {
 }
 
 /// A way to a mask. Each says here when it applies, and gives nothing otherwise.
+///
+/// For masks [modulo q](super::modular), the shifts are the frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stage {
-    /// With an old word and rows: the mask of the old word, if it still suits every cell.
+    /// With an old word and rows: the mask of the old word, if it still suits every cell. Modulo q it
+    /// serves where there are no layers or no worn cells.
     OldMask,
     /// With no old word, and no rows or at most max(6, μ·q) defects: the first frame word that suits all.
+    /// Modulo q it serves for any number of defects.
     Frame,
-    /// With a certified map: the rows of the pins that are wrong. It never fails.
+    /// With a certified map: the rows of the pins that are wrong, or modulo q a value for each peeled
+    /// coefficient. It never fails.
     Certified,
     /// With no prepared map, and so few defects that the shallow rows can be expected to flip all that
     /// this word endangers: those rows.
@@ -30,8 +35,10 @@ pub enum Stage {
     /// With no prepared map, and no more pins than rows: the rows that pin every cell.
     Pins,
     /// With rows in every plane: a search from the prepared pins. A list is prepared first, as a map is.
+    /// Modulo q, with layers: a walk on the core, and then a value for each peeled coefficient.
     Explore,
     /// Always: the frame word that forces least, or without a frame no mask. This proves format 2's bound.
+    /// Modulo q it waits for the search without an old word.
     BestFrame,
     /// In format 1, with rows: the paper's encoders, which prove its bounds.
     Proven,

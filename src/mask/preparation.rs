@@ -1,6 +1,7 @@
 //! What a defect map keeps, and which worn cells are worth preparing.
 
 use super::certified::Certified;
+use super::modular::Peeling;
 use super::prepared::{Prepared, Workshop};
 use super::{Rows, Space};
 use crate::cell::{MAX_LEVELS, Worn};
@@ -17,12 +18,18 @@ pub enum Preparation {
     /// Every payload has a mask that forces nothing.
     Certified(Certified),
     Uncertified(Box<Prepared>),
+    /// For masks modulo q, certified or not.
+    Peeled(Box<Peeling>),
 }
 
 impl Preparation {
     #[inline(always)]
     pub fn is_certified(&self) -> bool {
-        matches!(self, Self::Certified(_))
+        match self {
+            Self::Certified(_) => true,
+            Self::Peeled(peeling) => peeling.is_certified,
+            Self::None | Self::Uncertified(_) => false,
+        }
     }
 }
 

@@ -22,7 +22,8 @@ pub struct DefectMap {
 impl DefectMap {
     /// Whether it is proven that every payload is stored with nothing forced.
     ///
-    /// Only codes whose rows reach every bit of a level certify a map with defects. See
+    /// If the levels are a power of two, only codes whose rows reach every bit of a level certify a map
+    /// with defects. See
     /// [`Context::is_guaranteed`](crate::Context::is_guaranteed) for the question that any code answers.
     pub fn is_certified(&self) -> bool {
         self.worn.is_empty() || self.prepared.is_certified()

@@ -4,6 +4,7 @@
 //! [`CodePlan`] for its plan.
 
 mod bch;
+mod digits;
 mod ldpc;
 mod map;
 mod probe;
@@ -22,6 +23,7 @@ use crate::cpu::Cpu;
 use crate::error::Result;
 use crate::format::{CodePlan, Plan};
 use crate::mask::Preparation;
+use crate::mask::modular::Peeling;
 use crate::words::{Words, WordsMut};
 use crate::{BchConfig, Info, Report, Status};
 
@@ -72,7 +74,7 @@ pub trait WordCode: Send + Sync {
     /// Whether a map of these cells would be certified.
     fn certifies(&mut self, worn: &[Worn]) -> bool;
 
-    /// Makes `word` one of the words whose sums are the masks, if there is one with this index.
+    /// Makes `word` one of the words whose sums by XOR are the masks, if there is one with this index.
     fn mask_generator(&mut self, index: usize, word: &mut [u8]) -> bool;
 
     /// For tests: which ways the words went since the last call of this.
@@ -82,6 +84,7 @@ pub trait WordCode: Send + Sync {
 /// The tables of each code.
 enum Code {
     Bch(Arc<bch::BchTables>),
+    Digits(Arc<digits::DigitsTables>),
     Ldpc(Arc<ldpc::LdpcTables>),
 }
 
@@ -99,6 +102,7 @@ impl Tables {
     pub fn new(builder: Cpu, plan: Plan) -> Result<Self> {
         let converter = Converter::new(plan.config.layout, plan.cells);
         let code = match &plan.code {
+            CodePlan::Digits(own) => Code::Digits(digits::DigitsTables::new(builder, &plan, own)?),
             CodePlan::Bch(own) => Code::Bch(bch::BchTables::new(builder, &plan, own, converter)?),
             CodePlan::Ldpc(own) => {
                 Code::Ldpc(ldpc::LdpcTables::new(builder, &plan, own, converter)?)
@@ -110,6 +114,7 @@ impl Tables {
     /// The code with scratch for one more thread.
     pub fn word_code(&self, cpu: Cpu, probe: Probe) -> Result<Box<dyn WordCode>> {
         Ok(match &self.code {
+            Code::Digits(tables) => digits::DigitsWord::new(tables, cpu, probe)?,
             Code::Bch(tables) => bch::BchWord::new(tables, cpu, probe)?,
             Code::Ldpc(tables) => tables.word_code(cpu)?,
         })
@@ -118,6 +123,7 @@ impl Tables {
     /// What a defect map keeps of these cells.
     pub fn prepare(&self, worn: &[Worn]) -> Result<Preparation> {
         match &self.code {
+            Code::Digits(tables) => Peeling::prepare(&tables.own_plan.layers, worn),
             Code::Bch(tables) => tables.space.prepare(self.builder, worn, self.plan.budget().most),
             Code::Ldpc(tables) => tables.prepare(self.builder, worn),
         }
@@ -125,6 +131,7 @@ impl Tables {
 
     pub fn generator_polynomial(&self) -> &[u8] {
         match &self.code {
+            Code::Digits(tables) => tables.inner.generator_polynomial(),
             Code::Bch(tables) => &tables.code.generator,
             Code::Ldpc(_) => &[],
         }
@@ -133,7 +140,7 @@ impl Tables {
     pub fn foreign_config(&self) -> Option<&BchConfig> {
         match &self.plan.code {
             CodePlan::Bch(plan) => plan.foreign_config(),
-            CodePlan::Ldpc(_) => None,
+            CodePlan::Digits(_) | CodePlan::Ldpc(_) => None,
         }
     }
 

@@ -20,7 +20,12 @@ fn messages_name_the_value_and_the_limit() {
     let cases = [
         (future, "format is 3; this release knows any-level (1) and drift (2)".into()),
         (any_level(0, 64, 2), "levels is 0; it must be 2, 4, 8, 16 or 32".into()),
-        (any_level(3, 64, 2), "levels is 3; it must be 2, 4, 8, 16 or 32".into()),
+        (
+            any_level(3, 64, 2),
+            "levels is 3; it must be 2, 4, 8, 16 or 32 in this format. The drift format takes 3, in \
+             the levels layout"
+                .into(),
+        ),
         (any_level(64, 64, 2), "levels is 64; it must be 2, 4, 8, 16 or 32".into()),
         (any_level(4, 0, 2), "payload_bytes is 0; it must be at least 1".into()),
         (
