@@ -9,7 +9,7 @@ use crate::format::Plan;
 ///
 /// It promises: with any `stuck` cells that each lost one level, and any `fully_stuck` cells with
 /// any range, every payload is stored and survives `errors` further errors. The format says what one
-/// error is.
+/// error is. Format 3 promises no count: see [`Config::LDPC`].
 ///
 /// ```
 /// use psmc::Config;
@@ -23,7 +23,7 @@ use crate::format::Plan;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Config {
-    /// The stored form: [`Config::DRIFT`] or [`Config::ANY_LEVEL`]. It has no default.
+    /// The stored form: [`Config::DRIFT`], [`Config::LDPC`] or [`Config::ANY_LEVEL`]. It has no default.
     pub format: u32,
     /// Levels per cell: 2, 4, 8, 16 or 32.
     pub levels: u32,
@@ -52,7 +52,9 @@ impl Config {
     /// Format 2, in which one bit of a cell's Gray label is one error. A cell that drifts to a
     /// neighbouring level makes one.
     pub const DRIFT: u32 = 2;
-    /// Format 3, in which the bits of the Gray labels are one word of an LDPC code.
+    /// Format 3, in which the bits of the Gray labels are one word of an LDPC code, for pages of 1 KiB and
+    /// more. It needs [`cells`](field@Self::cells), and has no radius, so `errors` is 0. `stuck` and
+    /// `fully_stuck` are the defects to expect, and size the mask.
     pub const LDPC: u32 = 3;
 
     /// A plain error-correcting code in the planes layout. It still needs a
@@ -200,7 +202,8 @@ pub struct Info {
     pub cells: u32,
     /// Bytes per word in the config's layout.
     pub stored_bytes: u32,
-    /// Errors that a read corrects: the config's `errors`, plus those traded for masking.
+    /// Errors that a read corrects: the config's `errors`, plus those traded for masking. Format 3 has no
+    /// such bound, and gives 0.
     pub radius: u32,
     /// Cells that may each lose one level, together with `fully_stuck`. At least the config's, as
     /// far as the word has that many.
@@ -222,7 +225,8 @@ impl Info {
     /// The share of the words with more errors than the radius that read as other data, with success.
     ///
     /// It is the chance for random errors. With [`Config::detect`](field@Config::detect), it is the mean
-    /// of an odd and an even excess, of which the first is always refused.
+    /// of an odd and an even excess, of which the first is always refused. In format 3 it is an upper
+    /// bound: the share of wrong codewords that pass the CRC.
     pub fn miscorrection(&self) -> f64 {
         f32::from_bits(self.miscorrection).into()
     }

@@ -74,7 +74,7 @@ impl Report {
     }
 
     /// The errors that a write forced or a read corrected, or the cells that a repair changed. In
-    /// format 2 one cell can be several errors.
+    /// formats 2 and 3 one cell can be several errors.
     #[inline]
     pub fn cells(&self) -> u32 {
         self.cells

@@ -89,7 +89,8 @@ pub struct psmc_info {
     pub cells: u32,
     /// Bytes per word in the config's layout.
     pub stored_bytes: u32,
-    /// Errors that a read corrects: the config's `errors`, plus those traded for masking.
+    /// Errors that a read corrects: the config's `errors`, plus those traded for masking. Format 3
+    /// has no such bound, and gives 0.
     pub radius: u32,
     /// Cells that may each lose one level, together with `fully_stuck`. At least the config's, as
     /// far as the word has that many.

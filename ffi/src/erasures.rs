@@ -20,6 +20,8 @@ use crate::word::{deliver, psmc_report};
 ///
 /// The statuses are those of psmc_decode(). Too many erased cells give PSMC_E_UNCORRECTABLE, even
 /// in a clean word. An erased cell must still hold a level. A cell outside the word is refused.
+///
+/// Format 3 has no such bound: it decodes with nothing known of the erased cells.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn psmc_decode_erasures(
     context: *mut psmc_context,

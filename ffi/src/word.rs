@@ -33,7 +33,7 @@ pub struct psmc_report {
     /// The word's status: never -16 or below.
     pub status: psmc_status,
     /// The errors that a write forced or a read corrected, or the cells that a repair changed. In
-    /// format 2 one cell can be several errors.
+    /// formats 2 and 3 one cell can be several errors.
     pub cells: u32,
     /// Written as zero.
     pub reserved: [u32; 2],
@@ -74,6 +74,9 @@ const _: () = assert!(
 ///   PSMC_DEGRADED      Up to radius.
 ///   PSMC_E_UNMASKABLE  More. The word will not read back.
 ///
+/// Format 3 has no radius. A write that forces any bit is read back, and is unmaskable if that fails.
+/// Else it is OK with one forced bit in 256 check bits, or the bits of one cell, and degraded with more.
+///
 /// With each of these, all of `stored` is written, with levels that its cells can hold.
 /// With PSMC_E_INVALID_ARGUMENT, nothing is.
 #[unsafe(no_mangle)]
@@ -113,6 +116,7 @@ pub unsafe extern "C" fn psmc_encode(
 ///
 /// With each of these, all of `payload` is written. With PSMC_E_INVALID_ARGUMENT, nothing is.
 /// A word with more errors than the radius may lie near another codeword, and then reads as that.
+/// Format 3 has no radius, and succeeds only with a codeword that has its CRC.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn psmc_decode(
     context: *mut psmc_context,
@@ -184,6 +188,8 @@ pub unsafe extern "C" fn psmc_repair(
 /// Ask before decoding: a word at level 0 reads as a zero payload, and a word at the top level is
 /// in general no codeword. `stored_bytes` must be psmc_info's, and `level` below the config's
 /// `levels`.
+///
+/// In format 3 the limit is one cell in 16 check bits, and a read refuses a word at level 0.
 ///
 /// Returns PSMC_OK, PSMC_E_BAD_LEVEL or PSMC_E_INVALID_ARGUMENT. Only the first writes *erased.
 #[unsafe(no_mangle)]

@@ -308,10 +308,10 @@ impl Context {
         self.run(Job::Repair, Run { output, defects, corrections, ..Run::default() }, reports)
     }
 
-    /// Whether a word is erased: at most [`radius`](crate::Info::radius) cells differ from `level`.
+    /// Whether a word is erased: at most [`Codec::erased_limit`] cells differ from `level`.
     ///
-    /// Ask before decoding. A word at level 0 reads as a zero payload, and a word at the top level
-    /// is in general no codeword.
+    /// Ask before decoding. A word at level 0 reads as a zero payload, except in format 3, which refuses
+    /// it. A word at the top level is in general no codeword.
     ///
     /// # Errors
     /// If `stored` does not have exactly the codec's size, `level` is no level, or the word is
@@ -332,7 +332,7 @@ impl Context {
         defects: &[Defect],
     ) -> Result<bool, Error> {
         let Worker { tables, cpu, worn, old, new, .. } = &mut self.worker;
-        let (converter, radius) = (&tables.converter, tables.info.radius as usize);
+        let (converter, limit) = (&tables.converter, tables.erased_limit());
         check_size("stored", stored.len(), converter.stored_bytes)?;
         let level = check_level(level, tables.plan.config.levels)?;
         worn.check(defects, 0)?;
@@ -342,7 +342,7 @@ impl Context {
         let is_excused = |cell: u16| converter.working_level(old, cell.into()) != level;
         let excused = worn.distinct(defects).iter().filter(|worn| is_excused(worn.cell)).count();
         converter.fill(new, level);
-        Ok(converter.differences(old, new).nth(excused + radius).is_none())
+        Ok(converter.differences(old, new).nth(excused + limit).is_none())
     }
 
     /// Whether it is proven that every payload is stored with [`Status::Ok`] in cells with these

@@ -13,7 +13,7 @@ impl Context {
     /// It succeeds exactly if a written word lies where 2 · errors + erased symbols ≤ 2 ·
     /// [`radius`](crate::Info::radius), counting the errors outside the erased cells. A cell is one
     /// symbol in format 1, and one for each of its bits in format 2. The report counts the symbols that
-    /// were wrong, erased or not.
+    /// were wrong, erased or not. Format 3 has no such bound: it decodes with nothing known of the erased cells.
     ///
     /// ```
     /// let codec = psmc::Codec::new(&psmc::Config::new(2, 8, 10).format(psmc::Config::DRIFT))?;

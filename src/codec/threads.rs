@@ -7,7 +7,7 @@ use super::pool::Pool;
 use super::worker::{Job, Worker};
 use crate::Status;
 use crate::error::Result;
-use crate::word::{GROUP, Run, Tally};
+use crate::word::{Run, Tally};
 
 /// A thread takes whole groups and at least this much payload, if that leaves some for each.
 const CHUNK_BYTES: usize = 32 << 10;
@@ -30,7 +30,7 @@ pub fn share(
         return run.summary.result();
     }
     let payload_bytes = worker.tables.payload_bytes();
-    let mut chunk = (CHUNK_BYTES / payload_bytes).max(1).next_multiple_of(GROUP);
+    let mut chunk = (CHUNK_BYTES / payload_bytes).max(1).next_multiple_of(worker.tables.group());
     let mut shared = worker.probe.workers || run.count * payload_bytes >= LARGE_BYTES;
     if !shared && run.count > chunk {
         let (start, mut front) = (Instant::now(), run.take(chunk));

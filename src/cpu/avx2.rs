@@ -369,6 +369,42 @@ impl<C: Avx2Token> Simd for C {
     }
 
     #[inline(always)]
+    fn add_bytes(self, a: __m256i, b: __m256i) -> __m256i {
+        self.avx2()._mm256_add_epi8(a, b)
+    }
+
+    #[inline(always)]
+    fn subtract_bytes(self, a: __m256i, b: __m256i) -> __m256i {
+        self.avx2()._mm256_sub_epi8(a, b)
+    }
+
+    #[inline(always)]
+    fn negate_bytes(self, a: __m256i, signs: __m256i) -> __m256i {
+        // VPSIGNB would give zero where a sign is zero.
+        self.avx2()._mm256_sign_epi8(a, self.or(signs, self.splat_byte(1)))
+    }
+
+    #[inline(always)]
+    fn abs_bytes(self, a: __m256i) -> __m256i {
+        self.avx2()._mm256_abs_epi8(a)
+    }
+
+    #[inline(always)]
+    fn min_bytes(self, a: __m256i, b: __m256i) -> __m256i {
+        self.avx2()._mm256_min_epi8(a, b)
+    }
+
+    #[inline(always)]
+    fn max_bytes(self, a: __m256i, b: __m256i) -> __m256i {
+        self.avx2()._mm256_max_epi8(a, b)
+    }
+
+    #[inline(always)]
+    fn equal_bytes(self, a: __m256i, b: __m256i) -> __m256i {
+        self.avx2()._mm256_cmpeq_epi8(a, b)
+    }
+
+    #[inline(always)]
     fn bits_to_bytes(self, bits: [u8; 4]) -> __m256i {
         let all = self.avx()._mm256_set1_epi32(i32::from_le_bytes(bits));
         let copies = self.avx2()._mm256_shuffle_epi8(all, cast([[0u8; 8], [1; 8], [2; 8], [3; 8]]));

@@ -1,6 +1,6 @@
 //! The AArch64 backend: two NEON registers make a vector, and PMULL multiplies.
 
-use std::arch::aarch64::{uint8x16_t, uint64x2_t, vmull_p64};
+use std::arch::aarch64::{int8x16_t, uint8x16_t, uint64x2_t, vmull_p64};
 
 use bytemuck::cast;
 
@@ -195,6 +195,49 @@ impl Simd for Neon {
     fn subtract_shorts(self, a: Halves, b: Halves) -> Halves {
         let [a0, a1, b0, b1] = cast([a, b]);
         cast([self.neon.vsubq_u16(a0, b0), self.neon.vsubq_u16(a1, b1)])
+    }
+
+    #[inline(always)]
+    fn add_bytes(self, a: Halves, b: Halves) -> Halves {
+        let [a0, a1, b0, b1]: [int8x16_t; 4] = cast([a, b]);
+        cast([self.neon.vaddq_s8(a0, b0), self.neon.vaddq_s8(a1, b1)])
+    }
+
+    #[inline(always)]
+    fn subtract_bytes(self, a: Halves, b: Halves) -> Halves {
+        let [a0, a1, b0, b1]: [int8x16_t; 4] = cast([a, b]);
+        cast([self.neon.vsubq_s8(a0, b0), self.neon.vsubq_s8(a1, b1)])
+    }
+
+    #[inline(always)]
+    fn negate_bytes(self, a: Halves, signs: Halves) -> Halves {
+        let ([low, high], zero): ([int8x16_t; 2], _) = (cast(signs), self.neon.vdupq_n_s8(0));
+        let negative = cast([self.neon.vcltq_s8(low, zero), self.neon.vcltq_s8(high, zero)]);
+        self.subtract_bytes(Simd::xor(self, a, negative), negative)
+    }
+
+    #[inline(always)]
+    fn abs_bytes(self, a: Halves) -> Halves {
+        let [low, high]: [int8x16_t; 2] = cast(a);
+        cast([self.neon.vabsq_s8(low), self.neon.vabsq_s8(high)])
+    }
+
+    #[inline(always)]
+    fn min_bytes(self, a: Halves, b: Halves) -> Halves {
+        let [a0, a1, b0, b1]: [int8x16_t; 4] = cast([a, b]);
+        cast([self.neon.vminq_s8(a0, b0), self.neon.vminq_s8(a1, b1)])
+    }
+
+    #[inline(always)]
+    fn max_bytes(self, a: Halves, b: Halves) -> Halves {
+        let [a0, a1, b0, b1]: [int8x16_t; 4] = cast([a, b]);
+        cast([self.neon.vmaxq_s8(a0, b0), self.neon.vmaxq_s8(a1, b1)])
+    }
+
+    #[inline(always)]
+    fn equal_bytes(self, a: Halves, b: Halves) -> Halves {
+        let [a0, a1, b0, b1]: [int8x16_t; 4] = cast([a, b]);
+        cast([self.neon.vceqq_s8(a0, b0), self.neon.vceqq_s8(a1, b1)])
     }
 
     #[inline(always)]

@@ -89,6 +89,26 @@ fn each_short(a: &Limbs, b: &Limbs, f: impl Fn(u16, u16) -> u16) -> Limbs {
     bytemuck::cast::<[u16; 16], _>(std::array::from_fn(|i| f(a[i], b[i])))
 }
 
+const SIGNS: u64 = LOW_BITS << 7;
+
+/// All ones in each negative byte.
+#[inline(always)]
+fn negative(a: u64) -> u64 {
+    (a >> 7 & LOW_BITS) * 0xff
+}
+
+/// `a − b` in each byte. No borrow leaves a byte whose top bit is set.
+#[inline(always)]
+fn differences(a: u64, b: u64) -> u64 {
+    ((a | SIGNS) - (b & !SIGNS)) ^ (!(a ^ b) & SIGNS)
+}
+
+/// All ones in each signed byte where `a < b`: by their signs, or if those are equal, by their low bits.
+#[inline(always)]
+fn less(a: u64, b: u64) -> u64 {
+    negative((a & !b) | !((a ^ b) | ((a | SIGNS) - (b & !SIGNS))))
+}
+
 /// Moves byte `i` of a 32-bit value to byte `2 i`.
 #[inline(always)]
 fn spread_bytes(a: u64) -> u64 {
@@ -245,6 +265,41 @@ impl<const HALVES: usize, const BLOCKS: usize, const MULTIPLIES: bool> Simd
     #[inline(always)]
     fn subtract_shorts(self, a: Limbs, b: Limbs) -> Limbs {
         each_short(&a, &b, u16::wrapping_sub)
+    }
+
+    #[inline(always)]
+    fn add_bytes(self, a: Limbs, b: Limbs) -> Limbs {
+        pairwise(a, b, |a, b| ((a & !SIGNS) + (b & !SIGNS)) ^ ((a ^ b) & SIGNS))
+    }
+
+    #[inline(always)]
+    fn subtract_bytes(self, a: Limbs, b: Limbs) -> Limbs {
+        pairwise(a, b, differences)
+    }
+
+    #[inline(always)]
+    fn negate_bytes(self, a: Limbs, signs: Limbs) -> Limbs {
+        pairwise(a, signs, |a, signs| differences(a ^ negative(signs), negative(signs)))
+    }
+
+    #[inline(always)]
+    fn abs_bytes(self, a: Limbs) -> Limbs {
+        self.negate_bytes(a, a)
+    }
+
+    #[inline(always)]
+    fn min_bytes(self, a: Limbs, b: Limbs) -> Limbs {
+        pairwise(a, b, |a, b| b ^ ((a ^ b) & less(a, b)))
+    }
+
+    #[inline(always)]
+    fn max_bytes(self, a: Limbs, b: Limbs) -> Limbs {
+        pairwise(a, b, |a, b| a ^ ((a ^ b) & less(a, b)))
+    }
+
+    #[inline(always)]
+    fn equal_bytes(self, a: Limbs, b: Limbs) -> Limbs {
+        pairwise(a, b, |a, b| !negative((((a ^ b) & !SIGNS) + !SIGNS) | (a ^ b)))
     }
 
     #[inline(always)]

@@ -90,6 +90,26 @@ pub trait Simd: Copy {
     /// `a − b` in each *short* of 16 bits, modulo 2^16.
     fn subtract_shorts(self, a: Self::V, b: Self::V) -> Self::V;
 
+    /// `a + b` in each byte, modulo 256.
+    fn add_bytes(self, a: Self::V, b: Self::V) -> Self::V;
+    /// `a − b` in each byte, modulo 256.
+    fn subtract_bytes(self, a: Self::V, b: Self::V) -> Self::V;
+    /// In each signed byte, `−a` where `signs` is negative, else `a`.
+    fn negate_bytes(self, a: Self::V, signs: Self::V) -> Self::V;
+    /// The size of each signed byte.
+    fn abs_bytes(self, a: Self::V) -> Self::V;
+    /// The lesser of each two signed bytes.
+    fn min_bytes(self, a: Self::V, b: Self::V) -> Self::V;
+    /// The greater of each two signed bytes.
+    fn max_bytes(self, a: Self::V, b: Self::V) -> Self::V;
+    /// All ones in each byte where `a` and `b` are equal, zero in the others.
+    fn equal_bytes(self, a: Self::V, b: Self::V) -> Self::V;
+
+    #[inline(always)]
+    fn splat_byte(self, byte: i8) -> Self::V {
+        self.splat(u64::from_le_bytes([byte.cast_unsigned(); 8]))
+    }
+
     /// In each half, transposes the 4 × 4 quarters of 32 bits that the vectors have there.
     #[inline(always)]
     fn transpose_quarters(self, vectors: &mut [Self::V; 4]) {

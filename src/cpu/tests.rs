@@ -36,6 +36,17 @@ fn check<S: Simd>(simd: S, a: [u64; 4], b: [u64; 4], shift: u32) {
     let ([c, d], shorts): ([[u16; 16]; 2], _) = (cast([a, b]), |v| cast::<_, [u16; 16]>(limbs(v)));
     assert_eq!(shorts(simd.subtract_shorts(x, y)), from_fn(|i| c[i].wrapping_sub(d[i])));
 
+    let ([c, d], signed): ([[i8; 32]; 2], _) = (cast([a, b]), |v| cast::<_, [i8; 32]>(limbs(v)));
+    assert_eq!(signed(simd.splat_byte(c[0])), [c[0]; 32]);
+    assert_eq!(signed(simd.add_bytes(x, y)), from_fn(|i| c[i].wrapping_add(d[i])));
+    assert_eq!(signed(simd.subtract_bytes(x, y)), from_fn(|i| c[i].wrapping_sub(d[i])));
+    let negated = from_fn(|i| if d[i] < 0 { c[i].wrapping_neg() } else { c[i] });
+    assert_eq!(signed(simd.negate_bytes(x, y)), negated);
+    assert_eq!(signed(simd.abs_bytes(x)), c.map(i8::wrapping_abs));
+    assert_eq!(signed(simd.min_bytes(x, y)), from_fn(|i| c[i].min(d[i])));
+    assert_eq!(signed(simd.max_bytes(x, y)), from_fn(|i| c[i].max(d[i])));
+    assert_eq!(signed(simd.equal_bytes(x, y)), from_fn(|i| -i8::from(c[i] == d[i])));
+
     let sources = [simd.bytes(x), simd.bytes(y)];
     let halves = simd.halves(x);
     assert_eq!(halves.as_flattened(), sources[0]);

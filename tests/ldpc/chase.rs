@@ -78,7 +78,6 @@ fn outcomes_at(config: Config, rate: f64, words: usize) -> [Outcomes; 2] {
         outcomes[0].count(context.decode(&sensed.hard, &mut read), payload == read);
         outcomes[1].count(context.decode_soft(&sensed.llrs, &mut read), payload == read);
     }
-    println!("{rate}: {outcomes:?}");
     outcomes
 }
 

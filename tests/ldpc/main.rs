@@ -2,4 +2,8 @@
 
 mod channel;
 mod chase;
+mod format;
+mod reads;
+mod slow;
 mod support;
+mod writes;

@@ -6,6 +6,7 @@ mod pattern;
 mod plan;
 
 pub use frame::frame;
+pub use pattern::layer;
 pub use plan::{most_cells, most_forced, shortest, with_cells};
 
 use super::{Placement, Planar, Serial, Zones};

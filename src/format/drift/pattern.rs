@@ -59,7 +59,7 @@ fn ones_in_window(rows: usize) -> usize {
 }
 
 /// A layer of `rows` rows over so many bits. No window is all zeros.
-fn layer(random: &mut Random, rows: usize, bits: usize) -> Result<Layer> {
+pub fn layer(random: &mut Random, rows: usize, bits: usize) -> Result<Layer> {
     let len = if rows == 0 { 0 } else { bits + rows - 1 };
     let (mut pattern, mut next) = (zeroed::<u64>(len.div_ceil(64))?, 0);
     while next < len {
