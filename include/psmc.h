@@ -72,8 +72,8 @@
     (PSMC_VERSION_MAJOR * 1000000 + PSMC_VERSION_MINOR * 1000 + PSMC_VERSION_PATCH)
 
 // Initialisers for the structs that start with their size.
-#define PSMC_ACCESS_INIT { sizeof(psmc_access), 0, 0, 0, 0, 0, 0, { 0 } }
-#define PSMC_ARRAY_CONFIG_INIT { sizeof(psmc_array_config), 0, 0, 0, 0, 1, 1e8, 0.25, 1, 0 }
+#define PSMC_ACCESS_INIT { sizeof(psmc_access), 0, 0, 0, 0, 0, 0, { 0 }, 0, 0 }
+#define PSMC_ARRAY_CONFIG_INIT { sizeof(psmc_array_config), 0, 0, 0, 0, 1, 1e8, 0.25, 1, 0, 0, 0, 1 }
 #define PSMC_TOTALS_INIT { sizeof(psmc_totals), 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0 }
 #define PSMC_CONFIG_INIT { sizeof(psmc_config), 0, 0, 0, 0, 0, 0, 0, 0, 0, 0 }
 #define PSMC_BCH_CONFIG_INIT { sizeof(psmc_bch_config), 0, 0, 0, 0, 0 }
@@ -172,7 +172,7 @@ typedef struct psmc_codec psmc_codec;
 // on the calling thread.
 typedef struct psmc_context psmc_context;
 
-// Writes words with write-verify, for callers who keep their own cells. Read them with any context.
+// Writes words with write-verify, for callers who keep their own cells.
 //
 // One caller at a time. It keeps its codec's tables alive.
 typedef struct psmc_controller psmc_controller;
@@ -183,7 +183,7 @@ typedef struct psmc_controller psmc_controller;
 // thread.
 typedef struct psmc_defect_map psmc_defect_map;
 
-// The defects that a controller has found in one word, with their prepared map. Keep one for each
+// The defects that a controller has found in one word, with what it has prepared for them. Keep one for each
 // word. One caller at a time.
 typedef struct psmc_findings psmc_findings;
 
@@ -234,7 +234,8 @@ typedef struct psmc_info {
     uint32_t cells;
     // Bytes per word in the config's layout.
     uint32_t stored_bytes;
-    // Errors that a read corrects: the config's `errors`, plus those traded for masking.
+    // Errors that a read corrects: the config's `errors`, plus those traded for masking. Format 3
+    // has no such bound, and gives 0.
     uint32_t radius;
     // Cells that may each lose one level, together with `fully_stuck`. At least the config's, as
     // far as the word has that many.
@@ -281,7 +282,7 @@ typedef struct psmc_report {
     // The word's status: never -16 or below.
     psmc_status status;
     // The errors that a write forced or a read corrected, or the cells that a repair changed. In
-    // format 2 one cell can be several errors.
+    // formats 2 and 3 one cell can be several errors.
     uint32_t cells;
     // Written as zero.
     uint32_t reserved[2];
@@ -338,6 +339,13 @@ typedef struct psmc_array_config {
     double wear_step;
     // The chance that a read finds a cell at a neighbouring level.
     double error_rate;
+    // 0 gives each write the code with the most margin, from plain BCH in the same cells down to the
+    // codec's own. With 1, every word keeps the codec's code.
+    uint32_t fixed_code;
+    // The writes between two rotations of a word within its cells, or 0 for none.
+    uint32_t rotation;
+    // The cycles that one change or erase costs, and so the writes that one write stands for. At least 1.
+    double acceleration;
 } psmc_array_config;
 
 // What one write or read did, even if it lost its data. Start from PSMC_ACCESS_INIT.
@@ -358,6 +366,10 @@ typedef struct psmc_access {
     uint32_t erased;
     // `changed`, by the level that was asked for, for the host's latency and energy.
     uint32_t programmed[32];
+    // The radius of the code that the word is in. A write's margin is this, less `forced`.
+    uint32_t radius;
+    // The times that a read sensed the cells, for the host's latency.
+    uint32_t senses;
 } psmc_access;
 
 // Sums over all accesses of an array. Start from PSMC_TOTALS_INIT. Refused calls do not count.
@@ -393,6 +405,23 @@ typedef struct psmc_totals {
     // The words that cost memory.
     uint64_t touched_words;
 } psmc_totals;
+
+// What a sense amplifier sees of one level, after so many cycles and so long after the write: a normal
+// distribution, in any unit.
+typedef struct psmc_spread {
+    // The cycles that the cell has had.
+    double cycles;
+    // The time since its word was written.
+    double seconds;
+    // The level that it was written to.
+    uint32_t level;
+    // 0.
+    uint32_t reserved;
+    // The mean reading. It rises with the level.
+    double mean;
+    // The standard deviation of the reading, above 0.
+    double deviation;
+} psmc_spread;
 
 // Written with the promised margin, or read without an error.
 #define PSMC_OK 0
@@ -487,6 +516,9 @@ const char *psmc_backend_name(uint32_t backend);
 //   PSMC_DEGRADED      Up to radius.
 //   PSMC_E_UNMASKABLE  More. The word will not read back.
 //
+// Format 3 has no radius. A write that forces any bit is read back, and is unmaskable if that fails.
+// Else it is OK with one forced bit in 256 check bits, or the bits of one cell, and degraded with more.
+//
 // With each of these, all of `stored` is written, with levels that its cells can hold.
 // With PSMC_E_INVALID_ARGUMENT, nothing is.
 psmc_status psmc_encode(struct psmc_context *context,
@@ -509,6 +541,7 @@ psmc_status psmc_encode(struct psmc_context *context,
 //
 // With each of these, all of `payload` is written. With PSMC_E_INVALID_ARGUMENT, nothing is.
 // A word with more errors than the radius may lie near another codeword, and then reads as that.
+// Format 3 has no radius, and succeeds only with a codeword that has its CRC.
 psmc_status psmc_decode(struct psmc_context *context,
                         const uint8_t *stored,
                         size_t stored_bytes,
@@ -546,6 +579,8 @@ psmc_status psmc_repair(struct psmc_context *context,
 // Ask before decoding: a word at level 0 reads as a zero payload, and a word at the top level is
 // in general no codeword. `stored_bytes` must be psmc_info's, and `level` below the config's
 // `levels`.
+//
+// In format 3 the limit is one cell in 16 check bits, and a read refuses a word at level 0.
 //
 // Returns PSMC_OK, PSMC_E_BAD_LEVEL or PSMC_E_INVALID_ARGUMENT. Only the first writes *erased.
 psmc_status psmc_is_erased(struct psmc_context *context,
@@ -683,6 +718,8 @@ psmc_status psmc_encode_over_batch(struct psmc_context *context,
 //
 // The statuses are those of psmc_decode(). Too many erased cells give PSMC_E_UNCORRECTABLE, even
 // in a clean word. An erased cell must still hold a level. A cell outside the word is refused.
+//
+// Format 3 has no such bound: it decodes with nothing known of the erased cells.
 psmc_status psmc_decode_erasures(struct psmc_context *context,
                                  const uint8_t *stored,
                                  size_t stored_bytes,
@@ -765,7 +802,7 @@ void psmc_array_free(struct psmc_array *array);
 // a random one. `access` may be null.
 //
 // Returns PSMC_OK, PSMC_DEGRADED, or PSMC_E_UNMASKABLE, after which reads of the word fail until it
-// is written or erased. With PSMC_E_INVALID_ARGUMENT, which includes a word of PSMC_MEDIUM_ERASE
+// is written or erased. A write that is known to fail programs nothing. With PSMC_E_INVALID_ARGUMENT, which includes a word of PSMC_MEDIUM_ERASE
 // that is not erased, or PSMC_E_NO_RESOURCES, the word keeps its data.
 psmc_status psmc_array_write(struct psmc_array *array,
                              uint64_t word,
@@ -773,13 +810,13 @@ psmc_status psmc_array_write(struct psmc_array *array,
                              size_t payload_bytes,
                              struct psmc_access *access);
 
-// Reads a word, with new drift each time. With a null payload of 0 bytes, the data is dropped.
+// Reads a word. With a null payload of 0 bytes, the data is dropped.
 // `access` may be null.
 //
 // An erased word reads as bytes of 0xff, and a rewritable one that was never written as zeros. A
 // read never succeeds with wrong data: see psmc_totals's `miscorrected_reads`.
 //
-// Returns PSMC_OK, PSMC_CORRECTED, PSMC_E_UNCORRECTABLE or PSMC_E_INVALID_ARGUMENT.
+// Returns PSMC_OK, PSMC_CORRECTED, PSMC_E_UNCORRECTABLE, PSMC_E_INVALID_ARGUMENT or PSMC_E_NO_RESOURCES.
 psmc_status psmc_array_read(struct psmc_array *array,
                             uint64_t word,
                             uint8_t *payload,
@@ -812,7 +849,8 @@ psmc_status psmc_array_load_defects(struct psmc_array *array,
                                     size_t defect_count);
 
 // Copies the levels that a word's last write or erase left, without drift, in the config's layout.
-// A word that was never written has zeros. `stored_bytes` must be psmc_info's.
+// A word that was never written has zeros. They are a word of the array's codec only with `fixed_code`
+// and no rotation. `stored_bytes` must be psmc_info's.
 //
 // Returns PSMC_OK or PSMC_E_INVALID_ARGUMENT.
 psmc_status psmc_array_cells(const struct psmc_array *array,
@@ -830,9 +868,62 @@ psmc_status psmc_array_defects(const struct psmc_array *array,
 // Fills in *totals. Returns PSMC_OK or PSMC_E_INVALID_ARGUMENT.
 psmc_status psmc_array_totals(const struct psmc_array *array, struct psmc_totals *totals);
 
-// Makes a controller for a PSMC_MEDIUM_ value, and sets *controller.
+// Makes errors depend on each cell's level, wear and age. They then persist until the word is written or
+// scrubbed, and a read that fails is tried again with better thresholds.
 //
-// Returns PSMC_OK, PSMC_E_INVALID_ARGUMENT or PSMC_E_NO_RESOURCES. Only the first writes.
+// The rows may come in any order, and must have every level at every pair of their cycles and seconds.
+// With a `count` of 0 the array has no spreads.
+//
+// Returns PSMC_OK, PSMC_E_NO_RESOURCES, or PSMC_E_INVALID_ARGUMENT with a message that names the row,
+// counted from 0. After a failure the array keeps the spreads that it had.
+psmc_status psmc_array_set_spreads(struct psmc_array *array,
+                                   const struct psmc_spread *rows,
+                                   size_t count);
+
+// Lets time pass for every word. Only spreads depend on it.
+//
+// Returns PSMC_OK, or PSMC_E_INVALID_ARGUMENT if `seconds` is negative or not finite.
+psmc_status psmc_array_advance(struct psmc_array *array, double seconds);
+
+// Reads `count` words from `first` on, and programs those that hold data anew. That clears their errors,
+// and is one cycle for each of their cells. The reads, writes and erases count in psmc_totals.
+//
+// Returns PSMC_OK, PSMC_DEGRADED if some write was, or the status of the first word that is lost, in which
+// case the others are scrubbed all the same. With PSMC_E_INVALID_ARGUMENT or PSMC_E_NO_RESOURCES, no word
+// loses its data.
+psmc_status psmc_array_scrub(struct psmc_array *array,
+                             uint64_t first,
+                             uint64_t count);
+
+// Saves the array to a file, from which psmc_array_load() goes on exactly as this array would, on any CPU.
+// Every later release loads it too. An existing file is replaced only once the new one is whole.
+//
+// Returns PSMC_OK, PSMC_E_NO_RESOURCES if the disk or memory is full, or PSMC_E_INVALID_ARGUMENT if the file
+// cannot be written for another reason.
+psmc_status psmc_array_save(const struct psmc_array *array,
+                            const char *path);
+
+// Loads an array with its codec, spreads and totals, and sets *array.
+//
+// Returns PSMC_OK, PSMC_E_NO_RESOURCES, or PSMC_E_INVALID_ARGUMENT for a file that cannot be read, is no
+// checkpoint, is damaged or cut short, or is of a newer version. After a failure *array is as it was.
+psmc_status psmc_array_load(const char *path,
+                            struct psmc_array **array);
+
+// Makes a controller for a PSMC_MEDIUM_ value, and sets *controller. It gives each write the code with the
+// most margin, from plain BCH in the same cells down to the codec's own. Keep psmc_access's `radius` from
+// each write, and give it to psmc_controller_read().
+//
+// Returns as psmc_controller_new() does.
+psmc_status psmc_controller_new_ladder(const struct psmc_codec *codec,
+                                       uint32_t medium,
+                                       struct psmc_controller **controller);
+
+// Makes a controller that writes every word in the codec's own code, so that any context reads it.
+//
+// Returns PSMC_OK, PSMC_E_INVALID_ARGUMENT, PSMC_E_NO_RESOURCES, or PSMC_E_INVALID_CONFIG for
+// PSMC_MEDIUM_ERASE with a code that has no mask: there a payload of zeros would look erased. Only the
+// first writes.
 psmc_status psmc_controller_new(const struct psmc_codec *codec,
                                 uint32_t medium,
                                 struct psmc_controller **controller);
@@ -844,7 +935,8 @@ void psmc_controller_free(struct psmc_controller *controller);
 //
 // `held` has what the cells hold, in the config's layout, before the call and after it. `program`
 // gets `device`, and must program the cells in which `wanted` differs from `held`, and then read the
-// word back into `held`. It must return, and may use neither this controller nor these findings. A
+// word back into `held`. It may also reach `held` through `device`. It must return, and may use neither
+// this controller nor these findings. A write makes at most 36 passes. A
 // cell is defective if it misses its level three times in a row. A finding that contradicts an older
 // one replaces it.
 //
@@ -852,11 +944,11 @@ void psmc_controller_free(struct psmc_controller *controller);
 //
 // On PSMC_MEDIUM_ERASE, `held` must be the erased word as it reads, which shows the cells that lost
 // level 0. No cell is ever asked to fall. One that cannot rise costs this write some of its margin,
-// and later writes mask it. The word never passes psmc_is_erased_with_defects() at level 0. A code
-// without masks must fail payloads of nearly all zeros for that, so scramble them.
+// and later writes mask it. The word never passes psmc_is_erased_with_defects() at level 0.
 //
-// Returns PSMC_OK, PSMC_DEGRADED, PSMC_E_UNMASKABLE, PSMC_E_BAD_LEVEL, PSMC_E_INVALID_ARGUMENT, or
-// PSMC_E_NO_RESOURCES, by which time the cells may have been programmed.
+// Returns PSMC_OK, PSMC_DEGRADED, or PSMC_E_UNMASKABLE, after which the cells hold a word that a read
+// refuses, wherever the code and the cells allow one. It may also return PSMC_E_BAD_LEVEL,
+// PSMC_E_INVALID_ARGUMENT, or PSMC_E_NO_RESOURCES, by which time the cells may have been programmed.
 psmc_status psmc_controller_write(struct psmc_controller *controller,
                                   const uint8_t *payload,
                                   size_t payload_bytes,
@@ -866,6 +958,19 @@ psmc_status psmc_controller_write(struct psmc_controller *controller,
                                   void (*program)(void *device, const uint8_t *wanted, uint8_t *held),
                                   void *device,
                                   struct psmc_access *access);
+
+// Reads a word that a write of this controller, or of another for the same config, left with this
+// `radius`. With another radius of the ladder it may succeed with wrong data. `access` may be null.
+//
+// Returns PSMC_OK, PSMC_CORRECTED, PSMC_E_UNCORRECTABLE, PSMC_E_BAD_LEVEL, PSMC_E_NO_RESOURCES, or
+// PSMC_E_INVALID_ARGUMENT, which includes a radius that none of its codes has.
+psmc_status psmc_controller_read(struct psmc_controller *controller,
+                                 uint32_t radius,
+                                 const uint8_t *held,
+                                 size_t stored_bytes,
+                                 uint8_t *payload,
+                                 size_t payload_bytes,
+                                 struct psmc_access *access);
 
 // Makes the findings of one word, and sets *findings. They start with `defects`, which may be null
 // if `defect_count` is 0.

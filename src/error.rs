@@ -1,6 +1,6 @@
 //! Why a call was refused, or which word was lost.
 
-use std::fmt;
+use std::{fmt, io};
 
 use crate::{Backend, Defect, Report, Status};
 
@@ -23,11 +23,11 @@ pub struct Error {
 pub enum ErrorKind {
     /// The call did all its work, but a word's data is lost: see [`Error::lost`].
     Lost,
-    /// A buffer, stride, defect or option is wrong. Nothing was written.
+    /// A buffer, stride, defect, option or file is wrong. Nothing was written.
     InvalidArgument,
     /// No code meets the [`Config`](crate::Config).
     InvalidConfig,
-    /// Memory or a thread could not be had.
+    /// Memory, a thread or room on a disk could not be had.
     NoResources,
     /// A fault in this library. The call's outputs are not to be trusted.
     Internal,
@@ -55,10 +55,15 @@ pub(crate) enum Cause {
     Words { first: u64, count: u64, words: u64 },
     NotErased { word: u64 },
     NoErase,
+    ForeignFindings,
+    Radius { radius: u32, least: u32, most: u32 },
+    Seconds { bits: u64 },
+    Spread { row: usize, text: String },
+    File { kind: io::ErrorKind, text: String },
     Backend(Backend),
     Threads { threads: usize, limit: usize },
     Memory { bytes: usize },
-    Spawn(std::io::ErrorKind),
+    Spawn(io::ErrorKind),
     Panic,
 }
 
@@ -84,12 +89,24 @@ impl Error {
         Self { word: Some(word), ..self }
     }
 
+    /// Names the checkpoint that this is about. What is wrong with its contents is the file's fault.
+    pub(crate) fn in_file(self, path: &std::path::Path) -> Self {
+        if matches!(self.cause, Cause::Memory { .. }) {
+            return self;
+        }
+        let kind = self.io_kind().unwrap_or(io::ErrorKind::InvalidData);
+        Cause::File { kind, text: format!("checkpoint {}: {self}", path.display()) }.into()
+    }
+
     /// What went wrong, in broad terms.
     pub fn kind(&self) -> ErrorKind {
         match self.cause {
             Cause::Lost { .. } => ErrorKind::Lost,
             Cause::Config { .. } => ErrorKind::InvalidConfig,
             Cause::Memory { .. } | Cause::Spawn(_) => ErrorKind::NoResources,
+            Cause::File {
+                kind: io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded, ..
+            } => ErrorKind::NoResources,
             Cause::Panic => ErrorKind::Internal,
             Cause::Size { .. }
             | Cause::Short { .. }
@@ -109,6 +126,11 @@ impl Error {
             | Cause::Words { .. }
             | Cause::NotErased { .. }
             | Cause::NoErase
+            | Cause::ForeignFindings
+            | Cause::Radius { .. }
+            | Cause::Seconds { .. }
+            | Cause::Spread { .. }
+            | Cause::File { .. }
             | Cause::Backend(_)
             | Cause::Threads { .. } => ErrorKind::InvalidArgument,
         }
@@ -119,9 +141,37 @@ impl Error {
         if let Cause::Config { field, .. } = self.cause { Some(field) } else { None }
     }
 
+    /// For a table of spreads that is refused, the index of the row at fault. The message starts with it.
+    pub fn row(&self) -> Option<usize> {
+        if let Cause::Spread { row, .. } = self.cause { Some(row) } else { None }
+    }
+
+    /// For a checkpoint that could not be saved or loaded, why not. A damaged one is `InvalidData`.
+    pub fn io_kind(&self) -> Option<io::ErrorKind> {
+        if let Cause::File { kind, .. } = self.cause { Some(kind) } else { None }
+    }
+
     /// For [`ErrorKind::Lost`], the index of the first lost word in its batch, and its report.
     pub fn lost(&self) -> Option<(usize, Report)> {
         if let Cause::Lost { word, report } = self.cause { Some((word, report)) } else { None }
+    }
+}
+
+impl Report {
+    /// This report, or the error for a lost word with this index.
+    #[inline]
+    pub(crate) fn of_word(self, word: usize) -> Result<Self> {
+        if self.status().is_lost() {
+            Err(Cause::Lost { word, report: self }.into())
+        } else {
+            Ok(self)
+        }
+    }
+}
+
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Self {
+        Cause::File { kind: error.kind(), text: error.to_string() }.into()
     }
 }
 
@@ -205,6 +255,23 @@ impl fmt::Display for Error {
             Cause::NoErase => {
                 f.write_str("the rewrite medium has no erase; write the word instead")
             }
+            Cause::ForeignFindings => {
+                f.write_str("findings were made for another codec than this controller's")
+            }
+            Cause::Radius { radius, least, most } => write!(
+                f,
+                "radius is {radius}, which no code of this controller has; they go from {least} to {most}. \
+                 Give the radius that the word's last write reported"
+            ),
+            Cause::Seconds { bits } => {
+                write!(
+                    f,
+                    "seconds is {}; it must be at least 0, and leave the time finite",
+                    f64::from_bits(*bits)
+                )
+            }
+            Cause::Spread { row, text } => write!(f, "spreads row {row}: {text}"),
+            Cause::File { text, .. } => f.write_str(text),
             Cause::Backend(backend) => {
                 write!(f, "backend {backend} does not run on this CPU, which has")?;
                 let separators = std::iter::once(" ").chain(std::iter::repeat(", "));

@@ -58,7 +58,9 @@ mod report;
 mod word;
 mod words;
 
-pub use array::{Access, Array, ArrayConfig, Controller, Findings, Medium, Totals, Wear};
+pub use array::{
+    Access, Array, ArrayConfig, Controller, Findings, Loss, Medium, Spread, Totals, Wear,
+};
 pub use bch_config::BchConfig;
 pub use codec::{Batch, Codec, Context, Options};
 pub use config::{Config, Info, Layout, Scheme};

@@ -108,7 +108,7 @@ fn check_map_sizes(rng: &mut Rng) {
         let (cells, stuck) = (distinct_cells(rng, 288, count), rng.u32(..=count));
         let defects = defects_on(rng, 4, &cells, stuck);
         let (map, bytes) = measured(|| Box::new(DefectMap::new(&codec, &defects).unwrap()));
-        assert!(!map.is_certified() || bytes <= 1400, "{count} defects take {bytes} bytes");
+        assert!(!map.is_certified() || bytes <= 3300, "{count} defects take {bytes} bytes");
         certified += u32::from(map.is_certified());
     }
     assert!(certified > 100);

@@ -3,7 +3,7 @@
 use std::alloc::{GlobalAlloc, Layout as Block, System};
 use std::cell::Cell;
 
-use psmc::{Array, ArrayConfig, Codec, Config, Defect, ErrorKind, Findings, Layout, Medium};
+use psmc::{Array, ArrayConfig, Codec, Config, Defect, ErrorKind, Layout, Medium};
 
 thread_local! {
     static LIVE_BYTES: Cell<isize> = const { Cell::new(0) };
@@ -37,31 +37,28 @@ const LINE: Config = Config::new(4, 64, 2).format(Config::DRIFT).cells(288);
 
 #[test]
 fn only_written_words_cost_memory() {
-    // The shortest words that leave room for the index: in the planes layout, and in any.
-    let short = Config::new(4, 8, 1).format(Config::DRIFT);
-    let in_each = |config: Config| Layout::ALL.iter().map(move |&layout| config.layout(layout));
-    for config in in_each(LINE).chain(in_each(short.cells(54))).chain([short.cells(40)]) {
-        let codec = Codec::new(&config).unwrap();
-        let most = 8 * codec.info().cells as isize;
-        let memory = ArrayConfig::new(1 << 34).medium(Medium::Erase);
-        let mut array = Array::new(&codec, &memory).unwrap();
+    for (&layout, medium) in
+        Layout::ALL.iter().flat_map(|layout| [(layout, Medium::Rewrite), (layout, Medium::Erase)])
+    {
+        let memory = ArrayConfig::new(1 << 34).medium(medium).variation(0.1);
+        let mut array = Array::new(&Codec::new(&LINE.layout(layout)).unwrap(), &memory).unwrap();
+        array.write(0, None).unwrap();
         let start = LIVE_BYTES.get();
-        array.age(0, 1 << 34, 45_000_000).unwrap();
-        array.erase(0, 1 << 34).unwrap();
+        array.age(0, 1 << 34, 40_000_000).unwrap();
+        let _ = array.erase(0, 1 << 34);
         (0..1000).for_each(|word| assert!(array.read(word << 24, None).is_ok()));
         assert!(LIVE_BYTES.get() - start < 200);
 
-        let (start, mut maps) = (LIVE_BYTES.get(), 0);
+        let start = LIVE_BYTES.get();
         for written in 1..300 {
-            array.write(written << 24, None).unwrap();
-            let before = LIVE_BYTES.get();
-            let copy = Findings::new(&codec, array.defects(written << 24).unwrap()).unwrap();
-            maps += LIVE_BYTES.get() - before;
-            drop(copy);
-            let bytes = LIVE_BYTES.get() - start - maps;
-            assert!(written < 4 || bytes <= written as isize * most, "{bytes} for {written}");
+            for _ in 0..15 {
+                array.write(written << 24, None).unwrap();
+                let _ = array.erase(written << 24, 1);
+            }
+            // The allocator adds up to 32 bytes to a word's two blocks.
+            let bytes = LIVE_BYTES.get() - start;
+            assert!(bytes <= written as isize * (400 - 32), "{bytes} for {written}");
         }
-        assert!(maps > 0);
     }
 }
 

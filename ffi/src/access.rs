@@ -1,14 +1,22 @@
-//! What a write or a read of worn cells did.
+//! The media of worn cells, and what a write or a read of them did.
 
 use std::mem::offset_of;
 
 use bytemuck::{Pod, Zeroable};
-use psmc::{Access, Error, Report};
+use psmc::{Access, Error, Medium, Report};
 
 use crate::buffer::Buffer;
 use crate::refusal::Result;
 use crate::sized;
 use crate::status::psmc_status;
+
+/// As in PCM: a write programs, and wears, only the cells that change.
+pub const PSMC_MEDIUM_REWRITE: u32 = 0;
+/// As in flash: levels only rise until an erase to level 0, which wears every cell.
+pub const PSMC_MEDIUM_ERASE: u32 = 1;
+
+pub(crate) const MEDIA: [(u32, Medium); 2] =
+    [(PSMC_MEDIUM_REWRITE, Medium::Rewrite), (PSMC_MEDIUM_ERASE, Medium::Erase)];
 
 /// What one write or read did, even if it lost its data. Start from PSMC_ACCESS_INIT.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -30,6 +38,10 @@ pub struct psmc_access {
     pub erased: u32,
     /// `changed`, by the level that was asked for, for the host's latency and energy.
     pub programmed: [u32; 32],
+    /// The radius of the code that the word is in. A write's margin is this, less `forced`.
+    pub radius: u32,
+    /// The times that a read sensed the cells, for the host's latency.
+    pub senses: u32,
 }
 
 /// The bytes of a caller's struct, or none for null.
@@ -51,8 +63,18 @@ pub(crate) fn deliver_access(
     output: &mut [u8],
 ) -> Result<psmc_status> {
     if !output.is_empty() && result.as_ref().err().is_none_or(|error| error.lost().is_some()) {
-        let Access { passes, changed, forced, corrected, defects, erased, programmed, .. } =
-            *access;
+        let Access {
+            passes,
+            changed,
+            forced,
+            corrected,
+            defects,
+            erased,
+            programmed,
+            radius,
+            senses,
+            ..
+        } = *access;
         let erased = erased.into();
         let ours = psmc_access {
             size: 0,
@@ -63,6 +85,8 @@ pub(crate) fn deliver_access(
             defects,
             erased,
             programmed,
+            radius,
+            senses,
         };
         sized::write(output, &ours);
     }

@@ -3,29 +3,23 @@
 use std::mem::offset_of;
 
 use bytemuck::{Pod, Zeroable, cast_slice};
-use psmc::{Array, ArrayConfig, Medium, Wear};
+use psmc::{Array, ArrayConfig, Wear};
 
-use crate::access::{access_buffer, deliver_access, psmc_access};
+use crate::access::{MEDIA, access_buffer, deliver_access, psmc_access};
 use crate::buffer::{Buffer, require_apart};
 use crate::codec::psmc_codec;
-use crate::controller::copy_defects;
+use crate::findings::copy_defects;
 use crate::numbers::variant;
 use crate::refusal::{Failure, Result, guard, require};
 use crate::status::{PSMC_E_INVALID_CONFIG, PSMC_OK, psmc_status};
 use crate::word::psmc_defect;
 use crate::{handle, sized};
 
-/// As in PCM: a write programs, and wears, only the cells that change.
-pub const PSMC_MEDIUM_REWRITE: u32 = 0;
-/// As in flash: levels only rise until an erase to level 0, which wears every cell.
-pub const PSMC_MEDIUM_ERASE: u32 = 1;
 /// A worn cell loses its levels one at a time, from the lowest.
 pub const PSMC_WEAR_GRADUAL: u32 = 0;
 /// A worn cell sticks at a random level.
 pub const PSMC_WEAR_FULL: u32 = 1;
 
-pub(crate) const MEDIA: [(u32, Medium); 2] =
-    [(PSMC_MEDIUM_REWRITE, Medium::Rewrite), (PSMC_MEDIUM_ERASE, Medium::Erase)];
 const WEARS: [(u32, Wear); 2] = [(PSMC_WEAR_GRADUAL, Wear::Gradual), (PSMC_WEAR_FULL, Wear::Full)];
 
 /// The memory that an array models. Start from PSMC_ARRAY_CONFIG_INIT, and set `words`.
@@ -53,6 +47,13 @@ pub struct psmc_array_config {
     pub wear_step: f64,
     /// The chance that a read finds a cell at a neighbouring level.
     pub error_rate: f64,
+    /// 0 gives each write the code with the most margin, from plain BCH in the same cells down to the
+    /// codec's own. With 1, every word keeps the codec's code.
+    pub fixed_code: u32,
+    /// The writes between two rotations of a word within its cells, or 0 for none.
+    pub rotation: u32,
+    /// The cycles that one change or erase costs, and so the writes that one write stands for. At least 1.
+    pub acceleration: f64,
 }
 
 /// Sums over all accesses of an array. Start from PSMC_TOTALS_INIT. Refused calls do not count.
@@ -96,18 +97,20 @@ pub struct psmc_totals {
 ///
 /// One caller at a time. It keeps its codec's tables alive. What happens to a word depends only on
 /// the config and on the calls that named that word, so each bank can have an array and a thread.
-pub struct psmc_array(Array);
+pub struct psmc_array(pub(crate) Array);
 
 fn array_config(given: &[u8]) -> Result<ArrayConfig> {
     let size = given.len();
     require!(size.is_multiple_of(8), "array_config.size is {size}; it must be a multiple of 8");
-    let ArrayConfig { seed, endurance, variation, wear_step, error_rate, .. } = ArrayConfig::new(0);
+    let ArrayConfig { seed, endurance, variation, wear_step, error_rate, acceleration, .. } =
+        ArrayConfig::new(0);
     let defaults = psmc_array_config {
         seed,
         endurance,
         variation,
         wear_step,
         error_rate,
+        acceleration,
         ..Zeroable::zeroed()
     };
     let config = sized::read("array_config", given, defaults)?;
@@ -122,7 +125,15 @@ fn array_config(given: &[u8]) -> Result<ArrayConfig> {
         .endurance(config.endurance)
         .variation(config.variation)
         .wear_step(config.wear_step)
-        .error_rate(config.error_rate))
+        .error_rate(config.error_rate)
+        .fixed_code(variant(
+            &[(0, false), (1, true)],
+            "fixed_code",
+            config.fixed_code,
+            PSMC_E_INVALID_CONFIG,
+        )?)
+        .rotation(config.rotation)
+        .acceleration(config.acceleration))
 }
 
 /// Makes a memory of new cells, and sets *array.
@@ -171,7 +182,7 @@ fn optional_payload(array: &Array, payload: *const u8, bytes: usize) -> Result<B
 /// a random one. `access` may be null.
 ///
 /// Returns PSMC_OK, PSMC_DEGRADED, or PSMC_E_UNMASKABLE, after which reads of the word fail until it
-/// is written or erased. With PSMC_E_INVALID_ARGUMENT, which includes a word of PSMC_MEDIUM_ERASE
+/// is written or erased. A write that is known to fail programs nothing. With PSMC_E_INVALID_ARGUMENT, which includes a word of PSMC_MEDIUM_ERASE
 /// that is not erased, or PSMC_E_NO_RESOURCES, the word keeps its data.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn psmc_array_write(
@@ -195,13 +206,13 @@ pub unsafe extern "C" fn psmc_array_write(
     })
 }
 
-/// Reads a word, with new drift each time. With a null payload of 0 bytes, the data is dropped.
+/// Reads a word. With a null payload of 0 bytes, the data is dropped.
 /// `access` may be null.
 ///
 /// An erased word reads as bytes of 0xff, and a rewritable one that was never written as zeros. A
 /// read never succeeds with wrong data: see psmc_totals's `miscorrected_reads`.
 ///
-/// Returns PSMC_OK, PSMC_CORRECTED, PSMC_E_UNCORRECTABLE or PSMC_E_INVALID_ARGUMENT.
+/// Returns PSMC_OK, PSMC_CORRECTED, PSMC_E_UNCORRECTABLE, PSMC_E_INVALID_ARGUMENT or PSMC_E_NO_RESOURCES.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn psmc_array_read(
     array: *mut psmc_array,
@@ -282,7 +293,8 @@ pub unsafe extern "C" fn psmc_array_load_defects(
 }
 
 /// Copies the levels that a word's last write or erase left, without drift, in the config's layout.
-/// A word that was never written has zeros. `stored_bytes` must be psmc_info's.
+/// A word that was never written has zeros. They are a word of the array's codec only with `fixed_code`
+/// and no rotation. `stored_bytes` must be psmc_info's.
 ///
 /// Returns PSMC_OK or PSMC_E_INVALID_ARGUMENT.
 #[unsafe(no_mangle)]

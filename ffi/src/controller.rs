@@ -1,35 +1,31 @@
-//! Write-verify and the erased test, for callers who keep their own cells.
+//! Write-verify, for callers who keep their own cells.
 
 use std::ffi::c_void;
 
-use bytemuck::cast_slice;
-use psmc::{Controller, Defect, Findings};
+use psmc::{Codec, Controller, Error, Medium};
 
-use crate::access::{access_buffer, deliver_access, psmc_access};
-use crate::array::MEDIA;
+use crate::access::{MEDIA, access_buffer, deliver_access, psmc_access};
 use crate::buffer::{Buffer, require_apart};
 use crate::codec::psmc_codec;
-use crate::context::psmc_context;
+use crate::findings::psmc_findings;
 use crate::handle;
 use crate::numbers::variant;
-use crate::refusal::{Result, guard, invalid, require};
-use crate::status::{PSMC_E_INVALID_ARGUMENT, PSMC_OK, psmc_status};
-use crate::word::psmc_defect;
+use crate::refusal::{Failure, guard, invalid};
+use crate::status::{PSMC_E_INVALID_ARGUMENT, PSMC_E_NO_RESOURCES, PSMC_OK, psmc_status};
 
-/// Writes words with write-verify, for callers who keep their own cells. Read them with any context.
+/// Writes words with write-verify, for callers who keep their own cells.
 ///
 /// One caller at a time. It keeps its codec's tables alive.
-pub struct psmc_controller(Controller);
+pub struct psmc_controller {
+    inner: Controller,
+    /// Copies of the caller's `held` and `payload`, since its callback may reach those in any way.
+    copies: Box<[u8]>,
+}
 
-/// The defects that a controller has found in one word, with their prepared map. Keep one for each
-/// word. One caller at a time.
-pub struct psmc_findings(Findings);
-
-/// Makes a controller for a PSMC_MEDIUM_ value, and sets *controller.
-///
-/// Returns PSMC_OK, PSMC_E_INVALID_ARGUMENT or PSMC_E_NO_RESOURCES. Only the first writes.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn psmc_controller_new(
+/// # Safety
+/// As for [`psmc_controller_new`].
+unsafe fn make(
+    new: fn(&Codec, Medium) -> Result<Controller, Error>,
     codec: *const psmc_codec,
     medium: u32,
     controller: *mut *mut psmc_controller,
@@ -39,11 +35,48 @@ pub unsafe extern "C" fn psmc_controller_new(
         let codec = &unsafe { handle::shared("codec", codec) }?.0;
         let medium = variant(&MEDIA, "medium", medium, PSMC_E_INVALID_ARGUMENT)?;
         Buffer::array("controller", controller, 1)?;
-        let new = handle::new(psmc_controller(Controller::new(codec, medium)?))?;
+        let bytes = codec.stored_bytes() + codec.payload_bytes();
+        let copies = bytemuck::try_zeroed_slice_box(bytes).map_err(|()| {
+            Failure::new(
+                PSMC_E_NO_RESOURCES,
+                format_args!("out of memory: could not allocate {bytes} bytes"),
+            )
+        })?;
+        let new = handle::new(psmc_controller { inner: new(codec, medium)?, copies })?;
         // SAFETY: `controller` is non-null and aligned, and the caller lets us write there.
         unsafe { controller.write(new) };
         Ok(PSMC_OK)
     })
+}
+
+/// Makes a controller for a PSMC_MEDIUM_ value, and sets *controller. It gives each write the code with the
+/// most margin, from plain BCH in the same cells down to the codec's own. Keep psmc_access's `radius` from
+/// each write, and give it to psmc_controller_read().
+///
+/// Returns as psmc_controller_new() does.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn psmc_controller_new_ladder(
+    codec: *const psmc_codec,
+    medium: u32,
+    controller: *mut *mut psmc_controller,
+) -> psmc_status {
+    // SAFETY: both calls have one contract.
+    unsafe { make(Controller::new_ladder, codec, medium, controller) }
+}
+
+/// Makes a controller that writes every word in the codec's own code, so that any context reads it.
+///
+/// Returns PSMC_OK, PSMC_E_INVALID_ARGUMENT, PSMC_E_NO_RESOURCES, or PSMC_E_INVALID_CONFIG for
+/// PSMC_MEDIUM_ERASE with a code that has no mask: there a payload of zeros would look erased. Only the
+/// first writes.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn psmc_controller_new(
+    codec: *const psmc_codec,
+    medium: u32,
+    controller: *mut *mut psmc_controller,
+) -> psmc_status {
+    // SAFETY: `make` has this call's contract.
+    unsafe { make(Controller::new, codec, medium, controller) }
 }
 
 /// Frees a controller. Null is ignored. No call may be using it.
@@ -57,7 +90,8 @@ pub unsafe extern "C" fn psmc_controller_free(controller: *mut psmc_controller) 
 ///
 /// `held` has what the cells hold, in the config's layout, before the call and after it. `program`
 /// gets `device`, and must program the cells in which `wanted` differs from `held`, and then read the
-/// word back into `held`. It must return, and may use neither this controller nor these findings. A
+/// word back into `held`. It may also reach `held` through `device`. It must return, and may use neither
+/// this controller nor these findings. A write makes at most 36 passes. A
 /// cell is defective if it misses its level three times in a row. A finding that contradicts an older
 /// one replaces it.
 ///
@@ -65,11 +99,11 @@ pub unsafe extern "C" fn psmc_controller_free(controller: *mut psmc_controller) 
 ///
 /// On PSMC_MEDIUM_ERASE, `held` must be the erased word as it reads, which shows the cells that lost
 /// level 0. No cell is ever asked to fall. One that cannot rise costs this write some of its margin,
-/// and later writes mask it. The word never passes psmc_is_erased_with_defects() at level 0. A code
-/// without masks must fail payloads of nearly all zeros for that, so scramble them.
+/// and later writes mask it. The word never passes psmc_is_erased_with_defects() at level 0.
 ///
-/// Returns PSMC_OK, PSMC_DEGRADED, PSMC_E_UNMASKABLE, PSMC_E_BAD_LEVEL, PSMC_E_INVALID_ARGUMENT, or
-/// PSMC_E_NO_RESOURCES, by which time the cells may have been programmed.
+/// Returns PSMC_OK, PSMC_DEGRADED, or PSMC_E_UNMASKABLE, after which the cells hold a word that a read
+/// refuses, wherever the code and the cells allow one. It may also return PSMC_E_BAD_LEVEL,
+/// PSMC_E_INVALID_ARGUMENT, or PSMC_E_NO_RESOURCES, by which time the cells may have been programmed.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn psmc_controller_write(
     controller: *mut psmc_controller,
@@ -84,126 +118,67 @@ pub unsafe extern "C" fn psmc_controller_write(
 ) -> psmc_status {
     guard(move || {
         // SAFETY: the caller passes a live controller that is in no other call.
-        let controller = &mut unsafe { handle::exclusive("controller", controller) }?.0;
+        let psmc_controller { inner: controller, copies } =
+            unsafe { handle::exclusive("controller", controller) }?;
         // SAFETY: the caller passes live findings that are in no other call.
         let findings = &mut unsafe { handle::exclusive("findings", findings) }?.0;
         let codec = controller.codec();
         let payload =
             Buffer::word("payload", payload, payload_bytes, codec.config().payload_bytes)?;
-        let held = Buffer::word("held", held, stored_bytes, codec.info().stored_bytes)?;
+        let cells = held;
+        let held = Buffer::word("held", cells, stored_bytes, codec.info().stored_bytes)?;
         let program = program
             .ok_or_else(|| invalid(|f| f.write_str("program is null; it must be a function")))?;
         // SAFETY: the caller passes null, or a struct that starts with its size.
         let access = unsafe { access_buffer(access) }?;
         require_apart!(outputs: [held, access]; inputs: [payload]);
-        // SAFETY: the caller lends these buffers, and no output overlaps another.
-        let (payload, held, access) =
-            unsafe { (payload.slice(), held.slice_mut(), access.slice_mut()) };
-        let result = controller.write(payload, findings, held, |wanted, held| {
+        let (seen, data) = copies.split_at_mut(stored_bytes);
+        // SAFETY: the caller lends the payload, and the slice is gone before the callback runs.
+        data.copy_from_slice(unsafe { payload.slice() });
+        // SAFETY: the caller lends `stored_bytes` bytes at `cells`, which are not ours.
+        let look = |seen: &mut [u8]| unsafe {
+            cells.copy_to_nonoverlapping(seen.as_mut_ptr(), stored_bytes)
+        };
+        look(seen);
+        let result = controller.write(data, findings, seen, |wanted, seen| {
             // SAFETY: both words have `stored_bytes` bytes, and the caller vouches for its function.
-            unsafe { program(device, wanted.as_ptr(), held.as_mut_ptr()) }
+            unsafe { program(device, wanted.as_ptr(), cells) };
+            look(seen);
         });
-        deliver_access(result, controller.last_access(), access)
+        // SAFETY: the caller lends its struct, and the callback has returned.
+        deliver_access(result, controller.last_access(), unsafe { access.slice_mut() })
     })
 }
 
-/// Makes the findings of one word, and sets *findings. They start with `defects`, which may be null
-/// if `defect_count` is 0.
+/// Reads a word that a write of this controller, or of another for the same config, left with this
+/// `radius`. With another radius of the ladder it may succeed with wrong data. `access` may be null.
 ///
-/// Returns PSMC_OK, PSMC_E_INVALID_ARGUMENT or PSMC_E_NO_RESOURCES. Only the first writes.
+/// Returns PSMC_OK, PSMC_CORRECTED, PSMC_E_UNCORRECTABLE, PSMC_E_BAD_LEVEL, PSMC_E_NO_RESOURCES, or
+/// PSMC_E_INVALID_ARGUMENT, which includes a radius that none of its codes has.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn psmc_findings_new(
-    codec: *const psmc_codec,
-    defects: *const psmc_defect,
-    defect_count: usize,
-    findings: *mut *mut psmc_findings,
-) -> psmc_status {
-    guard(|| {
-        // SAFETY: the caller passes a live codec, and nothing ever changes one.
-        let codec = &unsafe { handle::shared("codec", codec) }?.0;
-        let defects = Buffer::array("defects", defects, defect_count)?;
-        let output = Buffer::array("findings", findings, 1)?;
-        require_apart!(outputs: [output]; inputs: [defects]);
-        // SAFETY: the caller lends the defects for the call.
-        let new = Findings::new(codec, cast_slice(unsafe { defects.slice() }))?;
-        let new = handle::new(psmc_findings(new))?;
-        // SAFETY: `findings` is non-null and aligned, and the caller lets us write there.
-        unsafe { findings.write(new) };
-        Ok(PSMC_OK)
-    })
-}
-
-/// Frees findings. Null is ignored. No call may be using them.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn psmc_findings_free(findings: *mut psmc_findings) {
-    // SAFETY: the caller gives up a handle from `psmc_findings_new`.
-    unsafe { handle::free(findings) }
-}
-
-/// Copies the defects, in rising order of cell, and sets *count. A `capacity` of psmc_info's `cells`
-/// is always enough, and one that is too small is refused. With null `defects` it only sets *count.
-///
-/// Returns PSMC_OK or PSMC_E_INVALID_ARGUMENT.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn psmc_findings_defects(
-    findings: *const psmc_findings,
-    defects: *mut psmc_defect,
-    capacity: usize,
-    count: *mut usize,
-) -> psmc_status {
-    guard(move || {
-        // SAFETY: the caller passes live findings that are in no other call.
-        let found = unsafe { handle::shared("findings", findings) }?.0.defects();
-        // SAFETY: the caller lends both outputs for the call.
-        unsafe { copy_defects(found, defects, capacity, count) }
-    })
-}
-
-/// # Safety
-/// `count` and, unless it is null, `capacity` entries at `defects` must be writable.
-pub(crate) unsafe fn copy_defects(
-    found: &[Defect],
-    defects: *mut psmc_defect,
-    capacity: usize,
-    count: *mut usize,
-) -> Result<psmc_status> {
-    let needed = if defects.is_null() { 0 } else { found.len() };
-    require!(capacity >= needed, "defects has {capacity} entries; the call needs {needed}");
-    let (defects, output) =
-        (Buffer::array("defects", defects, needed)?, Buffer::array("count", count, 1)?);
-    require_apart!(outputs: [defects, output]; inputs: []);
-    // SAFETY: the caller lends both, and they do not overlap.
-    unsafe {
-        defects.slice_mut().copy_from_slice(cast_slice(&found[..needed]));
-        count.write(found.len());
-    }
-    Ok(PSMC_OK)
-}
-
-/// psmc_is_erased() for a worn word: cells with defects do not count, so they use up none of the
-/// test's margin. `defects` may be null if `defect_count` is 0.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn psmc_is_erased_with_defects(
-    context: *mut psmc_context,
-    stored: *const u8,
+pub unsafe extern "C" fn psmc_controller_read(
+    controller: *mut psmc_controller,
+    radius: u32,
+    held: *const u8,
     stored_bytes: usize,
-    level: u32,
-    defects: *const psmc_defect,
-    defect_count: usize,
-    erased: *mut bool,
+    payload: *mut u8,
+    payload_bytes: usize,
+    access: *mut psmc_access,
 ) -> psmc_status {
     guard(move || {
-        // SAFETY: the caller passes a live context that is in no other call.
-        let context = unsafe { handle::exclusive("context", context) }?;
-        let stored = Buffer::word("stored", stored, stored_bytes, context.stored_bytes)?;
-        let defects = Buffer::array("defects", defects, defect_count)?;
-        let output = Buffer::array("erased", erased, 1)?;
-        require_apart!(outputs: [output]; inputs: [stored, defects]);
-        // SAFETY: the caller lends these buffers for the call.
-        let (stored, defects) = unsafe { (stored.slice(), defects.slice()) };
-        let answer = context.inner.is_erased_with_defects(stored, level, cast_slice(defects))?;
-        // SAFETY: `erased` is not null, and the caller lets us write there.
-        unsafe { erased.write(answer) };
-        Ok(PSMC_OK)
+        // SAFETY: the caller passes a live controller that is in no other call.
+        let controller = &mut unsafe { handle::exclusive("controller", controller) }?.inner;
+        let codec = controller.codec();
+        let held = Buffer::word("held", held, stored_bytes, codec.info().stored_bytes)?;
+        let payload =
+            Buffer::word("payload", payload, payload_bytes, codec.config().payload_bytes)?;
+        // SAFETY: the caller passes null, or a struct that starts with its size.
+        let access = unsafe { access_buffer(access) }?;
+        require_apart!(outputs: [payload, access]; inputs: [held]);
+        // SAFETY: the caller lends these buffers, and no output overlaps another.
+        let (held, payload, access) =
+            unsafe { (held.slice(), payload.slice_mut(), access.slice_mut()) };
+        let result = controller.read(radius, held, payload);
+        deliver_access(result, controller.last_access(), access)
     })
 }

@@ -32,7 +32,11 @@ pub mod access;
 
 pub mod array;
 
+pub mod study;
+
 pub mod controller;
+
+pub mod findings;
 
 pub mod status;
 

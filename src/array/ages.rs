@@ -1,12 +1,15 @@
 //! The cycles that ranges of words went through, at no cost for each word.
 
 use std::collections::HashMap;
-use std::hash::{BuildHasherDefault, DefaultHasher, Hash};
+use std::hash::Hash;
+use std::ops::Range;
+
+use rustc_hash::FxBuildHasher;
 
 use crate::error::{Cause, Result};
+use crate::memory::collected;
 
-/// Its keys are fixed, so it asks the system for no random bytes.
-pub type Table<K, V> = HashMap<K, V, BuildHasherDefault<DefaultHasher>>;
+pub type Table<K, V> = HashMap<K, V, FxBuildHasher>;
 
 pub fn reserve<K: Eq + Hash, V>(table: &mut Table<K, V>, more: usize) -> Result<()> {
     let bytes = 2 * (table.len() + more) * size_of::<(K, V)>();
@@ -17,14 +20,14 @@ pub fn reserve<K: Eq + Hash, V>(table: &mut Table<K, V>, more: usize) -> Result<
 #[derive(Default)]
 pub struct Ages {
     /// By order, and by first word / 2^order.
-    blocks: Table<(u32, u64), u64>,
+    blocks: Table<(u32, u64), f64>,
     /// The orders in use, as a bit set.
     orders: u64,
 }
 
 impl Ages {
     /// Adds to every word of the range, or to none.
-    pub fn add(&mut self, first: u64, end: u64, cycles: u64) -> Result<()> {
+    pub fn add(&mut self, Range { start: first, end }: Range<u64>, cycles: f64) -> Result<()> {
         let blocks = || {
             let mut next = first;
             std::iter::from_fn(move || {
@@ -36,16 +39,31 @@ impl Ages {
         let new = blocks().filter(|block| !self.blocks.contains_key(block)).count();
         reserve(&mut self.blocks, new)?;
         for block in blocks() {
-            let sum = self.blocks.entry(block).or_default();
-            *sum = sum.saturating_add(cycles);
+            *self.blocks.entry(block).or_default() += cycles;
             self.orders |= 1 << block.0;
         }
         Ok(())
     }
 
-    pub fn of(&self, word: u64) -> u64 {
-        let orders = (0..u64::BITS).filter(|order| self.orders >> order & 1 == 1);
-        let sums = orders.filter_map(|order| self.blocks.get(&(order, word >> order)));
-        sums.fold(0, |all, &sum| all.saturating_add(sum))
+    pub fn of(&self, word: u64) -> f64 {
+        let orders = crate::field::ones(self.orders);
+        orders
+            .filter_map(|order| self.blocks.get(&(order as u32, word >> order)))
+            .fold(0.0, |all, sum| all + sum)
+    }
+
+    /// Each block with its sum, in order.
+    pub fn blocks(&self) -> Result<Box<[((u32, u64), f64)]>> {
+        let mut blocks = collected(self.blocks.iter().map(|(&block, &sum)| (block, sum)))?;
+        blocks.sort_unstable_by_key(|&(block, _)| block);
+        Ok(blocks)
+    }
+
+    pub fn set_blocks(&mut self, blocks: &[((u32, u64), f64)]) -> Result<()> {
+        reserve(&mut self.blocks, blocks.len())?;
+        self.blocks.extend(blocks.iter().map(|&(block, sum)| (block, sum.abs())));
+        self.orders =
+            blocks.iter().fold(0, |orders, ((order, _), _)| orders | 1u64.unbounded_shl(*order));
+        Ok(())
     }
 }

@@ -48,6 +48,13 @@ pub struct ArrayConfig {
     pub wear_step: f64,
     /// The chance that a read finds a cell at a neighbouring level.
     pub error_rate: f64,
+    /// Whether every word keeps the codec's own code. Else each write takes the code with the most margin,
+    /// from plain BCH in the same cells down to the codec's.
+    pub fixed_code: bool,
+    /// The writes between two rotations of a word within its cells, or 0 for none.
+    pub rotation: u32,
+    /// The cycles that one change or erase costs, and so the writes that one write stands for.
+    pub acceleration: f64,
 }
 
 impl ArrayConfig {
@@ -62,6 +69,9 @@ impl ArrayConfig {
             variation: 0.25,
             wear_step: 1.0,
             error_rate: 0.0,
+            fixed_code: false,
+            rotation: 0,
+            acceleration: 1.0,
         }
     }
 
@@ -107,16 +117,40 @@ impl ArrayConfig {
         Self { error_rate, ..self }
     }
 
+    /// Sets [`fixed_code`](field@Self::fixed_code).
+    #[must_use]
+    pub const fn fixed_code(self, fixed_code: bool) -> Self {
+        Self { fixed_code, ..self }
+    }
+
+    /// Sets [`rotation`](field@Self::rotation).
+    #[must_use]
+    pub const fn rotation(self, rotation: u32) -> Self {
+        Self { rotation, ..self }
+    }
+
+    /// Sets [`acceleration`](field@Self::acceleration).
+    #[must_use]
+    pub const fn acceleration(self, acceleration: f64) -> Self {
+        Self { acceleration, ..self }
+    }
+
     pub(super) fn check(&self) -> Result<()> {
         let require = |holds: bool, name: &'static str, value: f64, rule: &str| {
             let refusal = || Error::config(name, format!("is {value}; it must be {rule}"));
             if holds && value.is_finite() { Ok(()) } else { Err(refusal()) }
         };
-        let Self { words, endurance, variation, wear_step, error_rate, .. } = *self;
+        let Self { words, endurance, variation, wear_step, error_rate, acceleration, .. } = *self;
         require(words > 0, "words", words as f64, "at least 1")?;
         require(endurance > 0.0, "endurance", endurance, "finite and above 0")?;
         require(variation >= 0.0, "variation", variation, "finite and at least 0")?;
         require(wear_step >= 0.0, "wear_step", wear_step, "finite and at least 0")?;
+        require(
+            (1.0..=1e18).contains(&acceleration),
+            "acceleration",
+            acceleration,
+            "from 1 to 1e18",
+        )?;
         require((0.0..=1.0).contains(&error_rate), "error_rate", error_rate, "from 0 to 1")
     }
 }
@@ -139,6 +173,10 @@ pub struct Access {
     pub erased: bool,
     /// [`changed`](Self::changed), by the level that was asked for.
     pub programmed: [u32; 32],
+    /// The radius of the code that the word is in. A write's margin is this, less [`forced`](Self::forced).
+    pub radius: u32,
+    /// The times that a read sensed the cells.
+    pub senses: u32,
 }
 
 /// Sums over all accesses of an [`Array`](super::Array). Refused calls do not count.

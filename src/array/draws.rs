@@ -5,6 +5,7 @@ pub enum Purpose {
     Endurance,
     Drift,
     Payload,
+    Spread,
 }
 
 /// A stream of SplitMix64 (Steele, Lea and Flood).
@@ -12,11 +13,13 @@ pub struct Draws(u64);
 
 impl Draws {
     /// The stream for one cell of a word, or for one of its accesses.
+    #[inline]
     pub fn new(seed: u64, purpose: Purpose, word: u64, index: u64) -> Self {
         let absorb = |mut draws: Self, key: u64| Self(draws.next() ^ key);
         [purpose as u64, word, index, 0].into_iter().fold(Self(seed), absorb)
     }
 
+    #[inline]
     pub fn next(&mut self) -> u64 {
         self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
         let stir = |bits: u64, shift: u32, factor: u64| (bits ^ bits >> shift).wrapping_mul(factor);
@@ -24,8 +27,13 @@ impl Draws {
     }
 
     /// Above 0, and at most 1.
-    fn uniform(&mut self) -> f64 {
+    #[inline]
+    pub fn uniform(&mut self) -> f64 {
         ((self.next() >> 11) + 1) as f64 / (1u64 << 53) as f64
+    }
+
+    pub fn below(&mut self, count: usize) -> usize {
+        ((u128::from(self.next()) * count as u128) >> 64) as usize
     }
 
     /// Standard normal, by Box and Muller's method.
@@ -40,8 +48,8 @@ impl Draws {
     }
 
     pub fn fill(&mut self, bytes: &mut [u8]) {
-        for chunk in bytes.chunks_mut(8) {
-            chunk.copy_from_slice(&self.next().to_le_bytes()[..chunk.len()]);
-        }
+        let (whole, rest) = bytes.as_chunks_mut();
+        whole.fill_with(|| self.next().to_le_bytes());
+        crate::cpu::bytes::write_le(rest, self.next());
     }
 }

@@ -1,31 +1,48 @@
 //! A wearing memory: a model of the cells, and a controller that sees only what they read back.
 //!
-//! This module uses the codec through its public calls alone.
+//! The cells are [`wear`], [`device`], [`spreads`] and [`sense`]. The controller is [`findings`], [`ladder`]
+//! and [`verify`]. Neither half knows of the other, and [`Array`] joins them.
 
 mod ages;
-mod cells;
-mod compare;
+mod checkpoint;
 mod config;
 mod controller;
+mod counters;
+mod device;
 mod draws;
 mod findings;
+mod ladder;
+mod planes;
+mod ranges;
+mod read;
+mod sense;
+mod spreads;
+mod verify;
+mod wear;
+mod word;
+mod write;
 
 use std::fmt;
 
 pub use config::{Access, ArrayConfig, Medium, Totals, Wear};
 pub use controller::Controller;
 pub use findings::Findings;
+pub use spreads::Spread;
+pub use wear::Loss;
 
+use crate::codec::check_size;
 use crate::error::Cause;
-use crate::memory::{boxed, zeroed};
-use crate::{Codec, Defect, Error, Report, Status};
+use crate::memory::{boxed, reserved, zeroed};
+use crate::{Codec, Defect, Error};
 use ages::{Ages, Table, reserve};
-use cells::{Cells, Model};
-use controller::{lost, outcome};
-use draws::{Draws, Purpose};
+use device::{Device, Model};
+use ladder::Ladder;
+use spreads::Spreads;
+use verify::Verifier;
+use word::{Content, Word};
 
 /// Words of cells that wear out, behind a controller that verifies each write and masks the defects
-/// that it finds.
+/// that it finds. Each write takes the code with the most margin, from plain BCH down to the codec's own.
 ///
 /// What happens to a word depends only on the config and on the calls that named that word. So a
 /// memory can be split among threads, with an array for each. With [`Scheme::None`](crate::Scheme::None)
@@ -46,39 +63,23 @@ use draws::{Draws, Purpose};
 /// # Ok::<(), psmc::Error>(())
 /// ```
 pub struct Array {
-    codec: Codec,
     config: ArrayConfig,
-    controller: Controller,
+    verifier: Verifier,
     /// Boxed, since up to half of the table is empty.
     words: Table<u64, Box<Word>>,
     /// The cycles that a word starts with when it is first touched.
     ages: Ages,
+    spreads: Option<Spreads>,
+    /// The seconds since the array was made.
+    now: f64,
     totals: Totals,
     access: Access,
-    /// Room for two stored words, and for two payloads.
-    stored: [Box<[u8]>; 2],
+    /// Room for two words of planes, a set of cells, two payloads, and with spreads a soft read.
+    held: Box<[u8]>,
+    sensed: Box<[u8]>,
+    set: Box<[u64]>,
     payloads: [Box<[u8]>; 2],
-}
-
-struct Word {
-    cells: Cells,
-    findings: Findings,
-    content: Content,
-    /// Whether the levels have caught up with the last ageing and the last loaded defects.
-    settled: bool,
-    /// These number the random draws. Reads have their own, so that they change no later write.
-    writes: u64,
-    reads: u64,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Content {
-    /// Never written, or erased.
-    Blank,
-    /// A payload, with so many forced errors.
-    Data(u16),
-    /// The last write failed.
-    Lost,
+    llrs: Box<[i8]>,
 }
 
 impl Array {
@@ -88,24 +89,28 @@ impl Array {
     /// If a value of the config is out of its range, or memory runs out.
     pub fn new(codec: &Codec, config: &ArrayConfig) -> Result<Self, Error> {
         config.check()?;
-        let mut controller = Controller::new(codec, config.medium)?;
-        controller.avoids_erased_look = false;
+        let ladder = Ladder::new(codec, config.fixed_code)?;
+        let form = ladder.form;
         Ok(Self {
-            codec: codec.clone(),
             config: *config,
-            controller,
+            verifier: Verifier::new(ladder, config.medium, true)?,
             words: Table::default(),
             ages: Ages::default(),
+            spreads: None,
+            now: 0.0,
             totals: Totals::default(),
             access: Access::default(),
-            stored: [zeroed(codec.stored_bytes())?, zeroed(codec.stored_bytes())?],
+            held: form.word()?,
+            sensed: form.word()?,
+            set: zeroed(form.width())?,
             payloads: [zeroed(codec.payload_bytes())?, zeroed(codec.payload_bytes())?],
+            llrs: Box::default(),
         })
     }
 
-    /// The codec of every word.
+    /// The codec that this array was built from.
     pub fn codec(&self) -> &Codec {
-        &self.codec
+        self.verifier.codec()
     }
 
     /// The config that this array was built from.
@@ -123,114 +128,33 @@ impl Array {
         Totals { touched_words: self.words.len() as u64, ..self.totals }
     }
 
-    /// Stores a payload as [`Controller::write`] does. `None` stands for a random one.
-    ///
-    /// # Errors
-    /// If the word is [`Status::Unmaskable`]. Its reads then fail until it is written or erased.
-    ///
-    /// Also if the array has no such word, the payload does not have exactly the codec's size, a word of
-    /// the erase medium is not erased, or memory runs out. The word then keeps its data.
-    pub fn write(&mut self, word: u64, payload: Option<&[u8]>) -> Result<Report, Error> {
-        self.check(word, payload)?;
-        self.touch(word)?;
-        let model = Model { codec: &self.codec, config: &self.config, word };
-        let state = &mut **self.words.get_mut(&word).expect("it was touched");
-        if self.config.medium == Medium::Erase && state.content != Content::Blank {
-            return Err(Cause::NotErased { word }.into());
-        }
-        let payload = payload.unwrap_or_else(|| {
-            let random = &mut self.payloads[0];
-            Draws::new(self.config.seed, Purpose::Payload, word, state.writes).fill(random);
-            random
-        });
-
-        let [held, before] = &mut self.stored;
-        before.copy_from_slice(state.cells.view(&self.codec));
-        if !state.settled {
-            state.cells.settle(model)?;
-        }
-        held.copy_from_slice(state.cells.view(&self.codec));
-        let (cells, known) = (&mut state.cells, state.findings.defects().len() as u64);
-        let program = &mut |wanted: &[u8], held: &mut [u8]| cells.program(model, wanted, held);
-        let result = self.controller.write_with(payload, &mut state.findings, held, program);
-        self.totals.defects = self.totals.defects - known + state.findings.defects().len() as u64;
-        let Some(report) = outcome(&result) else {
-            state.cells.stored(&self.codec).copy_from_slice(before);
-            return result;
-        };
-
-        state.content =
-            if result.is_ok() { Content::Data(report.cells() as u16) } else { Content::Lost };
-        (state.settled, state.writes) = (true, state.writes + 1);
-        self.access = self.controller.access;
-        let totals = &mut self.totals;
-        totals.writes += 1;
-        totals.degraded_writes += u64::from(report.status() == Status::Degraded);
-        totals.failed_writes += u64::from(result.is_err());
-        totals.passes += u64::from(self.access.passes);
-        totals.changed += u64::from(self.access.changed);
-        totals.forced += u64::from(self.access.forced);
-        result.map_err(|_| lost(report.status(), report.cells(), word))
+    /// The seconds that the array has been [advanced](Self::advance) by.
+    pub fn seconds(&self) -> f64 {
+        self.now
     }
 
-    /// Reads a word, with new drift each time. With `None`, the payload is dropped.
-    ///
-    /// An erased word reads as bytes of 0xff, and a rewritable one that was never written as zeros.
-    /// A read never succeeds with wrong data: where drift past the radius misleads the decoder, the
-    /// read fails, and counts in [`Totals::miscorrected_reads`].
+    /// Makes errors depend on each cell's level, wear and age. The rows may come in any order, and must have
+    /// every level at every pair of their cycles and seconds. With no rows, the array has no spreads.
     ///
     /// # Errors
-    /// If the array has no such word, the payload does not have exactly the codec's size, or the word is
-    /// [`Status::Uncorrectable`].
-    pub fn read(&mut self, word: u64, payload: Option<&mut [u8]>) -> Result<Report, Error> {
-        self.check(word, payload.as_deref())?;
-        let [dropped, truth] = &mut self.payloads;
-        let payload = payload.unwrap_or(dropped);
-        let state = self.words.get_mut(&word).map(|state| &mut **state);
-        let defects = state.as_ref().map_or(0, |state| state.findings.defects().len() as u32);
-        self.access = Access { defects, ..Access::default() };
-        self.totals.reads += 1;
-        let Some(state) = state.filter(|state| state.content != Content::Blank) else {
-            self.access.erased = self.config.medium == Medium::Erase;
-            payload.fill(if self.access.erased { 0xff } else { 0 });
-            return Ok(Report::default());
-        };
-
-        let (context, sensed) = (&mut self.controller.context, &mut self.stored[0]);
-        let stored = state.cells.view(&self.codec);
-        sensed.copy_from_slice(stored);
-        let model = Model { codec: &self.codec, config: &self.config, word };
-        let drifted = model.drift(state.reads, sensed)?;
-        state.reads += 1;
-        if let (Ok(report), Content::Data(forced)) =
-            (context.decode(sensed, payload), state.content)
-        {
-            if u32::from(forced) + drifted <= self.codec.info().radius
-                || context.decode(stored, truth).is_ok() && **truth == *payload
-            {
-                self.access.corrected = report.cells();
-                self.totals.corrected += u64::from(report.cells());
-                return Ok(report);
-            }
-            self.totals.miscorrected_reads += 1;
-        }
-        self.totals.failed_reads += 1;
-        Err(lost(Status::Uncorrectable, 0, word))
+    /// If a row is out of range or repeated, the grid has a hole, or means do not rise with the level:
+    /// see [`Error::row`]. Also if memory runs out. The array then keeps the spreads that it had.
+    pub fn set_spreads(&mut self, rows: &[Spread]) -> Result<(), Error> {
+        let levels = self.codec().config().levels as usize;
+        let spreads = (!rows.is_empty()).then(|| Spreads::new(rows, levels)).transpose()?;
+        (self.llrs, self.spreads) = (zeroed(self.codec().llr_count())?, spreads);
+        Ok(())
     }
 
-    /// Erases `count` words from `first` on, which is one cycle for each of their cells.
+    /// Lets time pass for every word. Only [spreads](Self::set_spreads) depend on it.
     ///
     /// # Errors
-    /// If the medium is not [`Medium::Erase`], the array lacks one of the words, or memory runs out.
-    pub fn erase(&mut self, first: u64, count: u64) -> Result<(), Error> {
-        if self.config.medium != Medium::Erase {
-            return Err(Cause::NoErase.into());
+    /// If `seconds` is negative, or it or the array's time is not finite.
+    pub fn advance(&mut self, seconds: f64) -> Result<(), Error> {
+        if seconds < 0.0 || !(self.now + seconds).is_finite() {
+            return Err(Cause::Seconds { bits: seconds.to_bits() }.into());
         }
-        self.wear(first, count, 1, |state, model| {
-            (state.content, state.settled) = (Content::Blank, true);
-            state.cells.erase(model)
-        })?;
-        self.totals.erases = self.totals.erases.saturating_add(count);
+        self.now += seconds;
         Ok(())
     }
 
@@ -241,9 +165,8 @@ impl Array {
     /// # Errors
     /// If the array lacks one of the words, or memory runs out.
     pub fn age(&mut self, first: u64, count: u64, cycles: u64) -> Result<(), Error> {
-        self.wear(first, count, cycles, |state, model| {
-            state.cells.age(model, cycles);
-            state.settled &= cycles == 0;
+        self.wear(first, count, cycles as f64, |state, _| {
+            state.device.age(cycles as f64);
             Ok(())
         })
     }
@@ -257,29 +180,26 @@ impl Array {
     /// If the array has no such word, a defect is invalid, or memory runs out.
     pub fn load_defects(&mut self, word: u64, defects: &[Defect]) -> Result<(), Error> {
         self.check(word, None)?;
-        // Asked only because it refuses an invalid list.
-        self.controller.context.is_guaranteed(defects)?;
+        let defects = findings::merged(self.codec(), defects)?;
         if defects.is_empty() && !self.words.contains_key(&word) {
             return Ok(());
         }
-        let defects = findings::merged(defects)?;
-        self.touch(word)?;
-        let state = &mut **self.words.get_mut(&word).expect("it was touched");
-        state.cells.give(Model { codec: &self.codec, config: &self.config, word }, defects)?;
-        state.settled = false;
-        Ok(())
+        let model = Model { config: &self.config, form: &self.verifier.ladder.form, word };
+        touch(&mut self.words, &self.ages, model)?.device.give(defects)
     }
 
     /// Copies the levels that a word's last write or erase left, without drift, in the config's layout.
-    /// A word that was never written has zeros.
+    /// A word that was never written has zeros. They are a word of the array's codec only with
+    /// [`fixed_code`](field@ArrayConfig::fixed_code) and no rotation.
     ///
     /// # Errors
     /// If the array has no such word, or `stored` does not have exactly the codec's size.
     pub fn cells(&self, word: u64, stored: &mut [u8]) -> Result<(), Error> {
         self.check(word, None)?;
-        check_size("stored", stored, self.codec.stored_bytes())?;
+        check_size("stored", stored.len(), self.codec().stored_bytes())?;
+        let form = &self.verifier.ladder.form;
         match self.words.get(&word) {
-            Some(state) => stored.copy_from_slice(state.cells.view(&self.codec)),
+            Some(state) => form.store(state.device.levels(form), stored),
             None => stored.fill(0),
         }
         Ok(())
@@ -294,23 +214,33 @@ impl Array {
         Ok(self.words.get(&word).map_or(&[], |state| state.findings.defects()))
     }
 
+    #[inline]
     fn check(&self, word: u64, payload: Option<&[u8]>) -> Result<(), Error> {
         if word >= self.config.words {
             return Err(Cause::Word { word, words: self.config.words }.into());
         }
-        payload.map_or(Ok(()), |payload| check_size("payload", payload, self.codec.payload_bytes()))
+        payload
+            .map_or(Ok(()), |payload| check_size("payload", payload.len(), self.payloads[0].len()))
     }
 
-    fn touch(&mut self, word: u64) -> Result<(), Error> {
-        if !self.words.contains_key(&word) {
-            let model = Model { codec: &self.codec, config: &self.config, word };
-            let cells = Cells::new(model, self.ages.of(word))?;
-            reserve(&mut self.words, 1)?;
-            let (findings, content) = (Findings::default(), Content::Blank);
-            let state = Word { cells, findings, content, settled: false, writes: 0, reads: 0 };
-            self.words.insert(word, boxed(state)?);
+    #[inline]
+    fn range(&self, first: u64, count: u64) -> Result<std::ops::Range<u64>, Error> {
+        let words = self.config.words;
+        let end = first.checked_add(count).filter(|&end| end <= words);
+        Ok(first..end.ok_or(Cause::Words { first, count, words })?)
+    }
+
+    /// The words of a range that cost memory, in rising order.
+    fn touched_within(&self, first: u64, count: u64) -> Result<Vec<u64>, Error> {
+        let range = self.range(first, count)?;
+        let mut touched = reserved(count.min(self.words.len() as u64) as usize)?;
+        if count <= self.words.len() as u64 {
+            touched.extend(range.filter(|word| self.words.contains_key(word)));
+        } else {
+            touched.extend(self.words.keys().filter(|word| range.contains(word)));
+            touched.sort_unstable();
         }
-        Ok(())
+        Ok(touched)
     }
 
     /// Notes `cycles` for the untouched words of a range, and calls `each` for the others.
@@ -318,34 +248,52 @@ impl Array {
         &mut self,
         first: u64,
         count: u64,
-        cycles: u64,
+        cycles: f64,
         mut each: impl FnMut(&mut Word, Model) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let words = self.config.words;
-        let end = first.checked_add(count).filter(|&end| end <= words);
-        let end = end.ok_or(Cause::Words { first, count, words })?;
-        self.ages.add(first, end, cycles)?;
-        let model = |word| Model { codec: &self.codec, config: &self.config, word };
-        if count <= self.words.len() as u64 {
-            (first..end).try_for_each(|word| {
-                self.words.get_mut(&word).map_or(Ok(()), |state| each(&mut **state, model(word)))
+        let (mut range, is_short) = (self.range(first, count)?, count <= self.words.len() as u64);
+        if !is_short || !range.clone().all(|word| self.words.contains_key(&word)) {
+            self.ages.add(range.clone(), cycles)?;
+        }
+        let model = |word| Model { config: &self.config, form: &self.verifier.ladder.form, word };
+        if is_short {
+            range.try_for_each(|word| {
+                self.words.get_mut(&word).map_or(Ok(()), |state| each(state, model(word)))
             })
         } else {
-            let mut touched = self.words.iter_mut().filter(|(word, _)| (first..end).contains(word));
-            touched.try_for_each(|(&word, state)| each(&mut **state, model(word)))
+            let mut touched = self.words.iter_mut().filter(|(word, _)| range.contains(word));
+            touched.try_for_each(|(&word, state)| each(state, model(word)))
         }
     }
+}
+
+/// The state of a word, which is made when it is first needed.
+#[inline]
+fn touch<'a>(
+    words: &'a mut Table<u64, Box<Word>>,
+    ages: &Ages,
+    model: Model,
+) -> Result<&'a mut Word, Error> {
+    if !words.contains_key(&model.word) {
+        let (device, findings) = (Device::new(model, ages.of(model.word))?, Findings::default());
+        let state = Word {
+            device,
+            findings,
+            content: Content::Blank,
+            writes: 0,
+            reads: 0,
+            written_at: 0.0,
+        };
+        reserve(words, 1)?;
+        words.insert(model.word, boxed(state)?);
+    }
+    Ok(words.get_mut(&model.word).expect("it was inserted"))
 }
 
 impl fmt::Debug for Array {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut fields = f.debug_struct("Array");
-        fields.field("codec", &self.codec).field("config", &self.config);
+        fields.field("codec", self.codec()).field("config", &self.config);
         fields.field("totals", &self.totals()).finish()
     }
-}
-
-fn check_size(buffer: &'static str, bytes: &[u8], needed: usize) -> Result<(), Error> {
-    let given = bytes.len();
-    if given == needed { Ok(()) } else { Err(Cause::Size { buffer, given, needed }.into()) }
 }

@@ -8,7 +8,7 @@ use crate::Old;
 use crate::cell::Worn;
 use crate::field::ones;
 use crate::mask::Preparation;
-use crate::word::Run;
+use crate::word::{Run, Tables, WordCode};
 use crate::words::{Words, WordsMut};
 
 impl Worker {
@@ -57,47 +57,56 @@ impl Worker {
                 (0..count).for_each(|i| converter.store(cpu, staged.get(i), stored.get(i)));
             }
             for i in ones(lost) {
-                self.spoil(stored.get(i), run, first + i);
+                let worn = match run.map(first + i) {
+                    Some(map) => &map.worn,
+                    None => self.worn.merge(run.defects.of(first + i)),
+                };
+                spoil(&self.tables, &mut *self.code, worn, stored.get(i), &mut self.new);
             }
             first += count;
         }
     }
+}
 
-    /// Changes a lost word until a read refuses it, as far as the code and the cells allow that. It could
-    /// else lie near another codeword, and read as other data.
-    ///
-    /// It tries each level of each cell, from the check cells at the end on. A second round keeps its changes.
-    #[cold]
-    fn spoil(&mut self, stored: &mut [u8], run: &Run, word: usize) {
-        let Self { tables, code, worn, new, .. } = self;
-        let worn = run.map(word).map_or_else(|| worn.merge(run.defects.of(word)), |map| &map.worn);
-        let can_refuse = code.can_refuse();
-        let mut is_refused = |stored: &[u8]| {
-            let (input, output) =
-                (Words::one(stored), WordsMut::one(&mut new[..tables.payload_bytes()]));
-            let run = &mut Run { count: 1, input, output, ..Run::default() };
-            code.read(run);
-            run.summary.result().is_err()
-        };
-        if !can_refuse || is_refused(stored) {
-            return;
-        }
-        let top = tables.plan.config.levels as u8 - 1;
-        for keeps_changes in [false, true] {
-            for cell in (0..tables.plan.cells.count).rev() {
-                let at = worn.binary_search_by_key(&cell, |worn| worn.cell.into());
-                let range = at.map_or(Worn { cell: 0, min: 0, max: top }, |at| worn[at]);
-                let place = tables.converter.place(cell);
-                let was = place.level(stored);
-                for level in (range.min..=range.max).filter(|&level| level != was) {
-                    place.set(stored, level);
-                    if is_refused(stored) {
-                        return;
-                    }
+/// Changes a lost word until a read refuses it, as far as the code and the cells allow that. It could
+/// else lie near another codeword, and read as other data.
+///
+/// It tries each level of each cell, from the check cells at the end on. A second round keeps its changes.
+/// `worn` rises by cell, and `room` holds a payload.
+#[cold]
+pub fn spoil(
+    tables: &Tables,
+    code: &mut dyn WordCode,
+    worn: &[Worn],
+    stored: &mut [u8],
+    room: &mut [u8],
+) {
+    let can_refuse = code.can_refuse();
+    let mut is_refused = |stored: &[u8]| {
+        let (input, output) =
+            (Words::one(stored), WordsMut::one(&mut room[..tables.payload_bytes()]));
+        let run = &mut Run { count: 1, input, output, ..Run::default() };
+        code.read(run);
+        run.summary.result().is_err()
+    };
+    if !can_refuse || is_refused(stored) {
+        return;
+    }
+    let top = tables.plan.config.levels as u8 - 1;
+    for keeps_changes in [false, true] {
+        for cell in (0..tables.plan.cells.count).rev() {
+            let at = worn.binary_search_by_key(&cell, |worn| worn.cell.into());
+            let range = at.map_or(Worn { cell: 0, min: 0, max: top }, |at| worn[at]);
+            let place = tables.converter.place(cell);
+            let was = place.level(stored);
+            for level in (range.min..=range.max).filter(|&level| level != was) {
+                place.set(stored, level);
+                if is_refused(stored) {
+                    return;
                 }
-                if !keeps_changes {
-                    place.set(stored, was);
-                }
+            }
+            if !keeps_changes {
+                place.set(stored, was);
             }
         }
     }

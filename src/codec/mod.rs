@@ -6,6 +6,7 @@ mod batch;
 mod chase;
 mod context;
 mod decisions;
+mod draft;
 mod encode;
 mod erasures;
 mod pool;
@@ -15,13 +16,14 @@ mod threads;
 mod worker;
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub use batch::{Batch, check_size};
 pub use context::{Context, Options};
+pub use draft::Drafter;
 pub use worker::Job;
 
-use crate::cell::{Place, WornCells};
+use crate::cell::{Place, Worn, WornCells};
 use crate::cpu::Cpu;
 use crate::error::Cause;
 use crate::format::Plan;
@@ -30,11 +32,17 @@ use crate::word::{Probe, Tables};
 use crate::{Backend, BchConfig, Config, Defect, DefectMap, Error, Info, Status};
 use batch::check_level;
 
+/// The most codes that a ladder has beside the user's own.
+pub const MOST_RUNGS: usize = 8;
+
 /// A code with its tables. It is immutable: clone it cheaply, and share it among any threads.
 ///
 /// The work is done by a [`Context`].
 #[derive(Clone)]
-pub struct Codec(Arc<Tables>);
+pub struct Codec(Arc<Tables>, Arc<Rungs>);
+
+/// The other codes of a codec's ladder, as far as they are built. All its controllers share them.
+type Rungs = [OnceLock<Codec>; MOST_RUNGS];
 
 impl Codec {
     /// Plans the code for `config` and builds its tables.
@@ -49,7 +57,7 @@ impl Codec {
     #[doc(hidden)]
     pub fn built_on(backend: Backend, config: &Config) -> Result<Self, Error> {
         let builder = Cpu::new(backend).ok_or(Cause::Backend(backend))?;
-        Ok(Self(Arc::new(Tables::new(builder, Plan::new(config)?)?)))
+        Ok(Self(Arc::new(Tables::new(builder, Plan::new(config)?)?), Arc::default()))
     }
 
     /// Builds a codec for words that another controller writes or reads.
@@ -70,7 +78,7 @@ impl Codec {
     /// If a parameter is out of range, the polynomial is not primitive, the field is too small for the
     /// word, or memory runs out.
     pub fn new_bch(config: &BchConfig) -> Result<Self, Error> {
-        Ok(Self(Arc::new(Tables::new(Cpu::fastest(), Plan::foreign(config)?)?)))
+        Ok(Self(Arc::new(Tables::new(Cpu::fastest(), Plan::foreign(config)?)?), Arc::default()))
     }
 
     /// For a codec from [`Codec::new_bch`], its parameters, with the field and the polynomial named.
@@ -177,6 +185,30 @@ impl Codec {
     pub fn context(&self) -> Result<Context, Error> {
         Context::new(self, &Options::new())
     }
+
+    /// The codec of one rung of the ladder, whose config is always the same.
+    pub(crate) fn rung(&self, rung: usize, config: &Config) -> Result<Self, Error> {
+        if let Some(built) = self.1[rung].get() {
+            return Ok(built.clone());
+        }
+        let built = Self::built_on(self.0.builder.backend(), config)?;
+        Ok(self.1[rung].get_or_init(|| built).clone())
+    }
+
+    pub(crate) fn builder(&self) -> Cpu {
+        self.0.builder
+    }
+
+    pub(crate) fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
+    /// Checks the defects, and gives one range for each worn cell, in rising order.
+    pub(crate) fn worn_cells(&self, defects: &[Defect]) -> Result<Box<[Worn]>, Error> {
+        let mut cells = WornCells::new(self.0.plan.cells)?;
+        cells.check(defects, 0)?;
+        collected(cells.merge(defects).iter().copied())
+    }
 }
 
 impl DefectMap {
@@ -185,9 +217,7 @@ impl DefectMap {
     /// # Errors
     /// If a defect is invalid, or memory runs out.
     pub fn new(codec: &Codec, defects: &[Defect]) -> Result<Self, Error> {
-        let mut cells = WornCells::new(codec.0.plan.cells)?;
-        cells.check(defects, 0)?;
-        let worn = collected(cells.merge(defects).iter().copied())?;
+        let worn = codec.worn_cells(defects)?;
         Ok(Self { tables: codec.0.clone(), prepared: codec.0.prepare(&worn)?, worn })
     }
 }

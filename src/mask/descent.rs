@@ -1,21 +1,20 @@
 //! Moves a masked word to one nearby that changes fewer of the cells that the old word holds.
 //!
-//! A *move* is a mask. The descent takes each in turn, and adds it if that lowers the changed cells and
-//! leaves every worn cell in its range.
+//! A *move* is a mask. The descent takes each once, and adds it if that lowers the changed cells and leaves
+//! every worn cell in its range. A second round would spare under 1% more cells.
 
-use super::images::{Images, add_to_image, distance, image_limbs, store_sum, weight};
+use super::images::{Images, add_to_image, distance, image_index, image_limbs, store_sum, weight};
 use super::pipeline::Problem;
 use super::{Frame, Space};
 use crate::cell::{Cells, Worn};
-use crate::cpu::{Cpu, bitwise_kernel, with_const};
+use crate::cpu::{Cpu, Simd, bitwise_kernel, with_const};
 use crate::error::Result;
 use crate::field::ones_in;
 use crate::memory::{reserved, zeroed};
 
-/// The turns that each move gets at most. A third would spare under 1% more cells.
-const ROUNDS: usize = 2;
-
-/// A map keeps the images of its sums of generators up to this size. Further ones gain little.
+/// A map keeps the images of its shortest sums of generators, up to this number and this size. All of them
+/// would spare 1% more cells in a line, and make its map half as large again.
+const MOST_SUMS: usize = 24;
 const MOST_SUM_BYTES: usize = 16 << 10;
 
 /// The moves of a space, or those that keep the pins of a certified map.
@@ -47,7 +46,7 @@ impl Moves {
         generators.extend(singles.iter().flat_map(|(_, name)| ones_in(name)).map(|row| row as u16));
         generators.sort_unstable_by(|a, b| b.cmp(a));
 
-        let kept = sums.len().min(MOST_SUM_BYTES / (8 * image_limbs(space.cells)));
+        let kept = sums.len().min(MOST_SUMS).min(MOST_SUM_BYTES / (8 * image_limbs(space.cells)));
         let mut images = Images::new(space.cells, kept)?;
         for (i, (_, name)) in sums[..kept].iter().enumerate() {
             space.images.add_to(name, images.get_mut(i));
@@ -91,27 +90,23 @@ impl Descent {
         if count == 0 {
             return;
         }
-        with_const!(space.cells.bits, [1, 2, 3, 4, 5], |MU| bitwise_kernel!(cpu, |_simd| {
+        with_const!(space.cells.bits, [1, 2, 3, 4, 5], |MU| bitwise_kernel!(cpu, |simd| {
             let cells = Cells { bits: MU, ..space.cells };
-            let before = self.load::<MU>(cells, old, word);
+            let before = self.load::<_, MU>(simd, cells, old, word);
             // A move changes more cells than it spares unless half of its own are changed already.
             if 2 * before <= moves.lightest {
                 return;
             }
-            let (mut changed, mut index, mut left) = (before, 0usize, count);
-            for _ in 0..ROUNDS * count {
+            let mut changed = before;
+            for index in 0..count {
                 let image = match index.checked_sub(sums) {
                     None => moves.sums.get(index),
                     Some(i) => space.images.get(moves.generators[i].into()),
                 };
-                let then = distance::<MU>(&self.difference, image);
-                if then < changed && worn.iter().all(|&worn| self.holds::<MU>(worn, image)) {
+                let then = distance::<_, MU>(simd, &self.difference, image);
+                if then < changed && worn.iter().all(|&worn| self.holds(cells, worn, image)) {
                     self.difference.iter_mut().zip(image).for_each(|(to, from)| *to ^= from);
-                    (changed, left) = (then, count);
-                }
-                (index, left) = (if index + 1 == count { 0 } else { index + 1 }, left - 1);
-                if left == 0 {
-                    break;
+                    changed = then;
                 }
             }
             if changed < before {
@@ -122,22 +117,30 @@ impl Descent {
 
     /// Fills both images, and returns the changed cells.
     #[inline(always)]
-    fn load<const MU: usize>(&mut self, cells: Cells, old: &[u8], word: &[u8]) -> usize {
+    fn load<S: Simd, const MU: usize>(
+        &mut self,
+        simd: S,
+        cells: Cells,
+        old: &[u8],
+        word: &[u8],
+    ) -> usize {
         self.old.fill(0);
         self.difference.fill(0);
         add_to_image(cells, old, &mut self.old);
         add_to_image(cells, word, &mut self.difference);
-        let changed = distance::<MU>(&self.old, &self.difference);
+        let changed = distance::<_, MU>(simd, &self.old, &self.difference);
         self.difference.iter_mut().zip(&self.old).for_each(|(to, from)| *to ^= from);
         changed
     }
 
     /// Whether a cell is in its range after a move.
     #[inline(always)]
-    fn holds<const MU: usize>(&self, worn: Worn, image: &[u64]) -> bool {
-        let (first, shift) = (usize::from(worn.cell) / 64 * MU, (worn.cell % 64) ^ 7);
+    fn holds(&self, cells: Cells, worn: Worn, image: &[u64]) -> bool {
+        let (limb, shift) = (usize::from(worn.cell) / 64, (worn.cell % 64) ^ 7);
         let bit = |at: usize| ((self.old[at] ^ self.difference[at] ^ image[at]) >> shift & 1) as u8;
-        worn.holds((first..first + MU).rev().fold(0, |level, at| 2 * level + bit(at)))
+        worn.holds(
+            (0..cells.bits).rev().fold(0, |level, p| 2 * level + bit(image_index(cells, limb, p))),
+        )
     }
 
     /// Of some frame words, the one that changes the fewest cells once the word is forced.

@@ -21,6 +21,9 @@ use crate::memory::zeroed;
 /// The steps that one write may take. A candidate is one.
 const BUDGET: usize = 8192;
 
+/// Those of a hurried write. They halve the cost of a line's life in an array.
+const FEW_STEPS: usize = 64;
+
 /// The steps that a failed solve counts as. After so many candidates without a solve, one more
 /// endangered cell is thought worth a try.
 const SOLVE_STEPS: usize = 16;
@@ -76,7 +79,8 @@ impl Explorer {
         let pivots: usize = map.pivots.iter().map(|limb| limb.count_ones() as usize).sum();
         let (mut steps, mut since_solve, mut excess, mut fewest) = (0, 0, 1, usize::MAX);
         let mut flips = Combinations { chosen: [0; MOST_FLIPS], len: 0, of: map.flips.len() };
-        let mut budget = BUDGET;
+        let most_steps = if map.is_hurried { FEW_STEPS } else { BUDGET };
+        let mut budget = most_steps;
         self.candidate[..stride].copy_from_slice(&self.state[..stride]);
         loop {
             let (endangered, wrong) = self.assess::<MU>(map);
@@ -92,7 +96,7 @@ impl Explorer {
             };
             if left < fewest {
                 let will_do = map.has_all_hard_pins && (NEARLY_NONE + 1..=traded).contains(&wrong);
-                (fewest, budget) = (left, if will_do { STEPS_WITHIN_PROMISE } else { BUDGET });
+                (fewest, budget) = (left, if will_do { STEPS_WITHIN_PROMISE } else { most_steps });
                 self.best[..stride].copy_from_slice(&self.candidate[..stride]);
             }
             (steps, since_solve) = (steps + 1, since_solve + 1);

@@ -1,9 +1,10 @@
 //! Words as limbs in which changed cells are quick to count, and the masks' generators in that form.
 //!
-//! An *image* has each plane of 64 cells, then each plane of the next 64. The cells in which two words
-//! differ are those where any plane of their sum is set.
+//! An *image* has a block of each plane for 256 cells, then those for the next 256. The last cells follow in
+//! the same way, 64 at a time. Two words differ in the cells where any plane of their sum is set.
 
 use crate::cell::Cells;
+use crate::cpu::Simd;
 use crate::cpu::bytes::{read_le, write_le};
 use crate::error::Result;
 use crate::field::ones_in;
@@ -18,18 +19,30 @@ pub fn image_limbs(cells: Cells) -> usize {
     cells.bits * cells.count.div_ceil(64)
 }
 
+/// Where an image has this limb of a plane.
+#[inline(always)]
+pub fn image_index(cells: Cells, limb: usize, p: usize) -> usize {
+    if limb / 4 < cells.count.div_ceil(64) / 4 {
+        (limb / 4 * cells.bits + p) * 4 + limb % 4
+    } else {
+        limb * cells.bits + p
+    }
+}
+
 /// Adds the first planes of a word to an image.
 #[inline(always)]
 pub fn add_to_image(cells: Cells, planes: &[u8], image: &mut [u64]) {
     let len = cells.plane_bytes();
     for p in 0..cells.bits {
         let Some(plane) = planes.get(p * len..(p + 1) * len) else { return };
-        let (whole, rest) = plane.as_chunks();
+        let (whole, rest) = plane.as_chunks::<32>();
         for (i, &bytes) in whole.iter().enumerate() {
-            image[i * cells.bits + p] ^= u64::from_le_bytes(bytes);
+            let block = &mut image.as_chunks_mut::<4>().0[i * cells.bits + p];
+            let limbs: [u64; 4] = bytemuck::cast(bytes);
+            (0..4).for_each(|k| block[k] ^= limbs[k]);
         }
-        if !rest.is_empty() {
-            image[whole.len() * cells.bits + p] ^= read_le(rest);
+        for (limb, bytes) in (4 * whole.len()..).zip(rest.chunks(8)) {
+            image[image_index(cells, limb, p)] ^= read_le(bytes);
         }
     }
 }
@@ -39,27 +52,47 @@ pub fn add_to_image(cells: Cells, planes: &[u8], image: &mut [u64]) {
 pub fn store_sum(cells: Cells, a: &[u64], b: &[u64], word: &mut [u8]) {
     let len = cells.plane_bytes();
     for p in 0..cells.bits {
-        let sum = |i: usize| a[i * cells.bits + p] ^ b[i * cells.bits + p];
-        let (whole, rest) = word[p * len..][..len].as_chunks_mut();
-        whole.iter_mut().enumerate().for_each(|(i, bytes)| *bytes = sum(i).to_le_bytes());
-        if !rest.is_empty() {
-            write_le(rest, sum(len / 8));
+        let (whole, rest) = word[p * len..][..len].as_chunks_mut::<32>();
+        for (i, bytes) in whole.iter_mut().enumerate() {
+            let [a, b] = [a, b].map(|image| image.as_chunks::<4>().0[i * cells.bits + p]);
+            *bytes = bytemuck::cast([0, 1, 2, 3].map(|k| a[k] ^ b[k]));
+        }
+        for (limb, bytes) in (4 * whole.len()..).zip(rest.chunks_mut(8)) {
+            let at = image_index(cells, limb, p);
+            write_le(bytes, a[at] ^ b[at]);
         }
     }
 }
 
 /// The cells in which two images differ.
 #[inline(always)]
-pub fn distance<const MU: usize>(a: &[u64], b: &[u64]) -> usize {
-    let differ = |(a, b): (&[u64; MU], &[u64; MU])| (0..MU).fold(0, |any, p| any | (a[p] ^ b[p]));
-    a.as_chunks().0.iter().zip(b.as_chunks().0).map(|pair| differ(pair).count_ones() as usize).sum()
+pub fn distance<S: Simd, const MU: usize>(simd: S, a: &[u64], b: &[u64]) -> usize {
+    let b = &b[..a.len()];
+    let [blocks_a, blocks_b] = [a, b].map(|image| image.as_chunks::<4>().0.as_chunks::<MU>().0);
+    let mut counts = simd.zero();
+    for (a, b) in blocks_a.iter().zip(blocks_b) {
+        let mut differ = simd.zero();
+        for p in 0..MU {
+            differ = simd.or(differ, simd.xor(bytemuck::cast(a[p]), bytemuck::cast(b[p])));
+        }
+        let ([sums, limbs], mut next) =
+            (bytemuck::cast::<_, [[u64; 4]; 2]>([counts, differ]), [0; 4]);
+        (0..4).for_each(|k| next[k] = sums[k] + u64::from(limbs[k].count_ones()));
+        counts = simd.pin(bytemuck::cast(next));
+    }
+    let [rest_a, rest_b] = [a, b].map(|image| image[4 * MU * blocks_a.len()..].as_chunks::<MU>().0);
+    let mut count = simd.block(counts).0.iter().sum::<u64>() as usize;
+    for (a, b) in rest_a.iter().zip(rest_b).take(3) {
+        count += (0..MU).fold(0, |any, p| any | (a[p] ^ b[p])).count_ones() as usize;
+    }
+    count
 }
 
 /// The cells that are not zero in an image.
 #[inline(always)]
 pub fn weight(cells: Cells, image: &[u64]) -> usize {
-    let any = |planes: &[u64]| planes.iter().fold(0, |any, limb| any | limb).count_ones() as usize;
-    image.chunks_exact(cells.bits).map(any).sum()
+    let any = |limb| (0..cells.bits).fold(0, |any, p| any | image[image_index(cells, limb, p)]);
+    (0..cells.count.div_ceil(64)).map(|limb| any(limb).count_ones() as usize).sum()
 }
 
 /// A list of images.

@@ -42,6 +42,16 @@ impl Budget {
     }
 }
 
+impl Preparation {
+    /// For a caller that has a code with more masks to turn to: the search gives up early.
+    pub fn hurried(mut self) -> Self {
+        if let Self::Uncertified(map) = &mut self {
+            map.is_hurried = true;
+        }
+        self
+    }
+}
+
 /// One thread's room for masking.
 pub struct Search {
     /// The words whose mask each [`Stage`] has found.
@@ -118,8 +128,9 @@ impl Search {
         prepared: &Preparation,
         old: &[u8],
     ) -> Option<usize> {
+        let is_hurried = matches!(prepared, Preparation::Uncertified(map) if map.is_hurried);
         // Forced cells can hide the mask of the old word, and this may be its payload once more.
-        if !(worn.is_empty() || prepared.is_certified() || code.is_written(old)) {
+        if !(worn.is_empty() || is_hurried || prepared.is_certified() || code.is_written(old)) {
             let mut afresh = std::mem::take(&mut self.spare_word);
             afresh.copy_from_slice(word);
             let forced = self.mask(space, code, &mut afresh, worn, prepared, None);
@@ -132,11 +143,14 @@ impl Search {
         code.shown_mask(old, &mut self.shown);
         space.add(self.cpu, code, &self.shown, word);
         let choice = self.choose(space, code, &Problem { word, worn, prepared, old: Some(old) });
-        if choice.forced > 0 {
+        if choice.forced > 0 && !is_hurried {
             space.add(self.cpu, code, &self.shown, word);
             return None;
         }
         space.add(self.cpu, code, &self.best, word);
+        if choice.forced > 0 {
+            return Some(space.cells.force(word, worn));
+        }
         // The moves of a certified map keep its pins, so once those are set no move needs a check.
         let unsafe_cells = if choice.stage == Stage::Certified { &[] } else { worn };
         let moves =

@@ -1,7 +1,7 @@
 //! The calls for users who keep their own cells, against a device of the test's own.
 
 use fastrand::Rng;
-use psmc::{Codec, Controller, Defect, Error, Findings, Layout, Medium, Report, Scheme, Status};
+use psmc::{Access, Codec, Controller, Defect, Error, Findings, Layout, Medium, Report};
 
 use crate::*;
 
@@ -15,6 +15,8 @@ struct Device {
     /// The chance that a pulse leaves its cell one level too low, and one too high.
     misses: [f64; 2],
     rng: Rng,
+    /// Of the last write.
+    access: Access,
 }
 
 impl Device {
@@ -28,6 +30,7 @@ impl Device {
             ranges: vec![(0, 3); count],
             misses: [0.0; 2],
             rng: Rng::with_seed(seed),
+            access: Access::default(),
         }
     }
 
@@ -37,11 +40,8 @@ impl Device {
         for (cell, &(min, max)) in self.cells.iter_mut().zip(&self.ranges) {
             *cell = if flash { min } else { (*cell).clamp(min, max) };
         }
-        let report = self.controller.write(
-            payload,
-            &mut self.findings,
-            &mut self.cells,
-            |wanted, held| {
+        let report =
+            self.controller.write(payload, &mut self.findings, &mut self.cells, |wanted, held| {
                 for ((held, &wanted), &(min, max)) in held.iter_mut().zip(wanted).zip(&self.ranges)
                 {
                     assert!(!flash || wanted >= *held, "a level was asked to fall");
@@ -51,12 +51,24 @@ impl Device {
                         *held = (wanted + high).saturating_sub(low).clamp(min, max);
                     }
                 }
-            },
-        )?;
-        let (mut context, mut read) = (self.controller.codec().context()?, payload.to_vec());
-        assert_eq!(context.decode(&self.cells, &mut read).unwrap().cells(), report.cells());
-        assert_eq!(read, payload);
-        Ok(report)
+            });
+        let (access, mut read) = (*self.controller.last_access(), payload.to_vec());
+        assert!(access.passes <= 36, "{access:?}");
+        let found = self.controller.read(access.radius, &self.cells, &mut read);
+        self.access = access;
+        if let Ok(report) = report {
+            assert_eq!((found.unwrap().cells(), &*read), (report.cells(), payload));
+        } else if self.misses == [0.0; 2] {
+            assert!(found.is_err(), "a lost word reads");
+        }
+        report
+    }
+
+    fn with_ladder(self) -> Self {
+        Self {
+            controller: Controller::new_ladder(self.controller.codec(), self.medium).unwrap(),
+            ..self
+        }
     }
 
     fn write_random(&mut self) -> Result<Report, Error> {
@@ -91,23 +103,55 @@ fn stuck_cells_use_up_none_of_the_erased_margin() {
 #[test]
 fn written_flash_never_looks_erased() {
     let codec = line();
-    let (mut device, mut context) =
-        (Device::new(&codec, Medium::Erase, 1), codec.context().unwrap());
-    for worn in 0..40 {
-        device.ranges[7 * worn].0 = u8::from(worn > 0);
-        device.write(&[0; 64]).unwrap();
-        // Not even when the promised errors take cells to level 0.
-        let risen =
-            device.cells.iter_mut().zip(&device.ranges).filter(|(cell, range)| **cell > range.0);
-        risen.take(2).for_each(|(cell, _)| *cell = 0);
-        assert!(
-            !context.is_erased_with_defects(&device.cells, 0, device.findings.defects()).unwrap()
-        );
+    let (new, mut context) = (|| Device::new(&codec, Medium::Erase, 1), codec.context().unwrap());
+    for mut device in [new(), new().with_ladder()] {
+        for worn in 0..40 {
+            device.ranges[7 * worn].0 = u8::from(worn > 0);
+            device.write(&[0; 64]).unwrap();
+            // Not even when all the errors that its code corrects take cells to level 0.
+            let risen = device
+                .cells
+                .iter_mut()
+                .zip(&device.ranges)
+                .filter(|(cell, range)| **cell > range.0);
+            risen.take(device.access.radius as usize).for_each(|(cell, _)| *cell = 0);
+            assert!(
+                !context
+                    .is_erased_with_defects(&device.cells, 0, device.findings.defects())
+                    .unwrap()
+            );
+        }
     }
+}
 
-    let plain = crate::codec(LINE.layout(Layout::Levels).scheme(Scheme::None));
-    let error = Device::new(&plain, Medium::Erase, 1).write(&[0; 64]).unwrap_err();
-    assert_eq!(error.lost().unwrap().1.status(), Status::Unmaskable);
+#[test]
+fn a_write_that_fails_leaves_a_word_that_no_read_takes() {
+    for (seed, medium) in (0..200).zip([Medium::Rewrite, Medium::Erase].into_iter().cycle()) {
+        let device = Device::new(&line(), medium, seed);
+        let mut device = if seed % 4 < 2 { device } else { device.with_ladder() };
+        device.write_random().unwrap();
+        for _ in 0..70 {
+            let level = device.rng.u8(..4);
+            device.ranges[device.rng.usize(..288)] = (level, level);
+        }
+        (0..2).for_each(|_| assert!(device.write_random().is_err()));
+    }
+}
+
+#[test]
+fn one_write_learns_many_defects_in_few_passes() {
+    let codec = codec(SECTOR.layout(Layout::Levels));
+    for seed in 0..10 {
+        let mut device = Device::new(&codec, Medium::Rewrite, seed);
+        for cell in (0..50).map(|i| 40 * i) {
+            let level = device.rng.u8(..4);
+            device.ranges[cell] = (level, level);
+        }
+        assert_eq!(device.write_random().unwrap(), Report::default());
+        assert!(device.access.passes <= 16, "{:?}", device.access);
+        device.write_random().unwrap();
+        assert_eq!((device.access.passes, device.access.defects), (1, 50));
+    }
 }
 
 #[test]
@@ -131,7 +175,7 @@ fn transient_misses_are_no_defects() {
         device.misses = [1e-4, 0.0];
         for _ in 0..20_000 {
             assert_eq!(device.write_random().unwrap(), Report::default());
-            passes += device.controller.last_access().passes;
+            passes += device.access.passes;
         }
         assert!(device.findings.defects().is_empty() && passes > 20_200, "{passes}");
     }

@@ -17,7 +17,7 @@ fn a_write_either_reads_back_or_says_that_it_failed() {
         Config::new(32, 20, 1).format(Config::DRIFT).cells(43),
     ];
     for codec in configs.map(codec) {
-        for memory in memories(1) {
+        for memory in memories(1).flat_map(|memory| [memory, memory.fixed_code(true)]) {
             let mut array = Array::new(&codec, &memory.endurance(150.0).wear_step(0.1)).unwrap();
             let (mut read, mut good, mut failed) = (vec![0; codec.payload_bytes()], 0, 0);
             while failed < 10 {
@@ -30,7 +30,7 @@ fn a_write_either_reads_back_or_says_that_it_failed() {
                         let errors = array.read(0, Some(&mut read)).unwrap().cells();
                         assert_eq!((&read, errors), (&payload, written.cells()), "{array:?}");
                         assert!(!array.last_access().erased);
-                        let margin = codec.info().radius - errors >= codec.config().errors;
+                        let margin = array.last_access().radius - errors >= codec.config().errors;
                         assert_eq!(written.status() == Status::Ok, margin);
                         good += 1;
                     }
@@ -95,7 +95,7 @@ fn a_word_does_not_depend_on_the_accesses_to_others() {
         (write, array.read(word, None), *array.last_access(), levels(array, word))
     };
     for memory in memories(u64::MAX) {
-        let memory = memory.endurance(500.0).error_rate(0.003);
+        let memory = memory.endurance(500.0).error_rate(0.003).rotation(40);
         let mut shared = Array::new(&codec, &memory).unwrap();
         let turns: Vec<_> =
             (0..150).map(|turn| words.map(|word| step(&mut shared, word, turn))).collect();
@@ -120,7 +120,8 @@ fn a_word_does_not_depend_on_the_accesses_to_others() {
 #[test]
 fn drift_past_the_radius_never_reads_as_wrong_data() {
     let codec = codec(LINE);
-    let mut array = Array::new(&codec, &ArrayConfig::new(1).error_rate(0.01)).unwrap();
+    let mut array =
+        Array::new(&codec, &ArrayConfig::new(1).fixed_code(true).error_rate(0.01)).unwrap();
     array.write(0, Some(&[9; 64])).unwrap();
     for _ in 0..2000 {
         let mut read = [0; 64];

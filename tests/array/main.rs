@@ -1,9 +1,13 @@
 //! The wearing memory, and the controller for users who keep their own cells.
 
+mod checkpoints;
 mod controller;
+mod ladder;
 mod life;
 mod model;
+mod pace;
 mod refusals;
+mod time;
 
 use psmc::{Array, ArrayConfig, Codec, Config, Medium, Wear};
 

@@ -1,6 +1,6 @@
 //! Bad input gets an error that names the cause, and changes nothing.
 
-use psmc::{Array, ArrayConfig, Controller, Defect, Error, ErrorKind, Findings, Medium};
+use psmc::{Array, ArrayConfig, Controller, Defect, Error, ErrorKind, Findings, Medium, Scheme};
 
 use crate::*;
 
@@ -19,6 +19,7 @@ fn a_config_out_of_range_is_refused() {
         (good.endurance(f64::INFINITY), "endurance is inf"),
         (good.variation(-0.5), "variation is -0.5"),
         (good.wear_step(f64::NAN), "wear_step is NaN"),
+        (good.acceleration(0.5), "acceleration is 0.5"),
         (good.error_rate(1.5), "error_rate is 1.5; it must be from 0 to 1"),
     ] {
         refused(Array::new(&codec, &config), ErrorKind::InvalidConfig, text);
@@ -45,6 +46,9 @@ fn a_refused_call_leaves_the_array_as_it_was() {
     refused(array.load_defects(0, &[Defect::new(288, 1, 3)]), kind, "names cell 288");
     refused(array.load_defects(4, &[]), kind, "word is 4");
     refused(array.cells(0, &mut [0; 3]), kind, "stored has 3 bytes");
+    refused(array.scrub(3, 2), kind, "first is 3 and count is 2");
+    refused(array.advance(-1.0), kind, "seconds is -1");
+    refused(array.advance(f64::NAN), kind, "seconds is NaN");
     refused(array.defects(4), kind, "word is 4");
     assert_eq!((array.totals(), *array.last_access(), levels(&array, 1)), before);
 
@@ -68,4 +72,23 @@ fn a_refused_write_programs_nothing() {
         let foreign = &mut Findings::new(&other, &[Defect::new(0, 1, 3)]).unwrap();
         refused(write(&[1; 64], foreign, &mut [1; 72]), kind, "another codec");
     }
+}
+
+#[test]
+fn a_flash_controller_needs_a_mask() {
+    for config in [LINE.scheme(Scheme::None), LINE.cells(0)] {
+        for new in [Controller::new, Controller::new_ladder] {
+            refused(new(&codec(config), Medium::Erase), ErrorKind::InvalidConfig, "no mask");
+            assert!(new(&codec(config), Medium::Rewrite).is_ok());
+            assert!(new(&codec(config.scheme(Scheme::Auto).stuck(1)), Medium::Erase).is_ok());
+        }
+    }
+}
+
+#[test]
+fn a_read_needs_a_radius_of_the_ladder() {
+    let mut controller = Controller::new_ladder(&codec(LINE), Medium::Rewrite).unwrap();
+    let mut read = |radius| controller.read(radius, &[0; 72], &mut [0; 64]);
+    assert_eq!(Vec::from_iter((0..300).filter(|&radius| read(radius).is_ok())), [2, 3, 4, 6]);
+    refused(read(5), ErrorKind::InvalidArgument, "radius is 5, which no code");
 }

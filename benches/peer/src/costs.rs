@@ -18,7 +18,7 @@ fn allocated() -> f64 {
 
 impl Bench<'_> {
     /// Prints a row of `figures` for each wanted code. The first counts as row `first`, from 0.
-    fn list<const N: usize>(
+    pub fn list<const N: usize>(
         &self,
         (title, columns): (&str, [&str; N]),
         (first, codes): (usize, &[Code]),

@@ -12,6 +12,7 @@ mod ours;
 mod plot;
 mod psmc;
 mod tables;
+mod wearing;
 mod work;
 
 use std::error::Error;
@@ -34,6 +35,12 @@ enum Table {
     Pages,
     /// Dozens of defects in a word, in both codes
     Worn,
+    /// An array's writes and reads, against the bare codec
+    Array,
+    /// Writes over an old word, against the bare codec
+    Rewrites,
+    /// Levels that are no power of two, against the next power
+    Levels,
     /// The profiles on each other backend that this CPU has
     Backends,
     /// Geometries near the profiles
@@ -75,7 +82,7 @@ struct Args {
     #[arg(long, default_value = "faster")]
     peer: Peer,
     /// The stored format, in the tables that do not show both
-    #[arg(long, default_value = "any-level")]
+    #[arg(long, default_value = "drift")]
     code: Format,
     /// A name that psmc_backend_name() gives
     #[arg(long, default_value = "auto")]
@@ -154,6 +161,9 @@ fn print(table: Table, args: &Args, bench: Bench) -> Result<(), Box<dyn Error>> 
             &args.named_or([args.codes(&tables::TWO_LEVEL_PAGES), larger].concat()),
         ))?,
         Table::Worn => show(tables::worn())?,
+        Table::Array => bench.arrays(&wearing::codes())?,
+        Table::Rewrites => bench.rewrites(&wearing::codes())?,
+        Table::Levels => show(tables::any_levels())?,
         Table::Backends => {
             let running = bench.library.running_backend()?;
             for (number, name) in bench.library.backends()? {

@@ -1,5 +1,7 @@
 //! psmc's shared library, through the C interface.
 
+mod array;
+
 use std::ffi::{CStr, c_char};
 use std::path::Path;
 use std::ptr::{null, null_mut};

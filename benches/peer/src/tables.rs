@@ -127,6 +127,37 @@ pub fn lines() -> Table {
     )
 }
 
+pub fn any_levels() -> Table {
+    let row = |geometry @ (levels, bytes, errors): Geometry| {
+        let job = |levels, work| {
+            let config = Config {
+                layout: PSMC_LAYOUT_LEVELS,
+                ..code((levels, bytes, errors), Format::Drift).1
+            };
+            Job::new(config, work)
+        };
+        let case =
+            |work| Some(Case::Over(job(levels, work), job(levels.next_power_of_two(), work)));
+        (code(geometry, Format::Drift).0, [Work::Write, read(0), read(errors)].map(case).into())
+    };
+    let geometries = [
+        (3, 64, 2),
+        (3, 512, 8),
+        (5, 256, 4),
+        (6, 1024, 40),
+        (7, 256, 4),
+        (12, 2048, 24),
+        (24, 512, 8),
+    ];
+    Table {
+        subject: "Levels that are no power of two".into(),
+        meaning: "Their time over that of the next power of two, both in the levels layout",
+        corner: "Levels, payload, t",
+        columns: strings(["Encode", "Clean read", "t errors"]),
+        rows: geometries.map(row).into(),
+    }
+}
+
 pub fn foreign() -> Table {
     // Payload, t, and a primitive polynomial other than the default of their field.
     let codes = [(64, 2, 0x481), (512, 4, 0x2027), (512, 8, 0x2027), (1024, 40, 0x5803)];

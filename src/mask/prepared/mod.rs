@@ -43,6 +43,8 @@ pub struct Prepared {
     gather: Gather,
     pub has_all_hard_pins: bool,
     pub certified: bool,
+    /// Whether a search should give up early, since its caller has another code to turn to.
+    pub is_hurried: bool,
     /// The limbs of a set, of a row's name, and from one row to the next.
     pub width: usize,
     pub name_limbs: usize,
@@ -98,10 +100,10 @@ impl Prepared {
         }))?;
         let (unused, rows) =
             (&self.flips[self.guards..], bytemuck::cast_slice_mut::<_, u64>(&mut self.rows));
-        with_const!(cells.bits, [1, 2, 3, 4, 5], |MU| bitwise_kernel!(cpu, |_simd| {
+        with_const!(cells.bits, [1, 2, 3, 4, 5], |MU| bitwise_kernel!(cpu, |simd| {
             for free in unused.iter().chain(unused).map(|&row| usize::from(row)) {
                 for row in (0..count).filter(|&row| row != free) {
-                    let then = distance::<MU>(images.get(row), images.get(free));
+                    let then = distance::<_, MU>(simd, images.get(row), images.get(free));
                     if then < weights[row] {
                         images.add(row, free);
                         (0..stride).for_each(|i| rows[row * stride + i] ^= rows[free * stride + i]);
