@@ -14,6 +14,9 @@ pub fn config(input: &mut Input) -> Config {
         .stuck(input.spread(24 * scale))
         .layout(input.pick(&LAYOUTS));
     let is_drift = config.format == Config::DRIFT;
+    if input.one_in(16) {
+        config.levels = input.up_to(33);
+    }
     config.detect = input.one_in(if is_drift { 4 } else { 64 });
     if input.one_in(4) {
         config.fully_stuck = input.up_to(4 * scale);

@@ -1,9 +1,10 @@
 //! Words with erased cells, and what a read of one must give.
 
-use psmc::{Codec, Context, Report, Status};
+use psmc::{Codec, Context, Report, Scheme, Status};
 
 use crate::input::Input;
 use crate::reference::Reference;
+use crate::rules::{erased_flips, status_of_read};
 use crate::support::{
     add_errors, distinct_cells, errors_between, is_drift, read, report, sizes, to_levels,
     to_stored, write,
@@ -69,6 +70,14 @@ pub fn check(
         within(codec, [&codeword, levels], &is_erased, &unused).map(|wrong| (codeword, wrong))
     };
 
+    if let Some(flips) = erased_flips(codec, &to_stored(codec, levels))
+        && near(levels.to_vec()).is_some()
+        && reference.nearest(levels).as_deref() != Some(levels)
+    {
+        assert_eq!((result.status(), result.cells()), (status_of_read(flips), flips));
+        return assert!(payload.iter().all(|&byte| byte == 0xff));
+    }
+
     // In a binary code, at most half of the erased bits are wrong as they stand or when all are flipped.
     let every_label_bit = 0b10101 >> (5 - codec.config().levels.ilog2());
     let flip = |(level, &is_erased): (&u8, &bool)| level ^ (every_label_bit * u8::from(is_erased));
@@ -77,9 +86,8 @@ pub fn check(
         .or_else(|| near(reference.nearest(levels)?))
         .or_else(|| near(reference.nearest(&flipped)?))
         .or_else(|| near(to_levels(codec, &write(context, &payload, &[]).0)));
-    let is_full_search = is_drift(codec)
-        || codec.config().levels == 2
-        || (codec.info().mask_rows == 0 && codec.info().stuck == 0);
+    let is_full_search =
+        is_drift(codec) || codec.config().levels == 2 || codec.info().scheme == Scheme::None;
 
     let outcome = (result.status(), result.cells());
     let Some((codeword, wrong)) = found else {
@@ -93,7 +101,7 @@ pub fn check(
     match read(context, &to_stored(codec, &codeword)) {
         (_, clean) if clean.status().is_lost() => assert_eq!(outcome, (Status::Uncorrectable, 0)),
         (clean, _) => {
-            let status = if wrong == 0 { Status::Ok } else { Status::Corrected };
+            let status = status_of_read(wrong);
             assert_eq!((outcome, payload), ((status, wrong), clean), "{codec:?}: {erased:?}");
         }
     }

@@ -22,7 +22,11 @@ const KEPT: usize = 600;
 const LARGE: [Config; 7] = [
     drift(4, 512, 8).cells(2176),
     drift(4, 512, 8).cells(2176).scheme(Scheme::Binary),
-    Config::new(4, 512, 8).format(Config::ANY_LEVEL).stuck(3).cells(2176).scheme(Scheme::ParityCheck),
+    Config::new(4, 512, 8)
+        .format(Config::ANY_LEVEL)
+        .stuck(3)
+        .cells(2176)
+        .scheme(Scheme::ParityCheck),
     Config::new(2, 8000, 6).format(Config::ANY_LEVEL),
     Config::new(16, 30_000, 3).format(Config::ANY_LEVEL).stuck(3),
     drift(4, 8000, 5).stuck(3),
@@ -96,16 +100,16 @@ impl Kit {
     /// A context on any backend, which may have a forced route, and workers that must take part.
     pub fn context(&self, input: &mut Input) -> (Context, Probe) {
         let backend = input.pick(&Backend::available().collect::<Vec<_>>());
-        self.context_on(input, backend)
+        context_on(input, &self.codec, backend)
     }
+}
 
-    pub fn context_on(&self, input: &mut Input, backend: Backend) -> (Context, Probe) {
-        let route = input.one_in(2).then(|| input.pick(&Route::ALL));
-        let probe = Probe { route, workers: input.one_in(16) };
-        let threads = if probe.workers { 2 + input.index(2) } else { 1 };
-        let options = Options::new().backend(backend).threads(threads);
-        (Context::probed(&self.codec, &options, probe).unwrap(), probe)
-    }
+pub fn context_on(input: &mut Input, codec: &Codec, backend: Backend) -> (Context, Probe) {
+    let route = input.one_in(2).then(|| input.pick(&Route::ALL));
+    let probe = Probe { route, general_kernels: input.one_in(4), workers: input.one_in(16) };
+    let threads = if probe.workers { 2 + input.index(2) } else { 1 };
+    let options = Options::new().backend(backend).threads(threads);
+    (Context::probed(codec, &options, probe).unwrap(), probe)
 }
 
 /// Asserts that the plan keeps the config's promise, and that building agrees with planning.
@@ -118,6 +122,10 @@ fn build(config: &Config) -> Option<Codec> {
             return None;
         }
     };
+    // The reference has no LDPC codes.
+    if config.format == Config::LDPC {
+        return None;
+    }
     assert!(
         info.radius >= config.errors
             && info.stuck + info.fully_stuck <= info.cells
@@ -126,7 +134,8 @@ fn build(config: &Config) -> Option<Codec> {
             && [0, info.cells].contains(&config.cells),
         "{config:?} got {info:?}"
     );
-    is_affordable(config, &info).then(|| {
+    // The reference knows only powers of two. `digits` has the other levels.
+    (config.levels.is_power_of_two() && is_affordable(config, &info)).then(|| {
         let codec = Codec::new(config).unwrap_or_else(|error| panic!("{config:?}: {error}"));
         assert_eq!(*codec.info(), info);
         codec

@@ -1,6 +1,6 @@
 //! What each call on one word must do, with the reference as the judge of what is a codeword.
 
-use psmc::{Codec, Context, Correction, Defect, Layout, Report, Status};
+use psmc::{Codec, Context, Correction, Defect, Layout, Report, Scheme, Status};
 
 use crate::reference::Reference;
 use crate::support::{
@@ -26,12 +26,39 @@ fn has_bad_level(codec: &Codec, stored: &[u8]) -> bool {
     config.layout == Layout::Levels && stored.iter().any(|&byte| u32::from(byte) >= config.levels)
 }
 
+/// The zero bits of a foreign word that has at most t of them. Unless it is clean, it reads as erased.
+pub fn erased_flips(codec: &Codec, stored: &[u8]) -> Option<u32> {
+    codec.bch_config()?;
+    let zeros = stored.iter().map(|byte| byte.count_zeros()).sum();
+    (zeros <= codec.info().radius).then_some(zeros)
+}
+
+/// The status of a read that corrects so many errors.
+pub fn status_of_read(errors: u32) -> Status {
+    if errors == 0 { Status::Ok } else { Status::Corrected }
+}
+
+/// A read must refuse a word that a write lost, if the code refuses most words and enough cells are sound.
+pub fn check_lost(context: &mut Context, stored: &[u8], defects: &[Defect], written: Report) {
+    let info = context.codec().info();
+    let has_room = info.cells >= defects.len() as u32 + 2 * info.radius + 40;
+    if written.status().is_lost() && info.miscorrection() < 0.2 && has_room {
+        assert!(read(context, stored).1.status().is_lost(), "{context:?}: {defects:?}");
+    }
+}
+
 /// A written word must suit its cells, and its status must match its forced errors.
 pub fn check_write(context: &mut Context, stored: &[u8], defects: &[Defect], written: Report) {
     let levels = to_levels(context.codec(), stored);
     assert_eq!(to_stored(context.codec(), &levels), stored, "padding is not zero");
     assert!(defects.iter().all(|defect| holds(defect, &levels)), "{levels:?} in {defects:?}");
-    assert_eq!(written.status(), status_of_forced(context.codec(), written.cells()));
+    // Forcing also loses a foreign word that it makes look erased.
+    let may_look_erased = written.cells() > 0
+        && context.codec().bch_config().is_some_and(|config| !config.erased_is_codeword);
+    if !(may_look_erased && written.status() == Status::Unmaskable) {
+        assert_eq!(written.status(), status_of_forced(context.codec(), written.cells()));
+    }
+    check_lost(context, stored, defects, written);
     if context.is_guaranteed(defects).unwrap() {
         assert_eq!(written.status(), Status::Ok, "{defects:?} were guaranteed");
     }
@@ -69,7 +96,15 @@ pub fn check_read(
         return lost(Status::BadLevel);
     }
     let levels = to_levels(codec, stored);
-    let Some(codeword) = reference.nearest(&levels) else { return lost(Status::Uncorrectable) };
+    let nearest = reference.nearest(&levels);
+    if let Some(flips) = erased_flips(codec, stored)
+        && nearest.as_ref() != Some(&levels)
+    {
+        assert_eq!((result.status(), result.cells()), (status_of_read(flips), flips));
+        assert!(payload.iter().all(|&byte| byte == 0xff));
+        return Ok(vec![1; levels.len()]);
+    }
+    let Some(codeword) = nearest else { return lost(Status::Uncorrectable) };
 
     // A codeword whose filler is not zero is refused, and so must every word near it be.
     let (clean_payload, clean) = read(context, &to_stored(codec, &codeword));
@@ -78,11 +113,11 @@ pub fn check_read(
     }
     assert_eq!((clean.status(), clean.cells()), (Status::Ok, 0));
     let errors = errors_between(codec, &codeword, &levels);
-    let status = if errors == 0 { Status::Ok } else { Status::Corrected };
+    let status = status_of_read(errors);
     assert_eq!((result.status(), result.cells(), &payload), (status, errors, &clean_payload));
 
     // With no mask a payload has one codeword, so any other has filler that a read overlooked.
-    if codec.info().mask_rows == 0 && codec.info().stuck == 0 {
+    if codec.info().scheme == Scheme::None {
         let written = write(context, &payload, &[]).0;
         if codec.bch_config().is_some() {
             assert!(written.starts_with(&payload));

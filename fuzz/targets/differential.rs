@@ -9,9 +9,9 @@ use psmc::{
     Report, Status,
 };
 use psmc_fuzz::input::Input;
-use psmc_fuzz::kit::Kit;
+use psmc_fuzz::kit::{Kit, context_on};
 use psmc_fuzz::support::{damage, read, sizes, summary, to_levels, to_stored, write, write_over};
-use psmc_fuzz::{erasures, rules, words};
+use psmc_fuzz::{digits, erasures, rules, words};
 
 psmc_fuzz::target!(differential);
 
@@ -24,12 +24,16 @@ struct Contexts {
     batches: Vec<(Context, Probe)>,
 }
 
-/// A payload, its word, and the errors in that.
-type Word = (Vec<u8>, Vec<u8>, u32);
+/// A payload, its word, and the report of that write.
+type Word = (Vec<u8>, Vec<u8>, Report);
 
 fn differential(input: &mut Input) {
+    if input.one_in(8) {
+        return digits::differential(input);
+    }
     let Some(kit) = &Kit::any(input) else { return };
-    let batches = Backend::available().map(|backend| kit.context_on(input, backend)).collect();
+    let batches =
+        Backend::available().map(|backend| context_on(input, &kit.codec, backend)).collect();
     let contexts = &mut Contexts { single: kit.context(input).0, batches };
     let written = compare_writes(input, kit, contexts);
     match input.up_to(7) {
@@ -68,10 +72,11 @@ fn dirty_words(
     };
     let fewest = input.pick(&[0, radius.min(3), radius]);
     let most = input.pick(&[fewest, radius, radius + 1]);
-    let dirty = |(payload, word, forced): &Word| {
+    let dirty = |(payload, word, written): &Word| {
         let (mut word, errors) = (word.clone(), input.rng.u32(fewest..=most));
         damage(&mut input.rng, codec, &mut word, errors);
-        if forced + errors <= radius {
+        let is_kept = !written.status().is_lost() && written.cells() + errors <= radius;
+        if is_kept && rules::erased_flips(codec, &word).is_none() {
             let (out, report) = read(&mut contexts.single, &word);
             assert!(out == *payload && !report.status().is_lost(), "{:?}", contexts.single);
         }
@@ -97,7 +102,7 @@ fn compare_writes(input: &mut Input, kit: &Kit, contexts: &mut Contexts) -> Vec<
         let result = context.encode_batch(batch, &source, defect_table, &mut out, Some(got));
         (result, out == expected)
     });
-    let word = |((payload, stored), report): (_, Report)| (payload, stored, report.cells());
+    let word = |((payload, stored), report)| (payload, stored, report);
     payloads.into_iter().zip(stored).zip(reports).map(word).collect()
 }
 

@@ -9,11 +9,14 @@ use psmc_fuzz::kit::Kit;
 use psmc_fuzz::support::{
     assert_reads, damage, errors_between, report, to_levels, write, write_over,
 };
-use psmc_fuzz::{rules, words};
+use psmc_fuzz::{digits, rules, words};
 
 psmc_fuzz::target!(round_trip);
 
 fn round_trip(input: &mut Input) {
+    if input.one_in(4) {
+        return digits::round_trip(input);
+    }
     let Some(kit) = &Kit::own(input) else { return };
     let (codec, context) = (&kit.codec, &mut kit.context(input).0);
     for _ in 0..kit.rounds(3) {

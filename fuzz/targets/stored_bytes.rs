@@ -6,11 +6,14 @@
 use psmc_fuzz::input::Input;
 use psmc_fuzz::kit::Kit;
 use psmc_fuzz::support::to_levels;
-use psmc_fuzz::{erasures, rules, words};
+use psmc_fuzz::{digits, erasures, rules, words};
 
 psmc_fuzz::target!(stored_bytes);
 
 fn stored_bytes(input: &mut Input) {
+    if input.one_in(4) {
+        return digits::stored_bytes(input);
+    }
     let Some(kit) = &Kit::any(input) else { return };
     let (codec, reference, context) = (&kit.codec, &*kit.reference, &mut kit.context(input).0);
     for _ in 0..kit.rounds(4) {

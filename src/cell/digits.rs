@@ -78,11 +78,33 @@ pub struct Selection<'a> {
     pub numbers: &'a [usize],
 }
 
-/// ⌊x / d⌋ in each short. A product with ⌈2^16 / d⌉ gives that or one more.
-#[inline(always)]
-fn divide<V: bytemuck::Pod>(x: V, divisor: V, reciprocal: V) -> V {
-    let estimate = multiply_high(x, reciprocal);
-    borrow(estimate, subtract(x, multiply(estimate, divisor)))
+/// A number d, and ⌈2^16 / d⌉, in each short.
+struct Divisor<S: Simd> {
+    simd: S,
+    value: S::V,
+    reciprocal: S::V,
+}
+
+impl<S: Simd> Divisor<S> {
+    #[inline(always)]
+    fn new(simd: S, value: usize, reciprocal: usize) -> Self {
+        Self { simd, value: shorts(simd, value), reciprocal: shorts(simd, reciprocal) }
+    }
+
+    /// ⌊x / d⌋ or one more. Below 2^16 / d it is exact.
+    #[inline(always)]
+    fn estimate(&mut self, x: S::V) -> S::V {
+        // The compiler would widen a constant factor before the loop, and then miss the one instruction.
+        self.reciprocal = self.simd.pin(self.reciprocal);
+        multiply_high(x, self.reciprocal)
+    }
+
+    /// ⌊x / d⌋.
+    #[inline(always)]
+    fn divide(&mut self, x: S::V) -> S::V {
+        let estimate = self.estimate(x);
+        borrow(estimate, subtract(x, multiply(estimate, self.value)))
+    }
 }
 
 impl Radix {
@@ -131,7 +153,7 @@ impl Radix {
         }
         bitwise_kernel!(cpu, |simd| {
             let (mut from, mut to) = (from, to);
-            let (levels, reciprocal) = (shorts(simd, self.levels), shorts(simd, self.reciprocal));
+            let mut levels = Divisor::new(simd, self.levels, self.reciprocal);
             for Step { round, .. } in &self.steps {
                 let (round, is_direct) = (*round, round.first == 0 && self.is_long());
                 let range = shorts(simd, round.range);
@@ -152,17 +174,15 @@ impl Radix {
                         let mut odd = add(low[1], multiply(high[1], range));
                         let (mut both, mut at) = (join(even, odd), round.odd_digits + pair);
                         if round.pair_digits > 0 {
-                            even = divide(even, levels, reciprocal);
-                            odd = divide(odd, levels, reciprocal);
+                            (even, odd) = (levels.divide(even), levels.divide(odd));
                         }
                         for _ in 0..round.pair_digits {
                             // x mod q = x − q·⌊x/q⌋ holds for both sets at once.
                             let quotients = join(even, odd);
-                            store(simd, digits, at, subtract(both, multiply(quotients, levels)));
+                            let remainders = subtract(both, multiply(quotients, levels.value));
+                            store(simd, digits, at, remainders);
                             (both, at) = (quotients, at + round.pairs());
-                            // Below 2^16 / q, the estimate is exact.
-                            even = multiply_high(even, reciprocal);
-                            odd = multiply_high(odd, reciprocal);
+                            (even, odd) = (levels.estimate(even), levels.estimate(odd));
                         }
                         store(simd, next, pair, both);
                     }
@@ -188,8 +208,7 @@ impl Radix {
             let levels = shorts(simd, self.levels);
             for step in self.steps.iter().rev() {
                 let (round, is_direct) = (step.round, step.round.first == 0 && self.is_long());
-                let (range, reciprocal) =
-                    (shorts(simd, round.range), shorts(simd, step.reciprocal));
+                let mut range = Divisor::new(simd, round.range, step.reciprocal);
                 let (weight, most_weights) =
                     (shorts(simd, step.weight), shorts(simd, step.most_weights));
                 let most = shorts(simd, round.range * round.range - 1);
@@ -221,8 +240,8 @@ impl Radix {
                             over = simd.or(over, excess(weights, most_weights));
                             over = simd.or(over, excess(lower[set], subtract(most, upper)));
                             let x = add(upper, lower[set]);
-                            high[set] = divide(x, range, reciprocal);
-                            low[set] = subtract(x, multiply(high[set], range));
+                            high[set] = range.divide(x);
+                            low[set] = subtract(x, multiply(high[set], range.value));
                         }
                         let zipped = simd.zip_bytes(join(low[0], low[1]), join(high[0], high[1]));
                         store(simd, values, 2 * pair, zipped[0]);

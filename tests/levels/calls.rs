@@ -273,3 +273,25 @@ fn the_longest_words_work() {
         assert_eq!(read(context, &stored).0, payload);
     }
 }
+
+/// Each drifted cell is unsure of the one bit in which the two levels' labels differ.
+#[test]
+fn a_soft_read_goes_past_the_radius() {
+    let rng = &mut Rng::with_seed(9);
+    for levels in [3, 6, 12] {
+        let Trial { codec, mut context, .. } = Trial::new(config(levels, 64, 3));
+        let (payload, mut found) = (random_bytes(rng, 64), [0; 64]);
+        let written = write(&mut context, &payload, &[]).0;
+        let (mut stored, cells) = (written.clone(), written.len());
+        drift_cells(rng, &codec, &mut stored, 5);
+        let llr = |i: usize| {
+            let [right, seen] =
+                [&written, &stored].map(|word| word[i % cells] ^ word[i % cells] >> 1);
+            let size = if (right ^ seen) >> (i / cells) & 1 == 1 { 2 } else { 40 };
+            if seen >> (i / cells) & 1 == 1 { -size } else { size }
+        };
+        let llrs: Vec<i8> = (0..codec.llr_count()).map(llr).collect();
+        context.decode_soft(&llrs, &mut found).unwrap();
+        assert_eq!(found[..], payload);
+    }
+}

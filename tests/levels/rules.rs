@@ -2,7 +2,7 @@
 
 use psmc::{Codec, Config, Context, Correction, Defect, DefectMap, Layout, Report, Status};
 
-use crate::page::Page;
+use super::page::Page;
 use crate::support::{distance, drift, holds, read, report, status_of_forced, write, write_over};
 
 /// [`Config::new`] in format 2 and the levels layout.

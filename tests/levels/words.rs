@@ -3,7 +3,7 @@
 use fastrand::Rng;
 use psmc::{Codec, Config, Defect, Scheme};
 
-use crate::rules::config;
+use super::rules::config;
 use crate::support::{defects_on, distinct_cells};
 
 /// Short codes with every width of cell, kind of mask and decoder, with and without slack.
