@@ -6,7 +6,7 @@
 use super::lanes::{
     Slots, add, borrow, excess, join, load, multiply, multiply_high, shorts, split, store, subtract,
 };
-use crate::cpu::{BLOCK_BYTES, Cpu, Simd, bitwise_kernel};
+use crate::cpu::{BLOCK_BYTES, Cpu, Simd, bitwise_kernel, with_const};
 use crate::error::Result;
 use crate::field::ones;
 use crate::memory::collected;
@@ -33,9 +33,15 @@ impl Round {
         self.values / 2
     }
 
+    /// Where one digit of a pair lies.
+    #[inline(always)]
+    fn place(&self, pair: usize, digit: usize) -> usize {
+        self.first + self.odd_digits + digit * self.pairs() + pair
+    }
+
     /// The digits up to this round's end.
     pub fn end(&self) -> usize {
-        self.first + self.odd_digits + self.pair_digits * self.pairs()
+        self.place(0, self.pair_digits)
     }
 
     /// The first pair of each vector. The last vector overlaps the one before it.
@@ -78,6 +84,17 @@ pub struct Selection<'a> {
     pub numbers: &'a [usize],
 }
 
+impl Selection<'_> {
+    /// Each slot's own number.
+    pub const IN_ORDER: [usize; 64] = {
+        let (mut numbers, mut i) = ([0; 64], 0);
+        while i < numbers.len() {
+            (numbers[i], i) = (i, i + 1);
+        }
+        numbers
+    };
+}
+
 /// A number d, and ⌈2^16 / d⌉, in each short.
 struct Divisor<S: Simd> {
     simd: S,
@@ -94,9 +111,10 @@ impl<S: Simd> Divisor<S> {
     /// ⌊x / d⌋ or one more. Below 2^16 / d it is exact.
     #[inline(always)]
     fn estimate(&mut self, x: S::V) -> S::V {
-        // The compiler would widen a constant factor before the loop, and then miss the one instruction.
+        // Without the pins the compiler widens a constant factor before the loop, or takes a long chain of
+        // products lane by lane, and so misses the one instruction.
         self.reciprocal = self.simd.pin(self.reciprocal);
-        multiply_high(x, self.reciprocal)
+        self.simd.pin(multiply_high(self.simd.pin(x), self.reciprocal))
     }
 
     /// ⌊x / d⌋.
@@ -153,46 +171,62 @@ impl Radix {
         }
         bitwise_kernel!(cpu, |simd| {
             let (mut from, mut to) = (from, to);
-            let mut levels = Divisor::new(simd, self.levels, self.reciprocal);
-            for Step { round, .. } in &self.steps {
-                let (round, is_direct) = (*round, round.first == 0 && self.is_long());
-                let range = shorts(simd, round.range);
-                for i in 0..payloads.count() {
-                    let values = if is_direct { payloads.get(i) } else { from.get(i) };
-                    let (digits, next) = (&mut words.get_mut(i)[round.first..], to.get_mut(i));
-                    if round.odd_digits > 0 {
-                        let odd = usize::from(values[round.values - 1]);
-                        digits[..8].copy_from_slice(&self.spelled[odd]);
-                    }
-                    for pair in round.vectors() {
-                        let [low, high] = simd.unzip_bytes(
-                            load(simd, values, 2 * pair),
-                            load(simd, values, 2 * pair + BLOCK_BYTES),
-                        );
-                        let (low, high) = (split(simd, low), split(simd, high));
-                        let mut even = add(low[0], multiply(high[0], range));
-                        let mut odd = add(low[1], multiply(high[1], range));
-                        let (mut both, mut at) = (join(even, odd), round.odd_digits + pair);
-                        if round.pair_digits > 0 {
-                            (even, odd) = (levels.divide(even), levels.divide(odd));
-                        }
-                        for _ in 0..round.pair_digits {
-                            // x mod q = x − q·⌊x/q⌋ holds for both sets at once.
-                            let quotients = join(even, odd);
-                            let remainders = subtract(both, multiply(quotients, levels.value));
-                            store(simd, digits, at, remainders);
-                            (both, at) = (quotients, at + round.pairs());
-                            (even, odd) = (levels.estimate(even), levels.estimate(odd));
-                        }
-                        store(simd, next, pair, both);
-                    }
-                }
+            for step in &self.steps {
+                let is_direct = step.round.first == 0 && self.is_long();
+                let values = if is_direct { payloads } else { from.whole(payloads.count()) };
+                with_const!(step.round.pair_digits, [0, 1, 2, 3, 4, 5, 6], |DIGITS| {
+                    self.spell::<_, DIGITS>(simd, step.round, values, words, to);
+                });
                 std::mem::swap(&mut from, &mut to);
             }
         });
     }
 
-    /// The reverse. Returns the set of the slots whose digits no payload gives.
+    /// One round of [`Radix::to_digits`].
+    #[inline(always)]
+    fn spell<S: Simd, const DIGITS: usize>(
+        &self,
+        simd: S,
+        round: Round,
+        values: Words,
+        words: &mut Slots,
+        rests: &mut Slots,
+    ) {
+        let mut levels = Divisor::new(simd, self.levels, self.reciprocal);
+        let (range, count) = (shorts(simd, round.range), values.count());
+        let (mut words, mut rests) = (words.whole_mut(count), rests.whole_mut(count));
+        for i in 0..if round.odd_digits > 0 { count } else { 0 } {
+            let odd = usize::from(values.get(i)[round.values - 1]);
+            words.get(i)[round.first..][..8].copy_from_slice(&self.spelled[odd]);
+        }
+        for pair in round.vectors() {
+            for i in 0..count {
+                let [low, high] = simd.unzip_bytes(
+                    load(simd, values.get(i), 2 * pair),
+                    load(simd, values.get(i), 2 * pair + BLOCK_BYTES),
+                );
+                let (low, high) = (split(simd, low), split(simd, high));
+                let mut even = add(low[0], multiply(high[0], range));
+                let mut odd = add(low[1], multiply(high[1], range));
+                let mut both = simd.pin(join(even, odd));
+                for digit in 0..DIGITS {
+                    (even, odd) = if digit == 0 {
+                        (levels.divide(even), levels.divide(odd))
+                    } else {
+                        (levels.estimate(even), levels.estimate(odd))
+                    };
+                    // x mod q = x − q·⌊x/q⌋ holds for both sets at once.
+                    let quotients = simd.pin(join(even, odd));
+                    let remainders = subtract(both, multiply(quotients, levels.value));
+                    store(simd, words.get(i), round.place(pair, digit), remainders);
+                    both = quotients;
+                }
+                store(simd, rests.get(i), pair, both);
+            }
+        }
+    }
+
+    /// The reverse of [`Radix::to_digits`]. Returns the set of the slots whose digits no payload gives.
     pub fn to_payloads(
         &self,
         cpu: Cpu,
@@ -201,63 +235,25 @@ impl Radix {
         payloads: &mut WordsMut,
         scratch: &mut RadixScratch,
     ) -> u64 {
-        const LIVE: [[u8; BLOCK_BYTES]; 2] = [[0xff; BLOCK_BYTES], [0; BLOCK_BYTES]];
-        let [from, to] = &mut scratch.0;
+        let ([from, to], count) = (&mut scratch.0, (u64::BITS - slots.leading_zeros()) as usize);
         bitwise_kernel!(cpu, |simd| {
             let (mut from, mut to, mut refused) = (from, to, 0);
-            let levels = shorts(simd, self.levels);
             for step in self.steps.iter().rev() {
-                let (round, is_direct) = (step.round, step.round.first == 0 && self.is_long());
-                let mut range = Divisor::new(simd, round.range, step.reciprocal);
-                let (weight, most_weights) =
-                    (shorts(simd, step.weight), shorts(simd, step.most_weights));
-                let most = shorts(simd, round.range * round.range - 1);
-                let last_base = if round.pair_digits > 0 { levels } else { shorts(simd, 1) };
-                let live =
-                    load(simd, LIVE.as_flattened(), BLOCK_BYTES.saturating_sub(round.pairs()));
-                for i in ones(slots) {
-                    let (digits, rests) = (&words.get(i)[round.first..], from.get(i));
-                    let values = if is_direct { payloads.get(numbers[i]) } else { to.get_mut(i) };
-                    let mut over = simd.zero();
-                    for pair in round.vectors() {
-                        // x = lower + P·(last + q·rest). Horner's rule keeps `lower` in a byte.
-                        let (mut lower, mut last) = (simd.zero(), simd.zero());
-                        if let Some(before) = round.pair_digits.checked_sub(1) {
-                            let mut at = round.odd_digits + pair + before * round.pairs();
-                            last = load(simd, digits, at);
-                            for _ in 0..before {
-                                at -= round.pairs();
-                                lower = add(multiply(lower, levels), load(simd, digits, at));
-                            }
-                        }
-                        let lower = split(simd, simd.and(lower, live));
-                        let last = split(simd, simd.and(last, live));
-                        let rest = split(simd, simd.and(load(simd, rests, pair), live));
-                        let (mut low, mut high) = (lower, lower);
-                        for set in 0..2 {
-                            let weights = add(last[set], multiply(rest[set], last_base));
-                            let upper = multiply(weights, weight);
-                            over = simd.or(over, excess(weights, most_weights));
-                            over = simd.or(over, excess(lower[set], subtract(most, upper)));
-                            let x = add(upper, lower[set]);
-                            high[set] = range.divide(x);
-                            low[set] = subtract(x, multiply(high[set], range.value));
-                        }
-                        let zipped = simd.zip_bytes(join(low[0], low[1]), join(high[0], high[1]));
-                        store(simd, values, 2 * pair, zipped[0]);
-                        store(simd, values, 2 * pair + BLOCK_BYTES, zipped[1]);
-                    }
-                    let mut is_refused = simd.nonzero_limbs(over) != 0;
-                    if round.odd_digits > 0 {
-                        let mut odd = 0;
-                        for &digit in digits[..round.odd_digits].iter().rev() {
-                            odd = odd * self.levels + usize::from(digit);
-                        }
-                        is_refused |= odd >= round.range;
-                        values[round.values - 1] = odd as u8;
-                    }
-                    refused |= u64::from(is_refused) << i;
-                }
+                let (values, numbers) = if step.round.first == 0 && self.is_long() {
+                    (payloads.range(0, payloads.count()), numbers)
+                } else {
+                    (to.whole_mut(count), &Selection::IN_ORDER[..])
+                };
+                let (digits, selection) = (words.whole(count), Selection { slots, numbers });
+                refused |= with_const!(step.round.pair_digits, [0, 1, 2, 3, 4, 5, 6], |DIGITS| {
+                    self.gather::<_, DIGITS>(
+                        simd,
+                        step,
+                        [digits, from.whole(count)],
+                        selection,
+                        values,
+                    )
+                });
                 std::mem::swap(&mut from, &mut to);
             }
             for i in ones(if self.is_long() { 0 } else { slots }) {
@@ -266,5 +262,65 @@ impl Radix {
             }
             refused
         })
+    }
+
+    /// One round of [`Radix::to_payloads`].
+    #[inline(always)]
+    fn gather<S: Simd, const DIGITS: usize>(
+        &self,
+        simd: S,
+        step: &Step,
+        [words, rests]: [Words; 2],
+        selection: Selection,
+        mut all_values: WordsMut,
+    ) -> u64 {
+        const LIVE: [[u8; BLOCK_BYTES]; 2] = [[0xff; BLOCK_BYTES], [0; BLOCK_BYTES]];
+        let (round, levels, mut refused) = (step.round, shorts(simd, self.levels), 0);
+        let mut range = Divisor::new(simd, round.range, step.reciprocal);
+        let (weight, most_weights) = (shorts(simd, step.weight), shorts(simd, step.most_weights));
+        let most = shorts(simd, round.range * round.range - 1);
+        let live = load(simd, LIVE.as_flattened(), BLOCK_BYTES.saturating_sub(round.pairs()));
+        for pair in round.vectors() {
+            for i in ones(selection.slots) {
+                // x = lower + P·(last + q·rest). Horner's rule keeps `lower` in a byte.
+                let (digits, mut lower) = (words.get(i), simd.zero());
+                let mut weights = split(simd, simd.and(load(simd, rests.get(i), pair), live));
+                if let Some(before) = DIGITS.checked_sub(1) {
+                    let last = load(simd, digits, round.place(pair, before));
+                    let last = split(simd, simd.and(last, live));
+                    for set in 0..2 {
+                        weights[set] = add(multiply(weights[set], levels), last[set]);
+                    }
+                    for digit in (0..before).rev() {
+                        let digit = load(simd, digits, round.place(pair, digit));
+                        lower = add(multiply(lower, levels), digit);
+                    }
+                }
+                let lower = split(simd, simd.and(lower, live));
+                let (mut low, mut high, mut over) = (lower, lower, simd.zero());
+                for set in 0..2 {
+                    let upper = multiply(weights[set], weight);
+                    over = simd.or(over, excess(weights[set], most_weights));
+                    over = simd.or(over, excess(lower[set], subtract(most, upper)));
+                    let x = add(upper, lower[set]);
+                    high[set] = range.divide(x);
+                    low[set] = subtract(x, multiply(high[set], range.value));
+                }
+                let zipped = simd.zip_bytes(join(low[0], low[1]), join(high[0], high[1]));
+                let values = all_values.get(selection.numbers[i]);
+                store(simd, values, 2 * pair, zipped[0]);
+                store(simd, values, 2 * pair + BLOCK_BYTES, zipped[1]);
+                refused |= u64::from(simd.nonzero_limbs(over) != 0) << i;
+            }
+        }
+        for i in ones(if round.odd_digits > 0 { selection.slots } else { 0 }) {
+            let mut odd = 0;
+            for &digit in words.get(i)[round.first..][..round.odd_digits].iter().rev() {
+                odd = odd * self.levels + usize::from(digit);
+            }
+            refused |= u64::from(odd >= round.range) << i;
+            all_values.get(selection.numbers[i])[round.values - 1] = odd as u8;
+        }
+        refused
     }
 }

@@ -2,9 +2,9 @@
 //!
 //! Each operation is a loop over an array, which the compiler makes one instruction inside a kernel.
 
-use bytemuck::{Pod, cast};
+use bytemuck::{Pod, cast, cast_slice, cast_slice_mut};
 
-use crate::cpu::{BLOCK_BYTES, Simd};
+use crate::cpu::{BLOCK_BYTES, Block, Simd};
 use crate::error::Result;
 use crate::memory::zeroed;
 use crate::words::{Words, WordsMut};
@@ -78,35 +78,46 @@ pub fn store<S: Simd>(simd: S, bytes: &mut [u8], at: usize, vector: S::V) {
 
 /// Words that each have room past their end, so that a kernel can work on them in whole vectors.
 pub struct Slots {
-    bytes: Box<[u8]>,
+    blocks: Box<[Block]>,
     stride: usize,
 }
 
 impl Slots {
     /// Room for `count` words of `len` bytes and two vectors more.
     pub fn new(count: usize, len: usize) -> Result<Self> {
-        let stride = len.next_multiple_of(BLOCK_BYTES) + 2 * BLOCK_BYTES;
-        Ok(Self { bytes: zeroed(count * stride)?, stride })
+        let blocks = len.div_ceil(BLOCK_BYTES) + 2;
+        Ok(Self { blocks: zeroed(count * blocks)?, stride: blocks * BLOCK_BYTES })
     }
 
     #[inline(always)]
     pub fn get(&self, index: usize) -> &[u8] {
-        &self.bytes[index * self.stride..][..self.stride]
+        &cast_slice(&self.blocks)[index * self.stride..][..self.stride]
     }
 
     #[inline(always)]
     pub fn get_mut(&mut self, index: usize) -> &mut [u8] {
-        &mut self.bytes[index * self.stride..][..self.stride]
+        &mut cast_slice_mut(&mut self.blocks)[index * self.stride..][..self.stride]
     }
 
     /// The first `len` bytes of the first `count` slots.
     #[inline(always)]
     pub fn words(&self, count: usize, len: usize) -> Words<'_> {
-        Words::new(&self.bytes, count, len, self.stride)
+        Words::new(cast_slice(&self.blocks), count, len, self.stride)
     }
 
     #[inline(always)]
     pub fn words_mut(&mut self, count: usize, len: usize) -> WordsMut<'_> {
-        WordsMut::new(&mut self.bytes, count, len, self.stride)
+        WordsMut::new(cast_slice_mut(&mut self.blocks), count, len, self.stride)
+    }
+
+    /// All of the first `count` slots.
+    #[inline(always)]
+    pub fn whole(&self, count: usize) -> Words<'_> {
+        self.words(count, self.stride)
+    }
+
+    #[inline(always)]
+    pub fn whole_mut(&mut self, count: usize) -> WordsMut<'_> {
+        self.words_mut(count, self.stride)
     }
 }

@@ -58,7 +58,13 @@ impl ModularMask {
 }
 
 /// For each layer, its coefficients repeated for a period and a vector. An absent layer's stay zero.
-pub struct Patterns(Slots);
+pub struct Patterns {
+    slots: Slots,
+    /// With 1 for an absent layer.
+    periods: [u32; LAYERS],
+    /// How far a vector moves on in each period.
+    steps: [u32; LAYERS],
+}
 
 impl Layers {
     #[inline(always)]
@@ -115,7 +121,9 @@ impl Layers {
     }
 
     pub fn patterns(&self) -> Result<Patterns> {
-        Slots::new(LAYERS, self.periods.into_iter().max().unwrap_or(0)).map(Patterns)
+        let slots = Slots::new(LAYERS, self.periods.into_iter().max().unwrap_or(0))?;
+        let periods = self.periods.map(|period| period.max(1) as u32);
+        Ok(Patterns { slots, periods, steps: periods.map(|period| BLOCK_BYTES as u32 % period) })
     }
 
     /// Makes the body of a slot that starts with digits. Unused cells get z.
@@ -151,7 +159,7 @@ impl Layers {
     fn repeat<S: Simd, const NEGATE: bool>(&self, simd: S, mut values: &[u8], room: &mut Patterns) {
         let levels = bytes(simd, self.levels);
         for (layer, &period) in self.periods.iter().enumerate() {
-            let (pattern, mut start, mut at) = (room.0.get_mut(layer), 0, 0);
+            let (pattern, mut start, mut at) = (room.slots.get_mut(layer), 0, 0);
             while period > 0 && start + at < period + BLOCK_BYTES {
                 let vector = load(simd, values, at);
                 let vector = if NEGATE { subtract_bytes(levels, vector) } else { vector };
@@ -177,9 +185,8 @@ impl Layers {
             return;
         }
         let (twice, four_times) = (bytes(simd, 2 * self.levels), bytes(simd, 4 * self.levels));
-        let periods = self.periods.map(|period| period.max(1) as u32);
-        let steps = periods.map(|period| BLOCK_BYTES as u32 % period);
-        let patterns: [&[u8]; LAYERS] = std::array::from_fn(|layer| room.0.get(layer));
+        let Patterns { slots, periods, steps } = room;
+        let patterns = [slots.get(0), slots.get(1), slots.get(2), slots.get(3)];
         let mut phases = [0u32; LAYERS];
         for cells in vectors {
             // Six terms of at most q ≤ 31 fit a byte.

@@ -4,11 +4,15 @@
 //! them all, whatever the rest of the mask. So it *owns* them, and they are *peeled* off. That may free other
 //! coefficients. The cells that remain are the *core*.
 
+use std::hint::select_unpredictable;
+
 use super::{LAYERS, Layers, ModularMask};
 use crate::cell::{MAX_LEVELS, Worn};
 use crate::error::Result;
 use crate::mask::Preparation;
 use crate::memory::{boxed, copied, reserved, zeroed};
+
+const NO_OWNER: u16 = u16::MAX;
 
 /// A worn data cell or coefficient cell.
 #[derive(Clone, Copy)]
@@ -16,8 +20,10 @@ pub struct Constraint {
     pub worn: Worn,
     /// The coefficients that reach it. The other entries name the zero that follows the last coefficient.
     pub reached_by: [u16; LAYERS],
-    /// The one that answers for it, if it is peeled.
-    owner: Option<u16>,
+    /// The one that answers for it, or [`NO_OWNER`].
+    owner: u16,
+    /// Whether it is the first that its owner peeled.
+    is_first: bool,
 }
 
 impl Constraint {
@@ -33,7 +39,7 @@ impl Constraint {
                 }
             }
         }
-        Self { worn, reached_by, owner: None }
+        Self { worn, reached_by, owner: NO_OWNER, is_first: false }
     }
 
     #[inline(always)]
@@ -175,10 +181,11 @@ impl Peeling {
             next += 1;
             for member in incidence.of(owner.into()) {
                 let constraint = &mut core[member];
-                if constraint.owner.is_some() {
+                if constraint.owner != NO_OWNER {
                     continue;
                 }
-                constraint.owner = Some(owner);
+                constraint.owner = owner;
+                constraint.is_first = peeled.last().is_none_or(|last| last.owner != owner);
                 peeled.push(*constraint);
                 for index in constraint.coefficients(layers) {
                     let was_bound = loads[index] >= levels;
@@ -189,7 +196,7 @@ impl Peeling {
                 }
             }
         }
-        core.retain(|constraint| constraint.owner.is_none());
+        core.retain(|constraint| constraint.owner == NO_OWNER);
         if !core.is_empty() {
             incidence.fill(layers, core);
             self.is_certified = false;
@@ -199,14 +206,14 @@ impl Peeling {
     /// Gives each owner, from the last to the first, the least addition that suits its cells. No owner
     /// reaches the core or a cell that was peeled after its own.
     pub(super) fn substitute(&self, layers: &Layers, word: &[u8], mask: &mut ModularMask) {
-        for owned in self.peeled.chunk_by(|a, b| a.owner == b.owner).rev() {
-            let cures = owned.iter().fold(u32::MAX, |cures, constraint| {
-                cures & layers.cures(constraint.worn, constraint.level(layers, word, mask))
-            });
-            if let Some(owner) = owned[0].owner {
-                let value = &mut mask.coefficients[usize::from(owner)];
-                *value = layers.sum(*value, cures.trailing_zeros() as u8);
-            }
+        let mut cures = u32::MAX;
+        for constraint in self.peeled.iter().rev() {
+            cures &= layers.cures(constraint.worn, constraint.level(layers, word, mask));
+            // Owners have so few cells that a branch at the end of each would often be guessed wrong.
+            let addition = select_unpredictable(constraint.is_first, cures.trailing_zeros(), 0);
+            let value = &mut mask.coefficients[usize::from(constraint.owner)];
+            *value = layers.sum(*value, addition as u8);
+            cures = select_unpredictable(constraint.is_first, u32::MAX, cures);
         }
     }
 

@@ -2,6 +2,8 @@
 //!
 //! A word's cells are touched only up to its end. An inner word lies in a slot, and so has room after it.
 
+use bytemuck::cast;
+
 use crate::cell::lanes::{bytes, excess_bytes, load, max_bytes, store};
 use crate::cpu::bytes::{load_short, read_le, store_short, write_le};
 use crate::cpu::{BLOCK_BYTES, Simd, prefetch};
@@ -47,18 +49,29 @@ pub fn split_body<S: Simd, const MU: usize>(
         inner[p * plane_bytes + 4 * whole..][..4].copy_from_slice(&bits.to_be_bytes());
     }
     let (body, copy) = (&body.as_chunks().0[..whole], &mut copy.as_chunks_mut().0[..whole]);
-    let mut rest = inner;
-    let mut planes: [&mut [[u8; 4]]; MU] = std::array::from_fn(|_| {
-        &mut rest.split_off_mut(..plane_bytes).unwrap_or_default().as_chunks_mut().0[..whole]
-    });
-    for i in 0..whole {
-        // This layout is large enough to wait on memory.
-        prefetch(&body[i], S::TUNING.prefetch_bytes);
-        let levels = simd.load(&body[i]);
-        (copy[i], top) = (simd.bytes(levels), max_bytes(top, levels));
-        let labels = gray(simd, levels);
+    let (mut rest, mut planes) = (inner, [(); MU].map(|()| <&mut [[u8; 4]]>::default()));
+    for plane in &mut planes {
+        *plane =
+            &mut rest.split_off_mut(..plane_bytes).unwrap_or_default().as_chunks_mut().0[..whole];
+    }
+    if whole % 2 == 1 {
+        let levels = simd.load(&body[whole - 1]);
+        (copy[whole - 1], top) = (simd.bytes(levels), max_bytes(top, levels));
         for (p, plane) in (0..).zip(&mut planes) {
-            plane[i] = simd.bytes_to_bits(labels, p);
+            plane[whole - 1] = simd.bytes_to_bits(gray(simd, levels), p);
+        }
+    }
+    // Two vectors at a time fill a limb of each plane, which halves those stores.
+    let (body, copy) = (body.as_chunks::<2>().0, copy.as_chunks_mut::<2>().0);
+    for i in 0..whole / 2 {
+        // This layout is large enough to wait on memory.
+        prefetch(body[i].as_flattened(), S::TUNING.prefetch_bytes);
+        let [first, second]: [S::V; 2] = cast(body[i]);
+        (copy[i], top) = (cast([first, second]), max_bytes(top, max_bytes(first, second)));
+        for (p, plane) in (0..).zip(&mut planes) {
+            let low = u32::from_le_bytes(simd.bytes_to_bits(gray(simd, first), p));
+            let high = u32::from_le_bytes(simd.bytes_to_bits(gray(simd, second), p));
+            plane.as_chunks_mut::<2>().0[i] = cast(u64::from(low) | u64::from(high) << 32);
         }
     }
     are_levels(simd, plan, top)

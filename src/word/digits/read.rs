@@ -3,7 +3,6 @@
 //! Clean words become payloads a stripe at a time. The others wait until there is a group of them, which
 //! the inner code decodes fastest.
 
-use super::stripe::MOST_WORDS;
 use super::{DigitsTables, DigitsWord};
 use crate::cell::lanes::Slots;
 use crate::cell::{Selection, WornCells};
@@ -13,15 +12,6 @@ use crate::memory::{reserved, zeroed};
 use crate::word::{GROUP, Restore, Run, WordCode};
 use crate::words::WordsMut;
 use crate::{Erasures, Report, Status};
-
-/// Each slot's own number.
-static IN_ORDER: [usize; MOST_WORDS] = {
-    let (mut numbers, mut i) = ([0; MOST_WORDS], 0);
-    while i < MOST_WORDS {
-        (numbers[i], i) = (i, i + 1);
-    }
-    numbers
-};
 
 /// The inner words that wait to be decoded, and what becomes of them.
 pub struct Waiting {
@@ -116,7 +106,8 @@ impl DigitsWord {
                 dirty |= u64::from(!run.erasures.of(first + i).is_empty()) << i;
             }
             dirty &= !invalid;
-            let selection = Selection { slots: low_bits(count) & !dirty, numbers: &IN_ORDER };
+            let selection =
+                Selection { slots: low_bits(count) & !dirty, numbers: &Selection::IN_ORDER };
             let refused = self.stripe.unmask(selection, &mut run.output.range(first, count));
             for i in ones(invalid | refused) {
                 let is_invalid = invalid >> i & 1 == 1;
@@ -212,6 +203,9 @@ impl DigitsWord {
                 *level = held;
             }
         }
-        stripe.unmask(Selection { slots: 1, numbers: &IN_ORDER }, &mut WordsMut::one(payload)) == 0
+        stripe.unmask(
+            Selection { slots: 1, numbers: &Selection::IN_ORDER },
+            &mut WordsMut::one(payload),
+        ) == 0
     }
 }

@@ -16,7 +16,7 @@ use crate::word::{Probe, WordCode};
 use crate::words::{Words, WordsMut};
 
 /// A stripe's words are flagged in one limb.
-pub const MOST_WORDS: usize = 64;
+const MOST_WORDS: usize = 64;
 
 /// Runs `$body` as a kernel, with the bits of a body cell as the constant `$bits`.
 macro_rules! label_kernel {
