@@ -25,7 +25,8 @@
  *   or start threads. Every backend, batch size and thread count gives the same bytes.
  *
  *   Arrays and controllers are the exception: their calls also allocate for a word that is new or
- *   has new defects, and for a range that is aged or erased. Reading one never does.
+ *   has new defects, and for a range that is aged or erased. A read does only if it is the
+ *   first to need a code of the ladder.
  *
  *   Worker threads block all signals, so the host's threads receive them, except for those that a
  *   thread's own fault raises, such as SIGSEGV. A call needs at most 64 KiB of stack in an optimized
@@ -388,7 +389,7 @@ typedef struct psmc_totals {
     uint64_t reads;
     // Those that returned PSMC_E_UNCORRECTABLE.
     uint64_t failed_reads;
-    // The failed reads that the decoder alone would have passed, with wrong data.
+    // The reads that the decoder alone would have passed with wrong data. They fail, unless a retry is right.
     uint64_t miscorrected_reads;
     // Erases, counted by the word.
     uint64_t erases;
@@ -802,8 +803,9 @@ void psmc_array_free(struct psmc_array *array);
 // a random one. `access` may be null.
 //
 // Returns PSMC_OK, PSMC_DEGRADED, or PSMC_E_UNMASKABLE, after which reads of the word fail until it
-// is written or erased. A write that is known to fail programs nothing. With PSMC_E_INVALID_ARGUMENT, which includes a word of PSMC_MEDIUM_ERASE
-// that is not erased, or PSMC_E_NO_RESOURCES, the word keeps its data.
+// is written or erased. A write that is known to fail programs nothing. With PSMC_E_INVALID_ARGUMENT,
+// which includes a word of PSMC_MEDIUM_ERASE that is not erased, or PSMC_E_NO_RESOURCES, the word keeps
+// its data.
 psmc_status psmc_array_write(struct psmc_array *array,
                              uint64_t word,
                              const uint8_t *payload,
@@ -886,7 +888,8 @@ psmc_status psmc_array_set_spreads(struct psmc_array *array,
 psmc_status psmc_array_advance(struct psmc_array *array, double seconds);
 
 // Reads `count` words from `first` on, and programs those that hold data anew. That clears their errors,
-// and is one cycle for each of their cells. The reads, writes and erases count in psmc_totals.
+// and costs each of their cells as much as a change. The reads, writes and erases count in psmc_totals, and a
+// word that stays lost is a failed read in every scrub.
 //
 // Returns PSMC_OK, PSMC_DEGRADED if some write was, or the status of the first word that is lost, in which
 // case the others are scrubbed all the same. With PSMC_E_INVALID_ARGUMENT or PSMC_E_NO_RESOURCES, no word
@@ -903,7 +906,8 @@ psmc_status psmc_array_scrub(struct psmc_array *array,
 psmc_status psmc_array_save(const struct psmc_array *array,
                             const char *path);
 
-// Loads an array with its codec, spreads and totals, and sets *array.
+// Loads an array with its codec, spreads and totals, and sets *array. Its words have the sizes of the config
+// that it was made with.
 //
 // Returns PSMC_OK, PSMC_E_NO_RESOURCES, or PSMC_E_INVALID_ARGUMENT for a file that cannot be read, is no
 // checkpoint, is damaged or cut short, or is of a newer version. After a failure *array is as it was.
@@ -912,7 +916,7 @@ psmc_status psmc_array_load(const char *path,
 
 // Makes a controller for a PSMC_MEDIUM_ value, and sets *controller. It gives each write the code with the
 // most margin, from plain BCH in the same cells down to the codec's own. Keep psmc_access's `radius` from
-// each write, and give it to psmc_controller_read().
+// each write, and give it to psmc_controller_read(): nothing else reads these words.
 //
 // Returns as psmc_controller_new() does.
 psmc_status psmc_controller_new_ladder(const struct psmc_codec *codec,
@@ -922,7 +926,7 @@ psmc_status psmc_controller_new_ladder(const struct psmc_codec *codec,
 // Makes a controller that writes every word in the codec's own code, so that any context reads it.
 //
 // Returns PSMC_OK, PSMC_E_INVALID_ARGUMENT, PSMC_E_NO_RESOURCES, or PSMC_E_INVALID_CONFIG for
-// PSMC_MEDIUM_ERASE with a code that has no mask: there a payload of zeros would look erased. Only the
+// PSMC_MEDIUM_ERASE with a code in which a payload of zeros would look erased, as in plain BCH. Only the
 // first writes.
 psmc_status psmc_controller_new(const struct psmc_codec *codec,
                                 uint32_t medium,
@@ -949,6 +953,7 @@ void psmc_controller_free(struct psmc_controller *controller);
 // Returns PSMC_OK, PSMC_DEGRADED, or PSMC_E_UNMASKABLE, after which the cells hold a word that a read
 // refuses, wherever the code and the cells allow one. It may also return PSMC_E_BAD_LEVEL,
 // PSMC_E_INVALID_ARGUMENT, or PSMC_E_NO_RESOURCES, by which time the cells may have been programmed.
+// After any status below 0, write the word again before you read it.
 psmc_status psmc_controller_write(struct psmc_controller *controller,
                                   const uint8_t *payload,
                                   size_t payload_bytes,

@@ -74,7 +74,7 @@ pub struct psmc_totals {
     pub reads: u64,
     /// Those that returned PSMC_E_UNCORRECTABLE.
     pub failed_reads: u64,
-    /// The failed reads that the decoder alone would have passed, with wrong data.
+    /// The reads that the decoder alone would have passed with wrong data. They fail, unless a retry is right.
     pub miscorrected_reads: u64,
     /// Erases, counted by the word.
     pub erases: u64,
@@ -182,8 +182,9 @@ fn optional_payload(array: &Array, payload: *const u8, bytes: usize) -> Result<B
 /// a random one. `access` may be null.
 ///
 /// Returns PSMC_OK, PSMC_DEGRADED, or PSMC_E_UNMASKABLE, after which reads of the word fail until it
-/// is written or erased. A write that is known to fail programs nothing. With PSMC_E_INVALID_ARGUMENT, which includes a word of PSMC_MEDIUM_ERASE
-/// that is not erased, or PSMC_E_NO_RESOURCES, the word keeps its data.
+/// is written or erased. A write that is known to fail programs nothing. With PSMC_E_INVALID_ARGUMENT,
+/// which includes a word of PSMC_MEDIUM_ERASE that is not erased, or PSMC_E_NO_RESOURCES, the word keeps
+/// its data.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn psmc_array_write(
     array: *mut psmc_array,

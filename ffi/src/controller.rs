@@ -51,7 +51,7 @@ unsafe fn make(
 
 /// Makes a controller for a PSMC_MEDIUM_ value, and sets *controller. It gives each write the code with the
 /// most margin, from plain BCH in the same cells down to the codec's own. Keep psmc_access's `radius` from
-/// each write, and give it to psmc_controller_read().
+/// each write, and give it to psmc_controller_read(): nothing else reads these words.
 ///
 /// Returns as psmc_controller_new() does.
 #[unsafe(no_mangle)]
@@ -67,7 +67,7 @@ pub unsafe extern "C" fn psmc_controller_new_ladder(
 /// Makes a controller that writes every word in the codec's own code, so that any context reads it.
 ///
 /// Returns PSMC_OK, PSMC_E_INVALID_ARGUMENT, PSMC_E_NO_RESOURCES, or PSMC_E_INVALID_CONFIG for
-/// PSMC_MEDIUM_ERASE with a code that has no mask: there a payload of zeros would look erased. Only the
+/// PSMC_MEDIUM_ERASE with a code in which a payload of zeros would look erased, as in plain BCH. Only the
 /// first writes.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn psmc_controller_new(
@@ -104,6 +104,7 @@ pub unsafe extern "C" fn psmc_controller_free(controller: *mut psmc_controller) 
 /// Returns PSMC_OK, PSMC_DEGRADED, or PSMC_E_UNMASKABLE, after which the cells hold a word that a read
 /// refuses, wherever the code and the cells allow one. It may also return PSMC_E_BAD_LEVEL,
 /// PSMC_E_INVALID_ARGUMENT, or PSMC_E_NO_RESOURCES, by which time the cells may have been programmed.
+/// After any status below 0, write the word again before you read it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn psmc_controller_write(
     controller: *mut psmc_controller,

@@ -68,7 +68,8 @@ pub unsafe extern "C" fn psmc_array_advance(array: *mut psmc_array, seconds: f64
 }
 
 /// Reads `count` words from `first` on, and programs those that hold data anew. That clears their errors,
-/// and is one cycle for each of their cells. The reads, writes and erases count in psmc_totals.
+/// and costs each of their cells as much as a change. The reads, writes and erases count in psmc_totals, and a
+/// word that stays lost is a failed read in every scrub.
 ///
 /// Returns PSMC_OK, PSMC_DEGRADED if some write was, or the status of the first word that is lost, in which
 /// case the others are scrubbed all the same. With PSMC_E_INVALID_ARGUMENT or PSMC_E_NO_RESOURCES, no word
@@ -120,7 +121,8 @@ pub unsafe extern "C" fn psmc_array_save(
     })
 }
 
-/// Loads an array with its codec, spreads and totals, and sets *array.
+/// Loads an array with its codec, spreads and totals, and sets *array. Its words have the sizes of the config
+/// that it was made with.
 ///
 /// Returns PSMC_OK, PSMC_E_NO_RESOURCES, or PSMC_E_INVALID_ARGUMENT for a file that cannot be read, is no
 /// checkpoint, is damaged or cut short, or is of a newer version. After a failure *array is as it was.

@@ -59,11 +59,10 @@ impl Ages {
         Ok(blocks)
     }
 
-    pub fn set_blocks(&mut self, blocks: &[((u32, u64), f64)]) -> Result<()> {
-        reserve(&mut self.blocks, blocks.len())?;
-        self.blocks.extend(blocks.iter().map(|&(block, sum)| (block, sum.abs())));
-        self.orders =
-            blocks.iter().fold(0, |orders, ((order, _), _)| orders | 1u64.unbounded_shl(*order));
+    pub fn set_block(&mut self, order: u32, index: u64, cycles: f64) -> Result<()> {
+        reserve(&mut self.blocks, 1)?;
+        self.blocks.insert((order, index), cycles.abs());
+        self.orders |= 1u64.unbounded_shl(order);
         Ok(())
     }
 }

@@ -8,7 +8,7 @@ use std::path::Path;
 
 use atomic_write_file::AtomicWriteFile;
 use borsh::{BorshDeserialize, BorshSerialize};
-use bytemuck::{Pod, bytes_of, cast_slice, pod_collect_to_vec};
+use bytemuck::{Pod, bytes_of, cast_slice, cast_slice_mut};
 use crc32c::{Crc32cReader, Crc32cWriter};
 
 use super::counters::planes_for;
@@ -17,7 +17,7 @@ use super::findings::merged;
 use super::word::{Content, Word};
 use super::{Array, ArrayConfig, Findings, Medium, Totals, Wear, touch};
 use crate::error::Cause;
-use crate::memory::collected;
+use crate::memory::zeroed;
 use crate::{BchConfig, Codec, Config, Defect, Error, Layout, Scheme};
 
 const START: [u8; 8] = *b"psmc-ck\n";
@@ -25,6 +25,12 @@ const END: [u8; 8] = *b"psmc-end";
 const VERSION: u32 = 1;
 /// The checksum and [`END`].
 const TRAILER_BYTES: u64 = 12;
+
+/// The process aborts if a buffer cannot be allocated, which the manual allows only below 4 KiB.
+const BUFFER_BYTES: usize = 4000;
+
+/// The bytes between the version and the trailer.
+type Body<'a> = io::Take<BufReader<&'a mut dyn Read>>;
 
 // A value is stored as its place in one of these.
 const SCHEMES: [Scheme; 6] = [
@@ -75,7 +81,7 @@ impl Array {
     /// # Errors
     /// If the stream fails, or memory runs out.
     pub fn save_to(&self, stream: &mut dyn Write) -> Result<(), Error> {
-        let mut out = BufWriter::new(Crc32cWriter::new(stream));
+        let mut out = BufWriter::with_capacity(BUFFER_BYTES, Crc32cWriter::new(stream));
         (START, VERSION).serialize(&mut out)?;
         save_codec(self.codec(), &mut out)?;
         let ArrayConfig { words, seed, endurance, variation, wear_step, error_rate, .. } =
@@ -127,10 +133,12 @@ impl Array {
     /// As for [`Array::load`].
     pub fn load_from(stream: &mut (impl Read + Seek)) -> Result<Self, Error> {
         let length = check_whole(stream)?;
-        Self::parse(&mut BufReader::new((stream as &mut dyn Read).take(length)))
+        Self::parse(
+            &mut BufReader::with_capacity(BUFFER_BYTES, stream as &mut dyn Read).take(length),
+        )
     }
 
-    fn parse(input: &mut BufReader<io::Take<&mut dyn Read>>) -> Result<Self, Error> {
+    fn parse(input: &mut Body) -> Result<Self, Error> {
         let codec = load_codec(input)?;
         let (medium, wear, fixed_code, rotation, words, seed) = take(input)?;
         let [endurance, variation, wear_step, error_rate, acceleration, now] = take(input)?;
@@ -150,21 +158,32 @@ impl Array {
         };
         let mut array = Self::new(&codec, &config)?;
         array.advance(now)?;
-        let totals: Box<[Totals]> = take_list(input)?;
-        array.totals = *totals.first().ok_or_else(|| damaged("it has no totals"))?;
+        let [totals] = *take_list::<Totals>(input)? else {
+            return Err(damaged("its totals are damaged"));
+        };
+        array.totals = totals;
         array.set_spreads(&take_list(input)?)?;
-        array.ages.set_blocks(&take::<Vec<_>>(input)?)?;
+        for _ in 0..take::<u32>(input)? {
+            let (order, index, cycles) = take(input)?;
+            array.ages.set_block(order, index, cycles)?;
+        }
+        let mut before = None;
         for _ in 0..take::<u64>(input)? {
             let word = take(input)?;
-            array.check(word, None)?;
+            if before.replace(word) >= Some(word) || word >= words {
+                return Err(damaged("its words are out of order"));
+            }
             array.load_word(word, input)?;
+        }
+        if input.limit() > 0 {
+            return Err(damaged("it is damaged: bytes follow its last word"));
         }
         array.totals.defects =
             array.words.values().map(|word| word.findings.defects().len() as u64).sum();
         Ok(array)
     }
 
-    fn load_word(&mut self, number: u64, input: &mut impl Read) -> Result<(), Error> {
+    fn load_word(&mut self, number: u64, input: &mut Body) -> Result<(), Error> {
         let ladder = &self.verifier.ladder;
         let (form, codec) = (&ladder.form, &ladder.codec);
         let word =
@@ -175,7 +194,8 @@ impl Array {
         word.content = match content {
             0 => Content::Blank,
             1 => Content::Data { rung: ladder.rung_with(radius)? as u8, forced },
-            _ => Content::Lost,
+            2 => Content::Lost,
+            _ => return Err(damaged("a word's record is damaged")),
         };
         let device = &mut word.device;
         (device.age, device.pending, is_settled, device.passes) = take(input)?;
@@ -196,7 +216,7 @@ impl Array {
                 && form.holds_levels(device.levels(form))
                 && untried.iter().all(|&cell| (cell as usize) < form.cells.count)
                 && device.age.min(device.pending).min(self.now - word.written_at) >= 0.0
-                && device.passes.max(word.writes) < 1 << 63;
+                && device.passes.max(word.writes).max(word.reads) < 1 << 63;
         if !is_possible {
             return Err(damaged("a word's record is damaged"));
         }
@@ -223,7 +243,9 @@ fn check_whole(stream: &mut (impl Read + Seek)) -> Result<u64, Error> {
         return Err(damaged("it is cut short"));
     };
     let version: u32 = take(stream)?;
-    if version > VERSION {
+    if version == 0 {
+        return Err(damaged("its version is damaged"));
+    } else if version > VERSION {
         return Err(damaged(&format!(
             "it has version {version}, from a newer psmc; this one reads {VERSION}"
         )));
@@ -315,8 +337,14 @@ fn take<T: BorshDeserialize>(input: &mut impl Read) -> io::Result<T> {
 }
 
 /// A list is stored as its bytes, which are little-endian as every target of this library is.
-fn take_list<T: Pod>(input: &mut impl Read) -> Result<Box<[T]>, Error> {
-    collected(pod_collect_to_vec(&take::<Vec<u8>>(input)?).into_iter())
+fn take_list<T: Pod>(input: &mut Body) -> Result<Box<[T]>, Error> {
+    let bytes = take::<u32>(input)? as usize;
+    if bytes as u64 > input.limit() || !bytes.is_multiple_of(size_of::<T>()) {
+        return Err(damaged("a list's length is damaged"));
+    }
+    let mut list = zeroed(bytes / size_of::<T>())?;
+    input.read_exact(cast_slice_mut(&mut list))?;
+    Ok(list)
 }
 
 fn place<T: PartialEq>(all: &[T], value: T) -> u8 {

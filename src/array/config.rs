@@ -194,7 +194,7 @@ pub struct Totals {
     pub reads: u64,
     /// Those that failed.
     pub failed_reads: u64,
-    /// The failed reads that the decoder alone would have passed, with wrong data.
+    /// The reads that the decoder alone would have passed with wrong data. They fail, unless a retry is right.
     pub miscorrected_reads: u64,
     /// Erases, counted by the word.
     pub erases: u64,

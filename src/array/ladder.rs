@@ -10,7 +10,7 @@ use crate::codec::{Drafter, MOST_RUNGS};
 use crate::error::{Cause, Result};
 use crate::mask::{Budget, Preparation};
 use crate::memory::{reserved, zeroed};
-use crate::{Codec, Config, Report, Scheme, Status};
+use crate::{Codec, Config, ErrorKind, Info, Report, Scheme, Status};
 
 pub struct Ladder {
     pub codec: Codec,
@@ -49,43 +49,41 @@ pub struct Placed {
 }
 
 impl Rung {
-    fn plan(config: Config) -> Option<Self> {
-        let info = config.plan().ok()?;
-        Some(Self {
-            config,
-            radius: info.radius,
-            has_masks: info.scheme != Scheme::None,
-            drafter: None,
-        })
+    fn new(config: Config, info: &Info) -> Self {
+        Self { config, radius: info.radius, has_masks: info.scheme != Scheme::None, drafter: None }
+    }
+
+    /// `None` if no code meets the config.
+    fn plan(config: Config) -> Result<Option<Self>> {
+        match config.plan() {
+            Err(error) if error.kind() == ErrorKind::InvalidConfig => Ok(None),
+            info => Ok(Some(Self::new(config, &info?))),
+        }
     }
 }
 
 impl Ladder {
-    /// With `is_fixed`, the codec's own code is the only rung.
+    /// With `is_fixed`, the codec's own code is the only rung. Users store words on the other rungs, so the
+    /// rule for those is frozen.
     pub fn new(codec: &Codec, is_fixed: bool) -> Result<Self> {
         let (config, info, form) = (*codec.config(), codec.info(), PlaneForm::new(codec));
         let mut rungs: Vec<Rung> = reserved(MOST_RUNGS + 1)?;
-        let has_masks = info.scheme != Scheme::None;
         let base = config.stuck(0).fully_stuck(0).cells(info.cells);
         if !is_fixed
-            && config.format != Config::LDPC
+            && config.format == Config::DRIFT
             && codec.bch_config().is_none()
-            && let Some(plain) = Rung::plan(base.scheme(Scheme::None))
+            && let Some(plain) = Rung::plan(base.scheme(Scheme::None))?
+            && plain.radius > info.radius
         {
             // Each rung halves the radius that is left to trade, so young words lose little of theirs.
-            let spare = plain.radius.saturating_sub(info.radius);
-            let traded = (1..MOST_RUNGS).map(|i| spare >> i).take_while(|&left| left > 0);
-            let between =
-                traded.filter_map(|left| Rung::plan(Config { errors: info.radius + left, ..base }));
-            for rung in [plain].into_iter().chain(between) {
-                if rung.radius > info.radius
-                    && rungs.last().is_none_or(|last| rung.radius < last.radius)
-                {
-                    rungs.push(rung);
-                }
+            let spare = plain.radius - info.radius;
+            rungs.push(plain);
+            for left in (1..MOST_RUNGS).map(|i| spare >> i).take_while(|&left| left > 0) {
+                let rung = Rung::plan(Config { errors: info.radius + left, ..base })?;
+                rungs.extend(rung.filter(|rung| rung.radius < rungs[rungs.len() - 1].radius));
             }
         }
-        rungs.push(Rung { config, radius: info.radius, has_masks, drafter: None });
+        rungs.push(Rung::new(config, info));
         let stored = || zeroed(codec.stored_bytes());
         Ok(Self {
             codec: codec.clone(),
@@ -266,8 +264,12 @@ impl Ladder {
     ) -> Result<Placed> {
         let (read, budget) = (self.read(rung, request.turn, held, room)?, self.budget(rung));
         let is_right = !read.status().is_lost() && room == request.payload;
-        let forced = if is_right { read.cells() as usize } else { budget.most + 1 };
-        Ok(Placed { rung, report: budget.report(forced) })
+        let report = if is_right {
+            Budget { most: usize::MAX, ..budget }.report(read.cells() as usize)
+        } else {
+            Report::new(Status::Unmaskable, budget.most + 1)
+        };
+        Ok(Placed { rung, report })
     }
 
     /// Changes a word of planes until a read refuses it, within the ranges of `worn`.

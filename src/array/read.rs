@@ -14,8 +14,8 @@ impl Array {
     /// Reads a word. With `None`, the payload is dropped.
     ///
     /// An erased word reads as bytes of 0xff, and a rewritable one that was never written as zeros.
-    /// A read never succeeds with wrong data: where errors past the radius mislead the decoder, the
-    /// read fails, and counts in [`Totals::miscorrected_reads`](super::Totals::miscorrected_reads).
+    /// A read never succeeds with wrong data: where errors past the radius mislead the decoder, that
+    /// try fails, and the read counts in [`Totals::miscorrected_reads`](super::Totals::miscorrected_reads).
     ///
     /// # Errors
     /// If the array has no such word, the payload does not have exactly the codec's size, memory runs out,
@@ -67,13 +67,13 @@ impl Array {
             drifted = drift(model, state.reads, held);
             held
         };
-        state.reads = state.reads.wrapping_add(1);
+        state.reads += 1;
         let reading = spreads.as_ref().map(|spreads| {
             let time = spreads.at_time(self.now - state.written_at);
             Reading { spreads, model, device: &state.device, writes: state.writes, time, levels }
         });
 
-        let mut is_misled = false;
+        let (mut result, mut is_misled) = (Report::new(Status::Uncorrectable, 0), false);
         for (attempt, &senses) in
             TRIES[..if reading.is_some() { TRIES.len() } else { 1 }].iter().enumerate()
         {
@@ -104,21 +104,22 @@ impl Array {
                 || !ladder.read(rung, turn, stored, truth)?.status().is_lost()
                     && **truth == *payload
             {
-                access.corrected = report.cells();
-                totals.corrected += u64::from(report.cells());
-                return Ok(report);
+                result = report;
+                break;
             }
             is_misled = true;
         }
+        access.corrected = result.cells();
+        totals.corrected += u64::from(result.cells());
         totals.miscorrected_reads += u64::from(is_misled);
-        totals.failed_reads += 1;
-        Ok(Report::new(Status::Uncorrectable, 0))
+        totals.failed_reads += u64::from(result.status().is_lost());
+        Ok(result)
     }
 }
 
 /// Moves each cell to a neighbouring level at the error rate. Returns how many moved.
-fn drift(Model { config, form, word }: Model, read: u32, levels: &mut [u8]) -> u32 {
-    let mut draws = Draws::new(config.seed, Purpose::Drift, word, read.into());
+fn drift(Model { config, form, word }: Model, read: u64, levels: &mut [u8]) -> u32 {
+    let mut draws = Draws::new(config.seed, Purpose::Drift, word, read);
     let (mut cell, mut moved) = (draws.geometric(config.error_rate), 0);
     while (cell as usize) < form.cells.count {
         let level = form.level(levels, cell as usize);

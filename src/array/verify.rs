@@ -155,7 +155,7 @@ impl Verifier {
     #[inline]
     fn choose_erased(&mut self, request: &mut Request) -> Result<Placed> {
         let (form, is_marked, erased_radius) =
-            (self.ladder.form, self.is_marked, self.codec().info().radius);
+            (self.ladder.form, self.is_marked, self.codec().erased_limit());
         self.ladder.choose(request, None, &mut self.wanted, |findings, word, radius| {
             is_marked || !looks_erased(&form, findings, word, radius + erased_radius)
         })

@@ -9,7 +9,7 @@ pub struct Word {
     pub content: Content,
     /// These number the random draws. Reads have their own, so that they change no later write.
     pub writes: u64,
-    pub reads: u32,
+    pub reads: u64,
     /// The array's time at the last write.
     pub written_at: f64,
 }

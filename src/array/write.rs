@@ -3,7 +3,7 @@
 use super::device::{Charge, Model};
 use super::draws::{Draws, Purpose};
 use super::ladder::Request;
-use super::verify::Target;
+use super::verify::{Target, Verifier};
 use super::word::Content;
 use super::{Access, Array, Medium};
 use crate::error::Cause;
@@ -106,7 +106,7 @@ impl Array {
                     device.refresh(model, held, set)?;
                 }
             }
-            let mut write = |turn: usize, mut charge: Charge| {
+            let mut write = |verifier: &mut Verifier, turn: usize, mut charge: Charge| {
                 let program = &mut |wanted: &[u8], held: &mut [u8]| {
                     device.program(
                         model,
@@ -122,16 +122,18 @@ impl Array {
             let [turn, next] =
                 [0, 1].map(|more| config.turn(state.writes + more, form.cells.count));
             if turn == next || config.medium == Medium::Erase {
-                return write(next, Charge::Accelerated);
+                return write(verifier, next, Charge::Accelerated);
             }
             // The store wears the cells as any other does, and each rotation that fell due costs one cycle.
-            write(turn, Charge::Accelerated)?;
-            write(
-                next,
-                Charge::Exactly(
-                    config.rotations(state.writes + 1) - config.rotations(state.writes),
-                ),
-            )
+            write(verifier, turn, Charge::Accelerated)?;
+            let Access { passes, changed, programmed, .. } = verifier.access;
+            let due = config.rotations(state.writes + 1) - config.rotations(state.writes);
+            let placed = write(verifier, next, Charge::Exactly(due))?;
+            if config.acceleration != 1.0 {
+                // The access stands for many writes, of which few rotate.
+                verifier.access = Access { passes, changed, programmed, ..verifier.access };
+            }
+            Ok(placed)
         };
         let placed = attempt();
         totals.defects = totals.defects - known + state.findings.defects().len() as u64;

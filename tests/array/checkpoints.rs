@@ -110,31 +110,10 @@ fn a_save_replaces_the_file_whole_or_not_at_all() {
     assert_eq!(std::fs::read_dir(&folder).unwrap().count(), 1);
 }
 
-/// The arrays of the stored files, which have every kind of record.
-fn golden(medium: Medium) -> Array {
-    let memory =
-        ArrayConfig::new(1 << 30).medium(medium).endurance(1000.0).acceleration(2.5).rotation(100);
-    let mut array = Array::new(&codec(LINE), &memory).unwrap();
-    array.set_spreads(&grid(|_, _| 0.12, |_, _| 0.0)).unwrap();
-    array.age(1, 1000, 400).unwrap();
-    array.load_defects(2, &[Defect::new(5, 1, 2)]).unwrap();
-    for (word, writes) in [(0, 1), (1, 50), (2, 70), (3, 600)] {
-        for _ in 0..writes {
-            make_writable(&mut array, word);
-            let _ = array.write(word, Some(&[array.totals().writes as u8; 64]));
-        }
-    }
-    array.advance(60.0).unwrap();
-    array
-}
-
 #[test]
 fn the_files_of_release_2_load() {
     for (medium, name) in [(Medium::Rewrite, "rewrite"), (Medium::Erase, "erase")] {
         let path = format!("{}/tests/data/{name}.checkpoint", env!("CARGO_MANIFEST_DIR"));
-        if !std::fs::exists(&path).unwrap() {
-            golden(medium).save(&path).unwrap();
-        }
         let (mut array, mut read) = (Array::load(&path).unwrap(), [0; 64]);
         assert_eq!(saved(&array), std::fs::read(&path).unwrap());
         assert_eq!(

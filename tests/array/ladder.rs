@@ -1,7 +1,7 @@
 //! The default array is never worse than plain BCH in the same cells.
 
 use fastrand::Rng;
-use psmc::{Array, ArrayConfig, Config, Layout, Medium, Scheme, Status};
+use psmc::{Array, ArrayConfig, Config, Controller, Defect, Layout, Medium, Scheme, Status};
 
 use crate::*;
 
@@ -22,6 +22,8 @@ fn no_write_has_less_margin_than_plain_bch() {
             .layout(Layout::Packed)
             .detect(true),
         LINE.scheme(Scheme::Binary),
+        Config::new(3, 64, 2).format(Config::DRIFT).cells(373).layout(Layout::Levels),
+        Config::new(12, 40, 1).format(Config::DRIFT).cells(110).layout(Layout::Levels),
     ];
     for config in configs {
         let (codec, mut rival) = (codec(config), codec(plain(config)).context().unwrap());
@@ -94,5 +96,49 @@ fn a_new_word_is_plain_bch_unless_the_code_is_fixed() {
             Status::Ok
         );
         assert_eq!((read, array.last_access().radius), (payload, if is_fixed { 2 } else { 6 }));
+    }
+}
+
+/// Users store words on every rung, so these radii and their codes are frozen.
+#[test]
+fn the_rungs_are_those_that_the_manual_names() {
+    let tlc = Config::new(8, 1024, 40).format(Config::DRIFT).cells(3072).stuck(7);
+    let short = Config::new(3, 64, 2).format(Config::DRIFT).cells(373).layout(Layout::Levels);
+    let ladders: [(_, &[u32]); 4] = [
+        (LINE, &[6, 4, 3, 2]),
+        (SECTOR.stuck(3), &[19, 13, 10, 9, 8]),
+        (tlc, &[73, 56, 48, 44, 42, 41, 40]),
+        (short, &[4, 3, 2]),
+    ];
+    for (config, radii) in ladders {
+        let own = codec(config);
+        let mut controller = Controller::new_ladder(&own, Medium::Rewrite).unwrap();
+        let payload = random_payload(&own, &mut Rng::with_seed(1));
+        let (mut stored, mut read) = (vec![0; own.stored_bytes()], payload.clone());
+        for radius in 0..80 {
+            let mut errors = config.stuck(0);
+            errors.errors = radius;
+            let Some(rung) = radii.iter().position(|&listed| listed == radius) else {
+                assert!(
+                    controller
+                        .read(radius, &stored, &mut read)
+                        .is_err_and(|error| error.lost().is_none())
+                );
+                continue;
+            };
+            let config = if rung == 0 {
+                plain(config)
+            } else if rung + 1 == radii.len() {
+                config
+            } else {
+                errors
+            };
+            let defects = [Defect::new(3, 1, 1), Defect::new(90, 2, 2)];
+            codec(config).context().unwrap().encode(&payload, &defects, &mut stored).unwrap();
+            assert!(
+                controller.read(radius, &stored, &mut read).is_ok() && read == payload,
+                "{config:?}"
+            );
+        }
     }
 }

@@ -14,6 +14,7 @@ fn a_write_either_reads_back_or_says_that_it_failed() {
         LINE.format(Config::ANY_LEVEL).scheme(Scheme::ParityCheck).layout(Layout::Packed),
         Config::new(2, 8, 1).format(Config::DRIFT).detect(true),
         Config::new(8, 21, 2).format(Config::ANY_LEVEL).stuck(7),
+        Config::new(6, 20, 1).format(Config::DRIFT).cells(80).layout(Layout::Levels),
         Config::new(32, 20, 1).format(Config::DRIFT).cells(43),
     ];
     for codec in configs.map(codec) {

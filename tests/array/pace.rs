@@ -53,7 +53,7 @@ impl SlowWord {
 #[test]
 fn the_counters_agree_with_a_count_of_each_cell() {
     let mut rng = Rng::with_seed(1);
-    for (levels, cells) in [(2, 190), (4, 100), (8, 64), (32, 41)] {
+    for (levels, cells) in [(2, 190), (3, 128), (4, 100), (8, 64), (32, 41)] {
         let codec = codec(
             Config::new(levels, 20, 1).format(Config::DRIFT).cells(cells).layout(Layout::Levels),
         );

@@ -164,10 +164,39 @@ fn a_bad_table_is_refused_by_row() {
         4,
         "mean of level 2 at 1000 cycles and 10000 seconds is 0.5",
     );
-    refused(|rows| rows.truncate(15), 12, "no row has level 1 at 1000 cycles and 1 seconds");
+    refused(|rows| rows.truncate(15), 13, "no row has level 1 at 1000 cycles and 1 seconds");
     refused(
         |rows| rows.retain(|row| row.level < 3),
         9,
         "no row has level 3 at 0 cycles and 1 seconds",
     );
+}
+
+#[test]
+fn ldpc_reads_softly_what_bch_loses() {
+    let rows = Vec::from_iter((0..8).map(|level| Spread::new(0.0, 0.0, level, level.into(), 0.25)));
+    let page = Config::new(8, 4096, 0).cells(12_160);
+    let memory = ArrayConfig::new(4).medium(Medium::Erase);
+    let mut ldpc = written(page.format(Config::LDPC), memory, &rows, 0);
+    let mut bch = written(page.format(Config::DRIFT).scheme(Scheme::None), memory, &rows, 0);
+    for word in 0..4 {
+        assert!(
+            ldpc.read(word, None).is_ok_and(|read| read.cells() > 400)
+                && ldpc.last_access().senses == 5
+        );
+    }
+    assert!(bch.read(0, None).is_err() && bch.last_access().senses == 12);
+}
+
+#[test]
+fn an_unseen_flash_defect_leaves_an_ldpc_write_ok() {
+    let codec = codec(Config::new(8, 1024, 0).format(Config::LDPC).cells(3072));
+    let mut array =
+        Array::new(&codec, &ArrayConfig::new(8).medium(Medium::Erase).variation(0.0)).unwrap();
+    for word in 0..8 {
+        array.load_defects(word, &[psmc::Defect::new(100, 0, 0)]).unwrap();
+        assert_eq!(array.write(word, None).unwrap().status(), Status::Ok);
+        assert_eq!(array.read(word, None).unwrap().cells(), array.last_access().corrected);
+    }
+    assert!(array.totals().forced > 4 && array.totals().forced == array.totals().corrected);
 }
