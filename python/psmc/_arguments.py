@@ -69,6 +69,14 @@ def integers(name: str, value: ArrayLike) -> list[int]:
     return [int(entry) for entry in _bounded(name, value, 1, 32)]
 
 
+def addresses(name: str, value: ArrayLike, count: int) -> NDArray[np.uint64]:
+    """A list of the numbers of words, in an array that has `count`."""
+    array = _bounded(name, value, 1, 64).astype(np.uint64)
+    if array.size and int(array.max()) >= count:
+        raise ValueError(f"an entry of {name} is {array.max()}; the array has {count} words")
+    return array
+
+
 def symbols(name: str, value: ArrayLike) -> bytes:
     """A list of integers below 256."""
     return _bounded(name, value, 1, 8).astype(np.uint8).tobytes()
@@ -89,6 +97,21 @@ def words(name: str, value: object, length: int, *, batch: bool = True) -> NDArr
         raise TypeError(f"{name} must be bytes or an array of uint8, not {type(value).__name__}")
     if array.dtype is not BYTE and array.dtype != BYTE:
         raise TypeError(f"{name} must have dtype uint8, not {array.dtype}")
+    return _shaped(name, array, length, batch)
+
+
+def ratios(name: str, value: object, length: int) -> NDArray[np.int8]:
+    """The log-likelihood ratios of one word or a batch, in C order."""
+    if not isinstance(value, np.ndarray) or value.dtype != np.int8:
+        found = value.dtype if isinstance(value, np.ndarray) else type(value).__name__
+        raise TypeError(
+            f"{name} must be an array of int8 in units of 1/4, not {found}; convert natural "
+            "logarithms with np.clip(np.rint(4 * ratios), -127, 127).astype(np.int8)"
+        )
+    return _shaped(name, value, length, True)
+
+
+def _shaped(name: str, array: NDArray[Any], length: int, batch: bool) -> NDArray[Any]:
     if not 1 <= array.ndim <= 1 + batch or array.shape[-1] != length:
         shapes = f"({length},) or (words, {length})" if batch else f"({length},)"
         raise ValueError(f"{name} has shape {array.shape}; it must be {shapes}")

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from psmc import _native
-from psmc._arguments import BYTE, batch_rows, each_integer, flag, integer, word_defects, words
+from psmc._arguments import BYTE, batch_rows, flag, integer, ratios, word_defects, words
 from psmc._native import DefectMap
-from psmc._status import LostError, loss_message
+from psmc._status import LostError, batch_loss_message
 
 Bytes: TypeAlias = bytes | bytearray
 Words: TypeAlias = NDArray[np.uint8]
@@ -26,7 +26,8 @@ class Info:
     A word has `cells` cells in `stored_bytes` bytes. Every payload is stored with a margin of
     `errors` if `stuck` cells each lost one level and `fully_stuck` more have any range. A read
     corrects `radius` errors, forced cells included. `miscorrection` is the share of the words with
-    more errors than that which read as other data, with success.
+    more errors than that which read as other data, with success. LDPC has a radius of 0, and
+    promises no number of defects or errors.
     """
 
     levels: int
@@ -42,8 +43,24 @@ class Info:
     miscorrection: float
 
 
+_FORMATS = {"any-level": 1, "drift": 2, "ldpc": 3}
+
+
+def _format_and_errors(code: str | None, format: int | None, errors: int | None) -> dict[str, int]:
+    if code is not None and format is not None:
+        raise ValueError("give only one of code and format")
+    if code not in (None, *_FORMATS):
+        raise ValueError(f"code must be one of {', '.join(map(repr, _FORMATS))}, not {code!r}")
+    number = _FORMATS[code or "drift"] if format is None else format
+    if errors is None and number != _FORMATS["ldpc"]:
+        raise TypeError("errors must be given, unless code is 'ldpc'")
+    return dict(format=number, errors=0 if errors is None else errors)
+
+
 def _config(scheme: str, layout: str, detect: bool, **numbers: int) -> _native.Config:
-    return _native.Config(each_integer(**numbers), scheme, layout, flag("detect", detect))
+    order = ("levels", "payload_bytes", "errors", "stuck", "fully_stuck", "cells", "format")
+    values = [integer(name, numbers[name]) for name in order]
+    return _native.Config(values, scheme, layout, flag("detect", detect))
 
 
 def _plain(numbers: dict[str, int]) -> dict[str, int]:
@@ -53,13 +70,14 @@ def _plain(numbers: dict[str, int]) -> dict[str, int]:
 def plan(
     levels: int,
     payload_bytes: int,
-    errors: int,
+    errors: int | None = None,
     *,
     stuck: int = 0,
     fully_stuck: int = 0,
     cells: int = 0,
     scheme: str = "auto",
-    format: int = 2,
+    code: str | None = None,
+    format: int | None = None,
     layout: str = "levels",
     detect: bool = False,
 ) -> Info:
@@ -67,8 +85,8 @@ def plan(
 
     If no code meets them, the ValueError says what would fit.
     """
-    numbers = dict(levels=levels, payload_bytes=payload_bytes, errors=errors, stuck=stuck)
-    numbers.update(fully_stuck=fully_stuck, cells=cells, format=format)
+    numbers = dict(levels=levels, payload_bytes=payload_bytes, stuck=stuck, cells=cells)
+    numbers.update(fully_stuck=fully_stuck, **_format_and_errors(code, format, errors))
     return Info(**_config(scheme, layout, detect, **numbers).plan())
 
 
@@ -78,15 +96,18 @@ class Codec:
     It is immutable. Threads may share it, and it can be pickled for other processes.
 
     Args:
-        levels: Levels per cell: 2, 4, 8, 16 or 32.
+        levels: Levels per cell: any number from 2 to 32. Only the code "drift" in the layout
+            "levels" takes those that are no power of two.
         payload_bytes: Data per word.
-        errors: Random errors to correct in each word.
+        errors: Random errors to correct in each word. "ldpc" has no radius, and takes none.
         stuck: Cells per word that may have lost their lowest or their highest level.
         fully_stuck: Further cells that may be left with any range.
         cells: Cells per word, or 0 for the fewest. Spare cells mask defects past the promise.
         scheme: "auto", "all-one", "parity-check", "binary", "layered" or "none".
-        format: With 2, an error is one bit of a cell's Gray label, as when it drifts by one level.
-            With 1, it is any change of one cell.
+        code: With "drift", the default, a cell that drifts by one level is one error. With
+            "any-level", any change of a cell is. "ldpc" is for pages of 1 KiB and more, and needs
+            `cells`; `stuck` and `fully_stuck` are then the defects to expect, and no promise.
+        format: In place of `code`, its stored format: 1 for "any-level", 2 "drift" and 3 "ldpc".
         layout: "levels" has a byte for each cell. "planes" and "packed" have only its bits.
         detect: Whether one error more than the radius is always refused. It needs format 2.
         threads: The threads that share a large batch, or 0 for every core.
@@ -96,22 +117,24 @@ class Codec:
         self,
         levels: int,
         payload_bytes: int,
-        errors: int,
+        errors: int | None = None,
         *,
         stuck: int = 0,
         fully_stuck: int = 0,
         cells: int = 0,
         scheme: str = "auto",
-        format: int = 2,
+        code: str | None = None,
+        format: int | None = None,
         layout: str = "levels",
         detect: bool = False,
         threads: int = 1,
     ) -> None:
-        numbers = dict(levels=levels, payload_bytes=payload_bytes, errors=errors, stuck=stuck)
-        numbers.update(fully_stuck=fully_stuck, cells=cells, format=format)
+        numbers = dict(levels=levels, payload_bytes=payload_bytes, stuck=stuck, cells=cells)
+        numbers.update(fully_stuck=fully_stuck, **_format_and_errors(code, format, errors))
         config = _config(scheme, layout, detect, **numbers)
         native = _native.Codec(config, integer("threads", threads))
-        twin = partial(Codec, scheme=scheme, layout=layout, detect=bool(detect), **_plain(numbers))
+        plain: dict[str, Any] = _plain(numbers)
+        twin = partial(Codec, scheme=scheme, layout=layout, detect=bool(detect), **plain)
         self._adopt(native, twin)
 
     def _adopt(self, native: _native.Codec, twin: Callable[..., "Codec"]) -> None:
@@ -168,6 +191,11 @@ class Codec:
     def info(self) -> Info:
         """The code's sizes and guarantees."""
         return self._info
+
+    @property
+    def llr_count(self) -> int:
+        """The length of a soft read: one value for each bit of each cell's Gray label."""
+        return self._native.llr_count
 
     @overload
     def encode(
@@ -267,6 +295,34 @@ class Codec:
         rows = None if erasures is None else batch_rows("erasures", erasures, ("cell",), stored)
         return _outcome(cells, data, *self._native.decode(batch, rows, data), strict)
 
+    def decode_soft(self, llrs: NDArray[np.int8], *, strict: bool = True) -> tuple[Words, Reports]:
+        """Reads payloads back from log-likelihood ratios: by min-sum for LDPC, and else by Chase.
+
+        Args:
+            llrs: int8 of shape (words, llr_count), or one word as a flat array. Entry
+                p * cells + i is ln(P(0) / P(1)), in units of 1/4, for bit p of the Gray label
+                level ^ level >> 1 of cell i.
+            strict: With False, a lost word has a negative status and its payload uncorrected.
+
+        Returns:
+            The payloads and their records, as from `decode`. "cells" counts the errors in the
+            signs of the ratios.
+
+        Raises:
+            LostError: A word cannot be corrected. The other words have been read.
+        """
+        given = ratios("llrs", llrs, self.llr_count)
+        batch = given if given.ndim == 2 else given[None]
+        data = np.empty((len(batch), self._info.payload_bytes), BYTE)
+        return _outcome(given, data, *self._native.decode_soft(batch, data), strict)
+
+    def parity_checks(self) -> list[NDArray[np.int64]]:
+        """LDPC's parity-check matrix, as the bits of each check, numbered as in `decode_soft`.
+
+        They sum to zero in every word that has nothing forced.
+        """
+        return self._native.parity_checks()
+
     def defect_map(self, defects: ArrayLike) -> DefectMap:
         """Prepares one word's rows of cell, min and max, for a word that is written often."""
         return self._native.defect_map(word_defects("defects", defects), self._twin)
@@ -277,6 +333,13 @@ class Codec:
 
     def __repr__(self) -> str:
         return f"<psmc.Codec with {self._info}>"
+
+
+def native_codec(codec: Codec) -> _native.Codec:
+    """The tables of an argument that must be a codec."""
+    if not isinstance(codec, Codec):
+        raise TypeError(f"codec must be a Codec, not {type(codec).__name__}")
+    return codec._native
 
 
 def _map_of_each(maps: Maps, count: int) -> Sequence[DefectMap | None]:
@@ -295,7 +358,7 @@ def _restore_map(twin: Callable[[], Codec], defects: ArrayLike) -> DefectMap:
 
 
 def _outcome(
-    given: Bytes | Words, batch: Words, reports: Reports, any_lost: bool, strict: bool
+    given: Bytes | NDArray[Any], batch: Words, reports: Reports, any_lost: bool, strict: bool
 ) -> tuple[Any, Any]:
     """Returns the results in the form of what was given, or raises with them."""
     results: tuple[Any, Any] = batch, reports
@@ -304,7 +367,5 @@ def _outcome(
     elif given.ndim == 1:
         results = batch[0], reports[0]
     if any_lost and flag("strict", strict):
-        lost = np.flatnonzero(reports["status"] < 0)
-        cause = loss_message(lost[0], reports["status"][lost[0]])
-        raise LostError(f"{len(lost)} of {len(reports)} words lost: {cause}", *results)
+        raise LostError(batch_loss_message(np.arange(len(reports)), reports["status"]), *results)
     return results

@@ -3,6 +3,9 @@
 import enum
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 
 class Status(enum.IntEnum):
     """What became of a word. Its data is lost if the value is negative."""
@@ -14,7 +17,7 @@ class Status(enum.IntEnum):
     DEGRADED = 2
     """Written and readable, but forced cells leave less margin than promised."""
     UNCORRECTABLE = -1
-    """No written word lies within the radius."""
+    """The word has more errors than the code corrects."""
     UNMASKABLE = -2
     """More cells must be forced than the code corrects."""
     BAD_LEVEL = -3
@@ -25,9 +28,9 @@ class LostError(Exception):
     """A word could not be written or read. With `strict=False` the call gives its status instead.
 
     Attributes:
-        data: What the call made: the stored words of `encode`, or the payloads of `decode` and
-            `read`. Only the lost words in it are wrong. It is None for `write`.
-        reports: The call's records, or its `Access`. A lost word has a negative status.
+        data: What the call made: the stored words of `encode`, or the payloads of a read. Only
+            the lost words in it are wrong. It is None for a write or a scrub of cells.
+        reports: The call's records, its `Access`, or a scrub's `Status`. A lost word's is negative.
     """
 
     def __init__(self, message: str, data: Any, reports: Any) -> None:
@@ -49,3 +52,10 @@ _CAUSES: dict[int, str] = {
 def loss_message(word: int, status: int) -> str:
     """Says why a word is lost."""
     return f"word {word} {_CAUSES[status]} ({Status(status).name})"
+
+
+def batch_loss_message(words: NDArray[Any], statuses: NDArray[Any]) -> str:
+    """Says how many of the words are lost, and why the first is."""
+    lost = np.flatnonzero(statuses < 0)
+    cause = loss_message(words[lost[0]], statuses[lost[0]])
+    return f"{len(lost)} of {len(words)} words lost: {cause}"

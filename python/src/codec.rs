@@ -203,6 +203,17 @@ impl Codec {
         describe(py, self.codec.config(), self.codec.info())
     }
 
+    #[getter]
+    fn llr_count(&self) -> usize {
+        self.codec.llr_count()
+    }
+
+    fn parity_checks<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyArray1<i64>>>> {
+        let checks = py.detach(|| self.codec.parity_checks()).map_err(exception)?;
+        let array = |bits: Vec<u32>| PyArray1::from_iter(py, bits.into_iter().map(i64::from));
+        Ok(checks.into_iter().map(array).collect())
+    }
+
     fn defect_map(&self, defects: Rows, twin: Py<PyAny>) -> PyResult<DefectMap> {
         DefectMap::new(&self.codec, rows::defects(&defects)?, twin)
     }
@@ -262,6 +273,18 @@ impl Codec {
                 }
             };
             any_lost(result).map_err(exception)
+        })
+    }
+
+    fn decode_soft<'py>(
+        &self,
+        llrs: PyReadonlyArray2<'py, i8>,
+        mut data: WordsMut<'py>,
+    ) -> PyResult<Outcome<'py>> {
+        let (py, count) = (llrs.py(), llrs.shape()[0]);
+        let (llrs, data) = (llrs.as_slice()?, data.as_slice_mut()?);
+        self.batch(py, count, |context, batch, reports| {
+            any_lost(context.decode_soft_batch(batch, llrs, data, reports)).map_err(exception)
         })
     }
 

@@ -1,8 +1,9 @@
 //! The library's errors, names and records, as Python's.
 
 use std::fmt::Display;
+use std::io;
 
-use psmc::ErrorKind;
+use psmc::{ErrorKind, Medium};
 use pyo3::exceptions::{PyMemoryError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
@@ -11,6 +12,13 @@ pub fn value_error(message: impl Display) -> PyErr {
 }
 
 pub fn exception(error: psmc::Error) -> PyErr {
+    match error.io_kind() {
+        Some(io::ErrorKind::InvalidData | io::ErrorKind::UnexpectedEof) => {
+            return value_error(error);
+        }
+        Some(kind) => return io::Error::new(kind, error.to_string()).into(),
+        None => {}
+    }
     match error.kind() {
         ErrorKind::InvalidArgument | ErrorKind::InvalidConfig => value_error(error),
         ErrorKind::NoResources => PyMemoryError::new_err(error.to_string()),
@@ -33,6 +41,10 @@ pub fn choose<T>(
         names.push(format!("'{known}'"));
     }
     Err(value_error(format!("{argument} must be one of {}, not {name:?}", names.join(", "))))
+}
+
+pub fn medium_named(name: &Bound<'_, PyAny>) -> PyResult<Medium> {
+    choose("medium", name, [("rewrite", Medium::Rewrite), ("erase", Medium::Erase)])
 }
 
 /// A dict of the named fields of a struct.

@@ -8,6 +8,7 @@ use pyo3::prelude::*;
 
 use crate::convert::exception;
 use crate::origin::Reduced;
+use crate::rows;
 
 /// The defects of one word, prepared by `Codec.defect_map` for many writes with an equal codec.
 #[pyclass(frozen, module = "psmc")]
@@ -31,8 +32,7 @@ impl DefectMap {
 impl DefectMap {
     fn __reduce__(&self, py: Python<'_>) -> PyResult<Reduced> {
         let restore = py.import("psmc._codec")?.getattr("_restore_map")?;
-        let rows: Vec<_> =
-            self.defects.iter().map(|d| (d.cell, d.min_level, d.max_level)).collect();
+        let rows = rows::of_defects(&self.defects);
         Ok((restore, (&self.twin, rows)).into_pyobject(py)?.unbind())
     }
 

@@ -3,9 +3,11 @@
 //! The modules of `psmc/` check types and shapes, and hand over C-contiguous arrays. The library
 //! checks values. `psmc.reference` and `psmc.DefectMap` are classes of this crate as they stand.
 
+mod access;
 mod array;
 mod bounds;
 mod codec;
+mod controller;
 mod convert;
 mod defect_map;
 mod origin;
@@ -24,10 +26,15 @@ mod _native {
             Size, asymptotic_rate, bound_kinds, fewest_cells, singleton, size, sphere_packing,
         },
         codec::{Codec, Config},
+        controller::{Controller, Findings},
         defect_map::DefectMap,
         reference::{Alphabet, Code, LocatorField, MaskMatrix, Scheme, masking_probability},
     };
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+    #[pymodule_export]
+    const TLC_SPREADS: &str = include_str!("../../spreads/tlc.csv");
+    #[pymodule_export]
+    const PCM_SPREADS: &str = include_str!("../../spreads/pcm.csv");
 }

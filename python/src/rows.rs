@@ -71,6 +71,11 @@ pub fn defects(rows: &Rows) -> PyResult<Vec<Defect>> {
     rows.map(|(row, values)| Defect::check(values, row).map(|()| Entry::new(values))).collect()
 }
 
+/// The inverse of [`defects`].
+pub fn of_defects(defects: &[Defect]) -> Vec<(u32, u16, u16)> {
+    defects.iter().map(|each| (each.cell, each.min_level, each.max_level)).collect()
+}
+
 /// Word `i` has `list[offsets[i]..offsets[i + 1]]`.
 pub struct ByWord<'a, T> {
     pub list: Vec<T>,

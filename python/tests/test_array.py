@@ -1,8 +1,12 @@
 """The wearing memory."""
 
+from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pytest
+from support import payloads
 
 import psmc
 from psmc import Status
@@ -11,7 +15,7 @@ CODEC = psmc.Codec(levels=4, payload_bytes=64, errors=2, cells=288)
 
 
 def test_a_line_reads_what_was_written_until_it_fails() -> None:
-    line, writes = psmc.Array(CODEC, 1, endurance=30, wear="full"), []
+    line, writes = psmc.Array(CODEC, 1, endurance=30, wear="full", fixed_code=True), []
     for byte in range(256):
         data = bytes((byte * i + byte) % 256 for i in range(64))
         writes.append(line.write(0, data, strict=False))
@@ -73,3 +77,91 @@ def test_every_setting_of_the_model_arrives() -> None:
     assert history(variation=0)[-1].defects == history(endurance=1e9)[-1].defects == 0
     for change in ({"seed": 2}, {"wear": "full"}, {"wear_step": 0}, {"error_rate": 0.1}):
         assert history(**change) != plain
+    assert plain not in (history(fixed_code=True), history(rotation=1), history(acceleration=100))
+
+
+def test_a_new_line_has_the_radius_of_plain_bch() -> None:
+    plain = psmc.plan(4, 64, 2, cells=288, scheme="none").radius
+    for fixed_code, radius in ((False, plain), (True, CODEC.info.radius)):
+        memory = psmc.Array(CODEC, 1, fixed_code=fixed_code)
+        write, read = memory.write(0), memory.read(0)[1]
+        assert (write.radius, read.radius, read.senses) == (radius, radius, 1)
+    assert plain > CODEC.info.radius
+
+
+def test_many_words_fare_as_single_ones() -> None:
+    bulk, single = (psmc.Array(CODEC, 2**63 + 9, endurance=10, error_rate=4e-3) for _ in range(2))
+    words, data = np.array([3, 2**63 + 1, 3, 3, 3, 8], np.uint64), payloads(6, 64)
+    writes = bulk.write_many(words, data, strict=False)
+    back, reads = bulk.read_many(words, strict=False)
+    accesses = [single.write(*pair, strict=False) for pair in zip(words, data, strict=True)]
+    accesses += [single.read(word, strict=False)[1] for word in words]
+    for record, access in zip([*writes, *reads], accesses, strict=True):
+        names = record.dtype.names
+        assert dict(zip(names, record.item(), strict=True)).items() < asdict(access).items()
+    assert (back == data[[4, 1, 4, 4, 4, 5]]).all()
+    assert bulk.totals == single.totals
+    assert (len(bulk.write_many([])), bulk.read_many([])[0].shape) == (0, (0, 64))
+
+
+def test_a_loss_among_many_raises_once_the_others_are_done() -> None:
+    memory, data = psmc.Array(CODEC, 10), payloads(3, 64)
+    memory.load_defects(7, [(cell, 0, 0) for cell in range(200)])
+    with pytest.raises(ValueError, match="words is 10; the array has 10 words"):
+        memory.write_many([1, 10])
+    assert memory.totals.writes == 0
+    with pytest.raises(psmc.LostError, match=r"1 of 3 words lost: word 7 .*UNMASKABLE"):
+        memory.write_many([2, 7, 9], data)
+    with pytest.raises(psmc.LostError, match=r"word 7 .*UNCORRECTABLE") as read:
+        memory.read_many([2, 7, 9])
+    assert (read.value.data[::2] == data[::2]).all()
+    with pytest.raises(psmc.LostError, match=r"word 7 .*UNCORRECTABLE"):
+        memory.scrub(0, 10)
+    assert memory.totals.writes == 5
+    assert memory.scrub(0, 10, strict=False) is Status.UNCORRECTABLE
+
+
+def test_errors_grow_with_time_and_a_scrub_clears_them() -> None:
+    memory, data = psmc.Array(CODEC, 50), payloads(50, 64)
+    memory.set_spreads("pcm")
+    memory.write_many(range(50), data)
+    assert (memory.read_many(range(50))[1]["senses"] == 1).all()
+    memory.advance(1e6)
+    back, old = memory.read_many(range(50))
+    assert (back == data).all()
+    assert (old["senses"] > 1).all()
+    assert memory.scrub(0, 50) is Status.OK
+    back, new = memory.read_many(range(50))
+    assert (back == data).all()
+    assert 3 * new["corrected"].sum() < old["corrected"].sum()
+    assert memory.seconds == 1e6
+
+
+def test_a_checkpoint_keeps_data_time_and_spreads(tmp_path: Path) -> None:
+    memory, path = psmc.Array(CODEC, 2**40), tmp_path / "memory"
+    memory.set_spreads("pcm")
+    memory.write(5, b"x" * 64)
+    memory.advance(1e5)
+    memory.save(path)
+    data, access = psmc.Array.load(str(path)).read(5)
+    assert (data, access) == (b"x" * 64, memory.read(5)[1])
+    assert access.senses > 1
+
+
+def test_a_bad_checkpoint_names_its_cause(tmp_path: Path) -> None:
+    memory, path = psmc.Array(CODEC, 1), tmp_path / "memory"
+    with pytest.raises(FileNotFoundError, match="memory"):
+        psmc.Array.load(path)
+    with pytest.raises(FileNotFoundError, match="below"):
+        memory.save(path / "below")
+    memory.save(path)
+    whole = path.read_bytes()
+    for cause, contents in {
+        "not a checkpoint": b"some text",
+        "cut short": whole[:-1],
+        "checksum": whole[:30] + bytes([whole[30] ^ 1]) + whole[31:],
+        "newer": whole[:8] + b"\x63" + whole[9:],
+    }.items():
+        path.write_bytes(contents)
+        with pytest.raises(ValueError, match=cause):
+            psmc.Array.load(path)

@@ -29,6 +29,8 @@ CODECS = [
     CODEC,
     psmc.Codec(4, 64, 2, stuck=5, fully_stuck=1, format=1, layout="packed", threads=2),
     psmc.Codec(16, 32, 3, cells=80, scheme="binary", layout="planes", detect=True),
+    psmc.Codec(3, 64, 2, stuck=2),
+    psmc.Codec(8, 1024, cells=3200, code="ldpc", fully_stuck=8),
     psmc.Codec.bch(64, 4, polynomial=0x5803, lsb_first=True, erased_is_codeword=True),
     psmc.Codec.bch(64, 4, field_bits=13, threads=0),
 ]
@@ -115,9 +117,37 @@ def test_a_loss_keeps_all_that_it_carries(copied: Copier) -> None:
     np.testing.assert_equal(vars(twin), vars(caught.value))
 
 
-def test_an_array_refuses(copied: Copier) -> None:
-    with pytest.raises(TypeError, match="an Array cannot be pickled or copied"):
-        copied(psmc.Array(CODEC, 1))
+@pytest.mark.parametrize("codec", CODECS)
+def test_an_array_goes_on_as_the_original(copied: Copier, codec: psmc.Codec) -> None:
+    def step(memory: psmc.Array) -> object:
+        writes = memory.write_many([0, 5], strict=False)
+        data, reads = memory.read_many([0, 5], strict=False)
+        return writes.tolist(), data.tolist(), reads.tolist(), memory.totals, memory.seconds
+
+    memory = psmc.Array(codec, 9, endurance=1000, error_rate=1e-3)
+    memory.age(0, 9, 300)
+    memory.advance(7)
+    step(memory)
+    twin = copied(memory)
+    expected = [step(memory) for _ in range(3)]
+    assert [step(twin) for _ in range(3)] == expected
+    data = payloads(1, codec.info.payload_bytes)
+    assert (twin.words, twin.codec.info) == (9, codec.info)
+    assert (twin.codec.encode(data)[0] == codec.encode(data)[0]).all()
+
+
+def test_a_controller_and_its_findings(copied: Copier) -> None:
+    controller = copied(psmc.Controller(CODEC, fixed_code=True))
+    findings, cells = copied(psmc.Findings(CODEC, [(9, 1, 1)])), np.zeros(600, np.uint8)
+    cells[9] = 1
+
+    def program(wanted: Any) -> Any:
+        cells[:] = wanted
+        return cells
+
+    assert controller.write(b"a" * 200, findings, cells, program).radius == CODEC.info.radius
+    assert (findings.defects.tolist(), cells[9]) == ([[9, 1, 1]], 1)
+    assert CODEC.decode(cells.tobytes())[0] == b"a" * 200
 
 
 def test_a_pool_gives_payloads_and_losses(copied: Copier) -> None:

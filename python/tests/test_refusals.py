@@ -15,6 +15,7 @@ api: Any = psmc
 codec: Any = CODEC
 ref: Any = psmc.reference
 DATA, CELLS = payloads(2), np.zeros((2, 600), np.uint8)
+LLRS = np.zeros(1800, np.int8)
 CODE = ref.Code.cyclic(ref.LocatorField(ref.Alphabet.field(3), 8), [4, 5, 7])
 SCHEME = ref.Scheme.all_one(CODE)
 CLASH = [(1, 9, 0, 2), (1, 9, 5, 7), (0, 1, 1, 7)]
@@ -30,6 +31,13 @@ TYPES: dict[str, Callable[[], object]] = {
     "erasures must hold integers": lambda: codec.decode(CELLS[0], np.ones(600, bool)),
     "maps[1] must be a DefectMap or None, not int": lambda: codec.encode(DATA, maps=[None, 3]),
     "maps must be a DefectMap or a sequence": lambda: codec.encode(DATA, maps={0: None}),
+    "errors must be given": lambda: api.Codec(8, 200),
+    "int8 in units of 1/4, not float64": lambda: codec.decode_soft(LLRS / 4),
+    "int8 in units of 1/4, not uint8": lambda: codec.decode_soft(LLRS.view(np.uint8)),
+    "int8 in units of 1/4, not list": lambda: codec.decode_soft([200] * 1800),
+    "words must hold integers": lambda: api.Array(codec, 1).write_many([0.5]),
+    "spreads must be a name, a path or rows": lambda: api.load_spreads(4),
+    "findings must be a Findings": lambda: api.Controller(codec).write(DATA[0], [], CELLS[0], id),
     "codec must be a Codec": lambda: api.Array(None, 1),
     "endurance must be a real number": lambda: api.Array(codec, 1, endurance="1"),
     "message must hold integers": lambda: SCHEME.encode([0.5] * 4),
@@ -37,7 +45,18 @@ TYPES: dict[str, Callable[[], object]] = {
 }
 
 VALUES: dict[str, Callable[[], object]] = {
-    "levels is 3": lambda: api.Codec(3, 200, 5),
+    "levels is 33": lambda: api.Codec(33, 200, 5),
+    "layout": lambda: api.Codec(3, 200, 5, layout="planes"),
+    "only one of code and format": lambda: api.Codec(8, 200, 5, code="drift", format=2),
+    "code must be one of 'any-level', 'drift', 'ldpc'": lambda: api.plan(8, 200, 5, code="bch"),
+    "llrs has shape (3, 600); it must be (1800,)": lambda: codec.decode_soft(LLRS.reshape(3, -1)),
+    "parity_checks is refused": lambda: codec.parity_checks(),
+    "acceleration is 0.5": lambda: api.Array(codec, 1, acceleration=0.5),
+    "rotation is -1": lambda: api.Array(codec, 1, rotation=-1),
+    "seconds is -1": lambda: api.Array(codec, 1).advance(-1),
+    "an entry of words is -1": lambda: api.Array(codec, 1).read_many([-1]),
+    "data has 2 rows; words has 1": lambda: api.Array(codec, 1).write_many([0], DATA),
+    "radius is 999": lambda: api.Controller(codec).read(999, CELLS[0]),
     "errors is -1": lambda: api.Codec(8, 200, -1),
     "cells is 4294967896": lambda: api.plan(8, 200, 5, cells=2**32 + 600),
     "layout must be one of 'planes', 'levels'": lambda: api.Codec(8, 200, 5, layout="level"),
