@@ -1,4 +1,5 @@
 # make run [FILE=path]  builds everything, and stores a file in a simulated SSD
+# make run-tlc [FILE=path]  stores a file in TLC pages that only LDPC with soft reads gets back
 # make run-pcm          wears out a simulated PCM line; needs a C++ compiler
 # make nbdkit           builds the nbdkit plugin; needs nbdkit's headers
 # make run-littlefs     wears out flash under littlefs; LITTLEFS=path names its source, or cargo gets it
@@ -16,13 +17,17 @@ LINK := -L"$(LIBRARY_DIR)" -Wl,-rpath,"$(LIBRARY_DIR)" -lpsmc
 HAS_CXX := $(shell $(CXX) -x c++ -fsyntax-only /dev/null 2>/dev/null && echo yes)
 
 # The programs compile in a moment. Naming them as files would rule out spaces in their paths.
-.PHONY: all ssd pcm nbdkit littlefs nvmain-mock run run-pcm run-littlefs clean
-all: ssd $(if $(HAS_CXX),pcm)
+.PHONY: all ssd tlc pcm nbdkit littlefs nvmain-mock run run-tlc run-pcm run-littlefs clean
+all: ssd tlc $(if $(HAS_CXX),pcm)
 	@$(if $(HAS_CXX),:,echo "No C++ compiler ($(CXX)), so the PCM example is not built.")
 
 ssd: library
 	@mkdir -p "$(OUT)"
 	$(CC) -std=c99 $(STRICT) $(CFLAGS) ssd.c $(LDFLAGS) $(LINK) -o "$(OUT)/ssd"
+
+tlc: library
+	@mkdir -p "$(OUT)"
+	$(CC) -std=c99 $(STRICT) $(CFLAGS) tlc.c $(LDFLAGS) $(LINK) -lm -o "$(OUT)/tlc"
 
 pcm: library
 	@mkdir -p "$(OUT)"
@@ -52,10 +57,13 @@ nvmain-mock: library
 	    -o "$(OUT)/nvmain-mock"
 
 # After `make -C`, a relative FILE is first looked for where the user typed the command.
-run: export FILE := $(FILE)
-run: export TYPED_IN := $(if $(filter command,$(origin FILE)),$(PWD),$(CURDIR))
+run run-tlc: export FILE := $(FILE)
+run run-tlc: export TYPED_IN := $(if $(filter command,$(origin FILE)),$(PWD),$(CURDIR))
 run: all
 	@if [ -e "$$TYPED_IN/$$FILE" ]; then cd "$$TYPED_IN"; fi; "$(OUT)/ssd" "$$FILE"
+
+run-tlc: tlc
+	@if [ -e "$$TYPED_IN/$$FILE" ]; then cd "$$TYPED_IN"; fi; "$(OUT)/tlc" "$$FILE"
 
 run-pcm: pcm
 	@"$(OUT)/pcm"

@@ -46,6 +46,7 @@ pub struct Chase {
     /// By subset of the weak bits.
     found: Box<[Found]>,
     payloads: Box<[u8]>,
+    planes: Box<[u8]>,
 }
 
 /// The codeword that a trial found.
@@ -75,6 +76,7 @@ impl Chase {
             stored: zeroed(words * stored_bytes)?,
             reports: zeroed(words)?,
             hard: zeroed(stored_bytes)?,
+            planes: zeroed(tables.plan.cells.word_bytes())?,
             found: zeroed(TRIALS)?,
             payloads: zeroed(2 * tables.payload_bytes())?,
         })
@@ -90,9 +92,9 @@ impl Worker {
         let stripe = self.chase.reports.len();
         for first in (0..run.count).step_by(stripe) {
             let count = stripe.min(run.count - first);
-            let Self { tables, cpu, code, new, chase: Chase { stored, reports, .. }, .. } = self;
+            let Self { tables, cpu, code, chase: Chase { stored, reports, planes, .. }, .. } = self;
             for (i, stored) in stored.chunks_exact_mut(len).take(count).enumerate() {
-                SoftRead::new(tables, run.input.get(first + i)).decide(*cpu, new, stored);
+                SoftRead::new(tables, run.input.get(first + i)).decide(*cpu, planes, stored);
             }
             let (input, output) =
                 (Words::new(stored, count, len, len), run.output.range(first, count));
@@ -139,10 +141,10 @@ impl Worker {
 
     /// Fills `hard` and `found`. Returns the first subset with the least cost.
     fn find_best(&mut self, llrs: &[u8], weak: &Weak) -> usize {
-        let Self { tables, cpu, code, worn, old, new, chase, .. } = self;
-        let Chase { stored, hard, found, .. } = chase;
+        let Self { tables, cpu, code, worn, old, chase, .. } = self;
+        let Chase { stored, hard, found, planes, .. } = chase;
         let (converter, soft, len) = (&tables.converter, SoftRead::new(tables, llrs), hard.len());
-        soft.decide(*cpu, new, hard);
+        soft.decide(*cpu, planes, hard);
         converter.load(*cpu, hard, old);
         found.fill(NOTHING);
 

@@ -9,6 +9,7 @@ mod decisions;
 mod draft;
 mod encode;
 mod erasures;
+mod margins;
 mod pool;
 mod repair;
 mod soft;

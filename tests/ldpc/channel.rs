@@ -17,12 +17,23 @@ pub fn label(level: u8) -> u8 {
 
 /// A read with some senses around each boundary between two levels. They cut the voltages into *bins*.
 pub struct Channel {
-    senses: usize,
     bits: usize,
-    /// By level, the chance of each bin or a lower one, times 2^64.
-    cumulative: Vec<Vec<u64>>,
-    /// By bin and bit of the label.
-    llrs: Vec<[i8; 5]>,
+    bins: Vec<Bin>,
+    by_level: Vec<Chances>,
+}
+
+struct Bin {
+    level: u8,
+    /// By bit of the label.
+    llrs: [i8; 5],
+}
+
+/// Turns a draw of 64 bits into a bin.
+struct Chances {
+    /// By bin, the greatest draw that gives it.
+    limits: Vec<u64>,
+    /// By the top byte of a draw, the lowest bin that it can give.
+    lowest: [usize; 256],
 }
 
 impl Channel {
@@ -45,48 +56,41 @@ impl Channel {
         );
         let up_to = |level: usize, edge: f64| below((edge - level as f64) / sigma);
 
-        let of_bin = |edges: &[f64]| {
+        let of_bin = |(bin, edges): (usize, &[f64])| {
             let chance = |level| up_to(level, edges[1]) - up_to(level, edges[0]);
             let any = (0..levels).map(chance).sum::<f64>() / levels as f64;
-            std::array::from_fn(|p| {
+            let llrs = std::array::from_fn(|p| {
                 let with = |bit| {
                     let some = (0..levels).filter(|&level| label(level as u8) >> p & 1 == bit);
                     some.map(|level| (1.0 - stuck) * chance(level) + stuck * any).sum::<f64>()
                 };
                 (4.0 * (with(0) / with(1)).ln()).round().clamp(-127.0, 127.0) as i8
-            })
+            });
+            Bin { level: ((bin + senses / 2) / senses) as u8, llrs }
         };
         let of_level = |level| {
-            Vec::from_iter(
-                edges[1..].iter().map(|&edge| (up_to(level, edge) * 2f64.powi(64)) as u64),
-            )
+            let limit = |&edge: &f64| (up_to(level, edge) * 2f64.powi(64)) as u64;
+            let limits = Vec::from_iter(edges[1..].iter().map(limit));
+            let lowest = |top: usize| limits.partition_point(|&limit| limit < (top as u64) << 56);
+            Chances { lowest: std::array::from_fn(lowest), limits }
         };
-        Self {
-            senses,
-            bits,
-            cumulative: (0..levels).map(of_level).collect(),
-            llrs: edges.windows(2).map(of_bin).collect(),
-        }
+        let bins = edges.windows(2).enumerate().map(of_bin).collect();
+        Self { bits, bins, by_level: (0..levels).map(of_level).collect() }
     }
 
     /// Reads cells with these levels, both hard and softly.
     pub fn read(&self, rng: &mut Rng, levels: &[u8]) -> Read {
-        let (mut hard, mut llrs) = (vec![0; levels.len()], vec![0; self.bits * levels.len()]);
-        for (cell, &level) in levels.iter().enumerate() {
-            let (draw, cumulative) = (rng.u64(..), &self.cumulative[usize::from(level)]);
-            let mut bin = usize::from(level) * self.senses;
-            while draw > cumulative[bin] {
+        let sense = |&level: &u8| {
+            let (draw, chances) = (rng.u64(..), &self.by_level[usize::from(level)]);
+            let mut bin = chances.lowest[(draw >> 56) as usize];
+            while draw > chances.limits[bin] {
                 bin += 1;
             }
-            while bin > 0 && draw <= cumulative[bin - 1] {
-                bin -= 1;
-            }
-            hard[cell] = ((bin + self.senses / 2) / self.senses) as u8;
-            for p in 0..self.bits {
-                llrs[p * levels.len() + cell] = self.llrs[bin][p];
-            }
-        }
-        Read { hard, llrs }
+            &self.bins[bin]
+        };
+        let (bins, mut llrs) = (Vec::from_iter(levels.iter().map(sense)), Vec::new());
+        (0..self.bits).for_each(|p| llrs.extend(bins.iter().map(|bin| bin.llrs[p])));
+        Read { hard: bins.iter().map(|bin| bin.level).collect(), llrs }
     }
 }
 

@@ -13,6 +13,7 @@ fn codecs() -> Vec<Codec> {
         LINE,
         LINE.cells(288),
         LINE.detect(true),
+        Config::new(32, 8, 4).format(Config::DRIFT),
         Config::new(2, 30, 3).format(Config::DRIFT),
         Config::new(32, 512, 8).format(Config::DRIFT).stuck(3),
         Config::new(8, 64, 2).format(Config::ANY_LEVEL).stuck(2),
@@ -89,6 +90,16 @@ fn soft_reads_lose_fewer_words_and_get_fewer_wrong() {
 }
 
 #[test]
+fn so_do_those_of_cells_with_any_number_of_levels() {
+    for levels in [3, 6, 12] {
+        let [hard, soft] =
+            outcomes_at(Config::new(levels, 64, 2).format(Config::DRIFT), 2e-3, 1500);
+        assert!(hard.refused > 80 && 8 * soft.refused < hard.refused, "{hard:?} {soft:?}");
+        assert!(soft.wrong <= hard.wrong / 2, "{hard:?} {soft:?}");
+    }
+}
+
+#[test]
 fn noise_passes_hardly_more_often_than_in_a_hard_read() {
     let [hard, soft] = outcomes_at(LINE, 5e-2, 1000);
     assert!(hard.wrong > 100 && 4 * soft.wrong < 5 * hard.wrong);
@@ -120,7 +131,9 @@ fn a_batch_on_threads_reads_each_word_as_a_single_call_does() {
 fn any_values_are_read_and_wrong_lengths_are_refused() {
     let rng = &mut Rng::with_seed(5);
     let tiny = [Config::new(2, 1, 0), Config::new(2, 1, 1), Config::new(32, 1, 20)];
-    let tiny = tiny.map(|config| Codec::new(&config.format(Config::DRIFT)).unwrap());
+    let odd = [Config::new(31, 1, 0), Config::new(3, 1, 1), Config::new(5, 64, 2)];
+    let tiny = tiny.into_iter().chain(odd).map(|config| config.format(Config::DRIFT));
+    let tiny = tiny.map(|config| Codec::new(&config.layout(Layout::Levels)).unwrap());
     for codec in codecs().into_iter().chain(tiny) {
         let (context, count) = (&mut codec.context().unwrap(), codec.llr_count());
         let mut payload = vec![0; codec.payload_bytes()];

@@ -25,6 +25,7 @@ fn the_examples_do_what_they_say() {
     ssd_stores_the_default_file();
     ssd_stores_any_file();
     ssd_fails_when_it_should();
+    tlc_reads_softly_what_bch_loses();
     if Language::Cpp.is_installed_for("the PCM example") {
         pcm_outlives_plain_bch();
     }
@@ -63,6 +64,14 @@ fn ssd_fails_when_it_should() {
     assert_eq!(ssd(&["LICENSE-APACHE", "many"]), Some(2));
     assert_eq!(ssd(&["no such file"]), Some(2));
     assert_eq!(ssd(&["include"]), Some(2));
+}
+
+fn tlc_reads_softly_what_bch_loses() {
+    let output = succeed(&mut make("run-tlc"));
+    for label in ["BCH lost", "read hard", "read with 3 senses"] {
+        assert!(numbers(&output, label)[0] > 0, "{output}");
+    }
+    assert!(numbers(&output, "LDPC lost")[0] == 0 && output.contains("is identical"), "{output}");
 }
 
 fn pcm_outlives_plain_bch() {

@@ -46,6 +46,8 @@ programs! {
     #[cfg_attr(not(target_env = "gnu"), ignore = "wraps glibc's allocator")]
     no_allocation,
     #[cfg_attr(not(target_env = "gnu"), ignore = "wraps glibc's allocator")]
+    soft_reads,
+    #[cfg_attr(not(target_env = "gnu"), ignore = "wraps glibc's allocator")]
     no_resources,
 }
 
