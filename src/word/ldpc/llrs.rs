@@ -23,54 +23,41 @@ pub fn of_soft_read(cpu: Cpu, given: &[u8], llrs: &mut [Block]) {
     });
 }
 
-/// Makes every bit of these cells as likely 0 as 1.
-pub fn erase(systematic: &Systematic, erased: &[u32], llrs: &mut [Block]) {
-    let labels = &mut bytemuck::cast_slice_mut::<_, u8>(llrs)[8 * systematic.labels.start..];
-    for plane in labels.chunks_exact_mut(systematic.cells.count) {
-        erased.iter().for_each(|&cell| plane[cell as usize ^ 7] = 0);
-    }
+/// The sizes that a hard read tries for the other bits, since it cannot know what its errors are. The first suits
+/// drift, which spares those bits. The second suits stuck cells, which spare none.
+pub fn other_llrs(cells: Cells) -> &'static [i8] {
+    &[MOST_LLR, DOUBTFUL_LLR + 2][..cells.bits.min(2)]
 }
 
-/// What a hard read takes its errors to be. It cannot know, so it tries both.
-#[derive(Clone, Copy)]
-pub enum Errors {
-    /// A cell is read at a neighbouring level, so at most two bits of its label are in doubt.
-    Drift,
-    /// Every bit is in doubt, as with stuck cells.
-    Any,
-}
-
-impl Errors {
-    pub fn to_try(cells: Cells) -> &'static [Self] {
-        if cells.bits == 1 { &[Self::Any] } else { &[Self::Drift, Self::Any] }
-    }
-
-    /// Sets the bits of `doubtful` after the prefix.
-    pub fn mark_doubtful(self, systematic: &Systematic, read: &[u8], doubtful: &mut [u8]) {
-        let (labels, len) = (&read[systematic.labels.clone()], systematic.cells.plane_bytes());
-        let doubtful = &mut doubtful[systematic.labels.clone()];
-        doubtful.fill(0xff);
-        if matches!(self, Self::Any) {
-            return;
-        }
-        // The neighbours of a Gray label differ from it in bit 0, and in the bit above its lowest one.
-        for p in 1..systematic.cells.bits {
-            let plane = &mut doubtful[p * len..][..len];
-            for (below, bits) in labels.chunks_exact(len).take(p).enumerate() {
-                let invert = if below + 1 == p { 0 } else { 0xff };
-                plane.iter_mut().zip(bits).for_each(|(doubt, bits)| *doubt &= bits ^ invert);
-            }
+/// Sets the bits that a neighbouring level would change: bit 0 of each label, and the bit above its lowest one.
+pub fn mark_doubtful(systematic: &Systematic, read: &[u8], doubtful: &mut [u8]) {
+    let (labels, len) = (&read[systematic.labels.clone()], systematic.cells.plane_bytes());
+    let doubtful = &mut doubtful[systematic.labels.clone()];
+    doubtful.fill(0xff);
+    for (p, plane) in doubtful.chunks_exact_mut(len).enumerate() {
+        for (below, bits) in labels.chunks_exact(len).take(p).enumerate() {
+            let invert = if below + 1 == p { 0 } else { 0xff };
+            plane.iter_mut().zip(bits).for_each(|(doubt, bits)| *doubt &= bits ^ invert);
         }
     }
 }
 
-/// The LLRs of a hard read, given the bits in doubt.
-pub fn of_hard_read(cpu: Cpu, read: &[u8], doubtful: &[u8], llrs: &mut [Block]) {
+/// The LLRs of a hard read. Those of the bits that are not in doubt have the size `other`.
+pub fn of_hard_read(cpu: Cpu, read: &[u8], doubtful: &[u8], other: i8, llrs: &mut [Block]) {
     let quads = read.as_chunks().0.iter().zip(doubtful.as_chunks().0);
     bitwise_kernel!(cpu, |simd| for (block, (&read, &doubtful)) in llrs.iter_mut().zip(quads) {
         let is_doubtful = simd.bits_to_bytes(doubtful);
-        let sizes =
-            simd.select(is_doubtful, simd.splat_byte(DOUBTFUL_LLR), simd.splat_byte(MOST_LLR));
+        let sizes = simd.select(is_doubtful, simd.splat_byte(DOUBTFUL_LLR), simd.splat_byte(other));
         *block = simd.block(simd.swap_bytes(simd.negate_bytes(sizes, simd.bits_to_bytes(read))));
     });
+}
+
+/// Makes the prefix sure to be zero, and every bit of the `erased` cells as likely 0 as 1.
+pub fn add_what_is_known(systematic: &Systematic, erased: &[u32], llrs: &mut [Block]) {
+    let bytes: &mut [u8] = bytemuck::cast_slice_mut(llrs);
+    let (prefix, labels) = bytes.split_at_mut(8 * systematic.labels.start);
+    prefix.fill(MOST_LLR as u8);
+    for plane in labels.chunks_exact_mut(systematic.cells.count) {
+        erased.iter().for_each(|&cell| plane[cell as usize ^ 7] = 0);
+    }
 }

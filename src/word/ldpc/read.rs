@@ -1,11 +1,11 @@
 //! Finds the codeword that a read stands for. Each way starts from the read, and the quickest comes first:
 //!
 //! 1. The word as it stands, or after bit flipping.
-//! 2. Min-sum. A soft read brings its LLRs. A hard read takes those of drift, and then those of any error.
+//! 2. Min-sum. A soft read brings its LLRs. A hard read takes those of drift, and then those of stuck cells.
 //!
 //! A way succeeds only if its word meets every check and, unmasked, has its CRC.
 
-use super::llrs::{self, Errors};
+use super::llrs;
 use super::systematic::{Systematic, SystematicScratch};
 use crate::cpu::bytes::{load_short, write_le};
 use crate::cpu::{BLOCK_BYTES, Cpu, Simd, bitwise_kernel};
@@ -85,12 +85,15 @@ impl Reader {
                 llrs::of_soft_read(cpu, given, &mut self.min_sum.llrs);
                 self.iterate(systematic)
             }
-            Evidence::Hard { erased } => Errors::to_try(systematic.cells).iter().any(|errors| {
-                errors.mark_doubtful(systematic, &self.read, &mut self.doubtful);
-                llrs::of_hard_read(cpu, &self.read, &self.doubtful, &mut self.min_sum.llrs);
-                llrs::erase(systematic, erased, &mut self.min_sum.llrs);
-                self.iterate(systematic)
-            }),
+            Evidence::Hard { erased } => {
+                llrs::mark_doubtful(systematic, &self.read, &mut self.doubtful);
+                llrs::other_llrs(systematic.cells).iter().any(|&other| {
+                    let all = &mut self.min_sum.llrs;
+                    llrs::of_hard_read(cpu, &self.read, &self.doubtful, other, all);
+                    llrs::add_what_is_known(systematic, erased, all);
+                    self.iterate(systematic)
+                })
+            }
         };
         is_found.then(|| self.errors(systematic))
     }
