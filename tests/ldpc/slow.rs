@@ -206,7 +206,7 @@ impl SlowCode {
         let level = |cell| {
             (0..self.planes)
                 .rev()
-                .fold(0, |above, p| 2 * above + (above % 2 ^ u8::from(label_bit(cell, p))))
+                .fold(0, |above, p| 2 * above + ((above % 2) ^ u8::from(label_bit(cell, p))))
         };
         (0..self.cells).map(level).collect()
     }

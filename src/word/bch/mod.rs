@@ -150,9 +150,11 @@ impl WordCode for BchWord {
             run,
             &mut |run, word, planes| {
                 let forced = plan.cells.force(planes, worn.distinct(run.defects.of(word)));
-                match plan.budget().report(forced).status() {
-                    Status::Unmaskable => run.report(word, Status::Unmaskable, 0),
-                    status => restore(run, word, planes, status),
+                let status = plan.budget().report(forced).status();
+                if status.is_lost() {
+                    run.report(word, status, 0);
+                } else {
+                    restore(run, word, planes, status);
                 }
             },
         );

@@ -210,9 +210,11 @@ impl WordCode for LdpcWord {
             } else {
                 tables.systematic.levels(planes, &reader.scratch);
                 let forced = tables.space.cells.force(planes, worn.distinct(run.defects.of(word)));
-                match tables.judge(reader, planes, forced).status() {
-                    Status::Unmaskable => run.report(word, Status::Unmaskable, 0),
-                    status => restore(run, word, planes, status),
+                let status = tables.judge(reader, planes, forced).status();
+                if status.is_lost() {
+                    run.report(word, status, 0);
+                } else {
+                    restore(run, word, planes, status);
                 }
             }
         }
