@@ -24,6 +24,13 @@ fn bytes(a: uint64x2_t) -> uint8x16_t {
     cast(a)
 }
 
+#[inline]
+#[target_feature(enable = "neon,aes")]
+fn multiply_limbs(a: uint64x2_t) -> uint64x2_t {
+    let [low, high]: [u64; 2] = cast(a);
+    cast(vmull_p64(low, high))
+}
+
 impl super::Register for Neon {
     type R = uint64x2_t;
 
@@ -44,9 +51,8 @@ impl super::Register for Neon {
 
     #[inline(always)]
     fn clmul(self, a: uint64x2_t) -> uint64x2_t {
-        let [low, high]: [u64; 2] = cast(a);
         // SAFETY: `self` exists only on a CPU with PMULL.
-        cast(unsafe { vmull_p64(low, high) })
+        unsafe { multiply_limbs(a) }
     }
 }
 
@@ -141,7 +147,7 @@ impl Simd for Neon {
 
     #[inline(always)]
     fn clmul(self, a: Halves) -> Halves {
-        [self.multiply_limbs(a[0]), self.multiply_limbs(a[1])]
+        [super::Register::clmul(self, a[0]), super::Register::clmul(self, a[1])]
     }
 
     #[inline(always)]

@@ -125,7 +125,10 @@ impl Trial {
     /// The gaps between stuck cells are geometric.
     fn wear(&self, rng: &mut Rng) -> Vec<Defect> {
         let (mut defects, mut cell) = (Vec::new(), -1.0);
-        while self.worn > 0.0 {
+        if self.worn == 0.0 {
+            return defects;
+        }
+        loop {
             cell += 1.0 + ((1.0 - rng.f64()).ln() / (-self.worn).ln_1p()).floor();
             if cell >= self.codec.info().cells.into() {
                 break;
