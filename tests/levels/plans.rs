@@ -39,8 +39,9 @@ fn plans_are_those_of_the_page() {
         }
         let (info, sizes) = (config.plan(), Sizes::plan(&config));
         let expected = sizes.map(|at| [at.n, at.t, at.phi + at.periods().iter().sum::<usize>()]);
-        let found = info.iter().map(|at| [at.cells, at.radius, at.mask_rows].map(|n| n as usize));
-        assert_eq!(found.last(), expected, "{config:?}");
+        let mut found =
+            info.iter().map(|at| [at.cells, at.radius, at.mask_rows].map(|n| n as usize));
+        assert_eq!(found.next(), expected, "{config:?}");
         let Ok(info) = info else {
             refused += 1;
             continue;
