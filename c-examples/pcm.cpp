@@ -1,13 +1,16 @@
-// Wears out one 64-byte line of four-level phase-change memory, one request at a time: first under
-// plain BCH, and then the same cells under psmc's masks.
+// Wears out one 64-byte line of phase-change memory, one request at a time: first under plain BCH,
+// and then the same cells under psmc's ladder of codes.
 //
 // psmc_array models the cells and the controller, which finds the defects by write-verify. The line
-// retires at the first write that has less margin than the config promised. Exits with 1 if a read
-// ever returns the wrong data.
+// retires at the first write that has less margin than the config promised.
+//
+// Usage: pcm [LEVELS]
+// Exits with 0 if the data was always right, 1 if it differed, and 2 on any other failure.
 
 #include <psmc.h>
 
 #include <array>
+#include <cmath>
 #include <iostream>
 #include <memory>
 #include <random>
@@ -25,20 +28,26 @@ psmc_status checked(psmc_status status) {
     return status;
 }
 
+// An eighth more cells than the payload alone would need: 288 of four levels, or 364 of three.
+uint32_t cells_of(uint32_t levels) {
+    return static_cast<uint32_t>(std::ceil(9 * sizeof(Payload) / std::log2(levels)));
+}
+
 class Line {
 public:
-    explicit Line(uint32_t scheme) {
+    Line(uint32_t levels, uint32_t scheme) {
         psmc_config config = PSMC_CONFIG_INIT;
         config.format = PSMC_FORMAT_DRIFT;
-        config.levels = 4;
+        config.levels = levels;
         config.payload_bytes = sizeof(Payload);
         config.errors = 2;
-        config.cells = 288;
+        config.cells = cells_of(levels);
         config.scheme = scheme;
+        config.layout = PSMC_LAYOUT_LEVELS;  // the one layout for any number of levels
         psmc_codec *codec = nullptr;
         checked(psmc_codec_new(&config, &codec));
         codec_.reset(codec);
-        checked(psmc_codec_info(codec, &info_));
+        cells_ = config.cells;
 
         psmc_array_config memory = PSMC_ARRAY_CONFIG_INIT;
         memory.words = 1;
@@ -65,25 +74,22 @@ public:
 
     // The level that each cell holds, as a digit.
     std::string levels() const {
-        std::vector<uint8_t> stored(info_.stored_bytes);
+        std::vector<uint8_t> stored(cells_);
         checked(psmc_array_cells(array_.get(), 0, stored.data(), stored.size()));
         std::string digits;
-        for (uint32_t cell = 0, level; cell < info_.cells; cell++) {
-            checked(psmc_get_level(codec_.get(), stored.data(), stored.size(), cell, &level));
-            digits += static_cast<char>('0' + level);
-        }
+        for (uint8_t level : stored) digits += "0123456789abcdefghijklmnopqrstuv"[level];
         return digits;
     }
 
 private:
-    psmc_info info_ = PSMC_INFO_INIT;
+    uint32_t cells_ = 0;
     std::unique_ptr<psmc_codec, decltype(&psmc_codec_free)> codec_{nullptr, psmc_codec_free};
     std::unique_ptr<psmc_array, decltype(&psmc_array_free)> array_{nullptr, psmc_array_free};
 };
 
 // Returns whether every read was right.
-bool wear_out(const char *name, uint32_t scheme) {
-    Line line(scheme);
+bool wear_out(const char *name, uint32_t levels, uint32_t scheme) {
+    Line line(levels, scheme);
     std::mt19937 random(2);
     for (;;) {
         Payload payload, read_back;
@@ -103,10 +109,22 @@ bool wear_out(const char *name, uint32_t scheme) {
     return true;
 }
 
+uint32_t parse_levels(int argc, char **argv) {
+    if (argc == 1) return 4;
+    for (uint32_t levels = 2; levels <= 32; levels++)
+        if (argc == 2 && argv[1] == std::to_string(levels)) return levels;
+    throw std::runtime_error("the only argument is the levels of a cell, from 2 to 32");
+}
+
 }  // namespace
 
-int main() try {
-    return wear_out("plain BCH", PSMC_SCHEME_NONE) && wear_out("psmc", PSMC_SCHEME_AUTO) ? 0 : 1;
+int main(int argc, char **argv) try {
+    const uint32_t levels = parse_levels(argc, argv);
+    std::cout << "A line of 64 bytes in " << cells_of(levels) << " cells of " << levels
+              << " levels:\n";
+    const bool is_right = wear_out("plain BCH", levels, PSMC_SCHEME_NONE) &&
+                          wear_out("psmc", levels, PSMC_SCHEME_AUTO);
+    return is_right ? 0 : 1;
 } catch (const std::exception &error) {
     std::cerr << "pcm: " << error.what() << '\n';
     return 2;

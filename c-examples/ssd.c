@@ -2,9 +2,9 @@
  * Stores a file in the worn four-level cells of a simulated SSD, and reads it back.
  *
  * Every sector has worn cells, which have lost from one level to all but one, and on every read
- * some cells drift to a neighbouring level. The file goes through the same memory twice: with the
- * encoder told the worn cells, and without. This shows the bare batch calls; pcm.cpp shows
- * psmc_array.
+ * some cells drift to a neighbouring level. This program keeps the cells, and a psmc_controller
+ * gives each write the code with the most margin. The file goes through the same memory twice: with
+ * the controller told the worn cells, and without. The speeds are those of the bare batch calls.
  *
  * Usage: ssd FILE [MOST_READ_ERRORS_PER_SECTOR]
  * Exits with 0 if the file comes back whole, 1 if it differs, and 2 on any other failure.
@@ -23,24 +23,31 @@ enum {
     CELLS = 2176,
     STORED_BYTES = 2 * CELLS / 8,
     ERRORS = 8,
+    MOST_RADIUS = 255,
     MOST_WORN = 120,
     SECTORS_PER_PAGE = 32,
     BATCH = 16 * SECTORS_PER_PAGE
 };
 
+typedef struct {
+    const psmc_codec *codec;
+    uint8_t cells[STORED_BYTES];
+    psmc_defect worn[MOST_WORN];
+    size_t worn_count;
+    /* That of the last write. It is kept outside the cells, as in the tables of an FTL. */
+    uint32_t radius;
+} sector;
+
 /* The pages that one batch fills. */
 typedef struct {
     const psmc_codec *codec;
-    uint8_t sectors[BATCH][STORED_BYTES];
-    psmc_defect worn[BATCH][MOST_WORN];
-    size_t worn_count[BATCH];
-    psmc_defect_map *maps[BATCH];
+    sector sectors[BATCH];
     unsigned most_read_errors;
     uint64_t noise_seed;
 } flash;
 
 typedef struct {
-    unsigned long long forced, corrected, lost;
+    unsigned long long forced, corrected, lost, by_radius[MOST_RADIUS + 1];
 } tally;
 
 /* In GB/s of payload. */
@@ -63,7 +70,7 @@ static unsigned random_new_cell(uint64_t *state, bool taken[CELLS]) {
     return cell;
 }
 
-/* A lost word is no reason to stop: the batch has done the others, and its report tells. */
+/* A lost word is no reason to stop: it is counted. */
 static void stop_if_refused(psmc_status status) {
     if (status <= PSMC_E_INVALID_ARGUMENT) {
         fprintf(stderr, "ssd: %s: %s\n", psmc_status_name(status), psmc_last_error());
@@ -71,16 +78,14 @@ static void stop_if_refused(psmc_status status) {
     }
 }
 
-static uint32_t level_of(const flash *memory, size_t sector, uint32_t cell) {
+static uint32_t level_of(const sector *s, uint32_t cell) {
     uint32_t level = 0;
-    const uint8_t *stored = memory->sectors[sector];
-    stop_if_refused(psmc_get_level(memory->codec, stored, STORED_BYTES, cell, &level));
+    stop_if_refused(psmc_get_level(s->codec, s->cells, STORED_BYTES, cell, &level));
     return level;
 }
 
-static void set_level(flash *memory, size_t sector, uint32_t cell, uint32_t level) {
-    uint8_t *stored = memory->sectors[sector];
-    stop_if_refused(psmc_set_level(memory->codec, stored, STORED_BYTES, cell, level));
+static void set_level(sector *s, uint32_t cell, uint32_t level) {
+    stop_if_refused(psmc_set_level(s->codec, s->cells, STORED_BYTES, cell, level));
 }
 
 /* Of ten worn cells, seven lost a level at one end, two lost two, and one is fully stuck. */
@@ -96,36 +101,78 @@ static psmc_defect random_defect(uint64_t *state, uint32_t cell) {
     return defect;
 }
 
-/* A controller prepares a sector's map when it finds a defect, and keeps it for many writes. */
 static void wear(flash *memory, size_t count, uint64_t *state) {
-    for (size_t i = 0; i < count; i++) {
+    for (sector *s = memory->sectors; s < memory->sectors + count; s++) {
         bool taken[CELLS] = {false};
-        memory->worn_count[i] = random_below(state, MOST_WORN + 1);
-        for (size_t j = 0; j < memory->worn_count[i]; j++)
-            memory->worn[i][j] = random_defect(state, random_new_cell(state, taken));
-        psmc_defect_map_free(memory->maps[i]);
-        stop_if_refused(psmc_defect_map_new(memory->codec, memory->worn[i], memory->worn_count[i],
-                                            &memory->maps[i]));
+        s->codec = memory->codec;
+        s->worn_count = random_below(state, MOST_WORN + 1);
+        for (size_t j = 0; j < s->worn_count; j++)
+            s->worn[j] = random_defect(state, random_new_cell(state, taken));
     }
     memory->noise_seed = ~*state;
 }
 
-/* What the cells do to the levels that they were given: worn ones stop short, and some drift. */
-static void damage(flash *memory, size_t count) {
+/* Worn cells stop short of the level that they were given. */
+static void hold_back(sector *s) {
+    for (const psmc_defect *worn = s->worn; worn < s->worn + s->worn_count; worn++) {
+        uint32_t level = level_of(s, worn->cell);
+        if (level < worn->min_level) set_level(s, worn->cell, worn->min_level);
+        if (level > worn->max_level) set_level(s, worn->cell, worn->max_level);
+    }
+}
+
+static void erase(sector *s) {
+    memset(s->cells, 0, STORED_BYTES);
+    hold_back(s);
+}
+
+/* One pass of the controller's write-verify. `held` is the sector's own cells. */
+static void program(void *device, const uint8_t *wanted, uint8_t *held) {
+    memcpy(held, wanted, STORED_BYTES);
+    hold_back(device);
+}
+
+static void drift(sector *s, unsigned most, uint64_t *noise) {
+    bool taken[CELLS] = {false};
+    for (unsigned left = random_below(noise, most + 1); left > 0; left--) {
+        uint32_t cell = random_new_cell(noise, taken), level = level_of(s, cell);
+        bool up = random_below(noise, 2) ? level < LEVELS - 1 : level == 0;
+        set_level(s, cell, up ? level + 1 : level - 1);
+    }
+}
+
+static uint8_t data[BATCH][SECTOR_BYTES], read_back[BATCH][SECTOR_BYTES];
+
+/* A real controller keeps each sector's findings, which grow as its writes meet new defects. */
+static void write_sector(psmc_controller *controller, sector *s, const uint8_t *payload,
+                         bool tell_defects, tally *total) {
+    psmc_findings *findings;
+    psmc_access access = PSMC_ACCESS_INIT;
+    stop_if_refused(
+        psmc_findings_new(s->codec, s->worn, tell_defects ? s->worn_count : 0, &findings));
+    erase(s);
+    stop_if_refused(psmc_controller_write(controller, payload, SECTOR_BYTES, findings, s->cells,
+                                          STORED_BYTES, program, s, &access));
+    psmc_findings_free(findings);
+    s->radius = access.radius;
+    total->by_radius[access.radius]++;
+    total->forced += access.forced;
+}
+
+static void write_and_read(psmc_controller *controller, flash *memory, size_t count,
+                           bool tell_defects, tally *total) {
     uint64_t noise = memory->noise_seed;
     for (size_t i = 0; i < count; i++) {
-        bool taken[CELLS] = {false};
-        for (size_t j = 0; j < memory->worn_count[i]; j++) {
-            psmc_defect defect = memory->worn[i][j];
-            uint32_t level = level_of(memory, i, defect.cell);
-            if (level < defect.min_level) set_level(memory, i, defect.cell, defect.min_level);
-            if (level > defect.max_level) set_level(memory, i, defect.cell, defect.max_level);
-        }
-        for (unsigned left = random_below(&noise, memory->most_read_errors + 1); left > 0; left--) {
-            uint32_t cell = random_new_cell(&noise, taken), level = level_of(memory, i, cell);
-            bool up = random_below(&noise, 2) ? level < LEVELS - 1 : level == 0;
-            set_level(memory, i, cell, up ? level + 1 : level - 1);
-        }
+        sector *s = &memory->sectors[i];
+        write_sector(controller, s, data[i], tell_defects, total);
+        drift(s, memory->most_read_errors, &noise);
+
+        psmc_access access = PSMC_ACCESS_INIT;
+        psmc_status status = psmc_controller_read(controller, s->radius, s->cells, STORED_BYTES,
+                                                  read_back[i], SECTOR_BYTES, &access);
+        stop_if_refused(status);
+        total->corrected += access.corrected;
+        if (status < 0 || memcmp(data[i], read_back[i], SECTOR_BYTES)) total->lost++;
     }
 }
 
@@ -135,51 +182,37 @@ static double seconds(void) {
     return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
 }
 
-static uint8_t data[BATCH * SECTOR_BYTES], read_back[BATCH * SECTOR_BYTES];
-static psmc_report writes[BATCH], reads[BATCH];
-
-static void write_batch(psmc_context *context, flash *memory, size_t count, bool tell_defects) {
-    const psmc_defect_map *const *maps = (const psmc_defect_map *const *)memory->maps;
-    stop_if_refused(psmc_encode_over_batch(context, count, data, SECTOR_BYTES,
-                                           tell_defects ? maps : NULL, NULL, 0,
-                                           (uint8_t *)memory->sectors, STORED_BYTES, writes));
-}
-
-static void read_batch(psmc_context *context, const flash *memory, size_t count) {
-    stop_if_refused(psmc_decode_batch(context, count, (const uint8_t *)memory->sectors,
-                                      STORED_BYTES, read_back, SECTOR_BYTES, reads));
-}
-
-static void write_and_read(psmc_context *context, flash *memory, size_t count, bool tell_defects,
-                           tally *total) {
-    write_batch(context, memory, count, tell_defects);
-    damage(memory, count);
-    read_batch(context, memory, count);
-    for (size_t i = 0; i < count; i++) {
-        size_t at = i * SECTOR_BYTES;
-        total->forced += writes[i].cells;
-        if (reads[i].status == PSMC_CORRECTED) total->corrected += reads[i].cells;
-        if (reads[i].status < 0 || memcmp(data + at, read_back + at, SECTOR_BYTES)) total->lost++;
-    }
-}
-
-/* The best round of a twentieth of a second, so that caches are warm. Each has its own drift. */
+/*
+ * The batch calls have no ladder and verify nothing: they take a prepared map of each sector's defects.
+ * This is their best round of a twentieth of a second, so that caches are warm.
+ */
 static speed measure(psmc_context *context, flash *memory, size_t count, bool worn) {
+    static psmc_defect_map *maps[BATCH];
+    sector *sectors = memory->sectors;
+    uint8_t *stored = (uint8_t *)sectors + offsetof(sector, cells);
+    for (size_t i = 0; i < count; i++)
+        stop_if_refused(
+            psmc_defect_map_new(memory->codec, sectors[i].worn, sectors[i].worn_count, &maps[i]));
+    const psmc_defect_map *const *told = worn ? (const psmc_defect_map *const *)maps : NULL;
+
     double gigabytes = (double)count * SECTOR_BYTES / 1e9, end = seconds() + 0.05;
     speed best = {0, 0};
     for (int round = 0; round < 3 || seconds() < end; round++) {
         double start = seconds();
-        write_batch(context, memory, count, worn);
+        stop_if_refused(psmc_encode_over_batch(context, count, (uint8_t *)data, SECTOR_BYTES, told,
+                                               NULL, 0, stored, sizeof(sector), NULL));
         double write = seconds() - start;
 
-        memory->noise_seed++;
-        if (worn) damage(memory, count);
+        for (size_t i = 0; worn && i < count; i++)
+            drift(&sectors[i], memory->most_read_errors, &memory->noise_seed);
         start = seconds();
-        read_batch(context, memory, count);
+        stop_if_refused(psmc_decode_batch(context, count, stored, sizeof(sector),
+                                          (uint8_t *)read_back, SECTOR_BYTES, NULL));
         double read = seconds() - start;
         if (write > 0 && gigabytes / write > best.write) best.write = gigabytes / write;
         if (read > 0 && gigabytes / read > best.read) best.read = gigabytes / read;
     }
+    for (size_t i = 0; i < count; i++) psmc_defect_map_free(maps[i]);
     return best;
 }
 
@@ -211,8 +244,10 @@ int main(int argc, char **argv) {
     config.errors = ERRORS;
     config.cells = CELLS;
     psmc_codec *codec;
+    psmc_controller *controller;
     psmc_context *context;
     stop_if_refused(psmc_codec_new(&config, &codec));
+    stop_if_refused(psmc_controller_new_ladder(codec, PSMC_MEDIUM_ERASE, &controller));
     stop_if_refused(psmc_context_new(codec, NULL, &context));
     memory.codec = codec;
     const char *backend = psmc_backend_name(psmc_context_backend(context));
@@ -223,21 +258,21 @@ int main(int argc, char **argv) {
     uint64_t state = 1;
     for (size_t got; (got = fread(data, 1, sizeof data, file)) > 0; bytes += got) {
         size_t count = (got + SECTOR_BYTES - 1) / SECTOR_BYTES;
-        memset(data + got, 0, count * SECTOR_BYTES - got);
+        memset((uint8_t *)data + got, 0, count * SECTOR_BYTES - got);
         wear(&memory, count, &state);
-        write_and_read(context, &memory, count, false, &untold);
-        write_and_read(context, &memory, count, true, &told);
+        write_and_read(controller, &memory, count, false, &untold);
+        write_and_read(controller, &memory, count, true, &told);
         if (sectors == 0) {
             worn_speed = measure(context, &memory, count, true);
             healthy_speed = measure(context, &memory, count, false);
         }
         sectors += count;
-        for (size_t i = 0; i < count; i++) worn += memory.worn_count[i];
+        for (size_t i = 0; i < count; i++) worn += memory.sectors[i].worn_count;
     }
     bool unreadable = ferror(file);
     if (unreadable) perror(argv[1]);
     fclose(file);
-    for (size_t i = 0; i < BATCH; i++) psmc_defect_map_free(memory.maps[i]);
+    psmc_controller_free(controller);
     psmc_context_free(context);
     psmc_codec_free(codec);
     if (unreadable) return 2;
@@ -247,13 +282,16 @@ int main(int argc, char **argv) {
     printf("each sector       %d bytes in %d cells, format 2, 0 to %d worn, 0 to %u drifted\n",
            SECTOR_BYTES, CELLS, MOST_WORN, memory.most_read_errors);
     printf("cells masked      %llu worn, with %llu errors forced\n", worn, told.forced);
-    printf("errors corrected  %llu\n", told.corrected);
+    printf("sectors by radius");
+    for (int radius = MOST_RADIUS; radius >= 0; radius--)
+        if (told.by_radius[radius]) printf(" %d: %llu ", radius, told.by_radius[radius]);
+    printf("\nerrors corrected  %llu\n", told.corrected);
     printf("backend           %s, one thread\n", backend);
     printf("worn sectors      write %.2f GB/s, read %.2f GB/s (warm)\n", worn_speed.write,
            worn_speed.read);
     printf("healthy sectors   write %.2f GB/s, read %.2f GB/s (warm)\n", healthy_speed.write,
            healthy_speed.read);
-    printf("sectors lost      %llu; %llu if the encoder is not told the defects\n", told.lost,
+    printf("sectors lost      %llu; %llu if the controller is not told the defects\n", told.lost,
            untold.lost);
     puts(told.lost ? "The file read back DIFFERS." : "The file read back is identical.");
     return told.lost ? 1 : 0;

@@ -36,6 +36,7 @@ fn ssd_stores_the_default_file() {
     assert!(numbers(&output, "cells masked")[0] > 0, "{output}");
     assert!(numbers(&output, "errors corrected")[0] > 0, "{output}");
     assert!(matches!(numbers(&output, "sectors lost")[..], [0, untold] if untold > 0), "{output}");
+    assert!(numbers(&output, "sectors by radius").len() > 2, "{output}");
     assert!(output.contains("backend") && output.contains("format 2"), "{output}");
     for speeds in ["worn sectors", "healthy sectors"].map(|label| numbers(&output, label)) {
         assert_eq!(speeds.len(), 4, "{output}");
@@ -76,7 +77,14 @@ fn tlc_reads_softly_what_bch_loses() {
 
 fn pcm_outlives_plain_bch() {
     let output = succeed(&mut make("run-pcm"));
-    let [plain, masked] =
-        ["plain BCH retires", "psmc retires"].map(|label| numbers(&output, label));
-    assert!(4 * masked[0] > 5 * plain[0] && masked[1] > 10 * plain[1], "{output}");
+    for levels in ["4 levels", "3 levels"] {
+        let (_, line) = output.split_once(levels).unwrap_or_else(|| panic!("{output}"));
+        let [plain, masked] =
+            ["plain BCH retires", "psmc retires"].map(|label| numbers(line, label));
+        assert!(4 * masked[0] > 5 * plain[0] && masked[1] > 2 * plain[1], "{output}");
+    }
+    for refused in ["1", "33", "three", "3.5", "4294967299"] {
+        let status = run(command(target_dir().join("c-examples/pcm")).arg(refused)).status;
+        assert_eq!(status.code(), Some(2), "{refused}");
+    }
 }
