@@ -1,16 +1,10 @@
 /* A wearing memory: its life on both media, its structs, and the calls that it refuses. */
 #include "support.h"
 
+#include <math.h>
 #include <stddef.h>
 
 static uint64_t seed = 1;
-
-static code line_code(uint32_t format) {
-    psmc_config config = config_of(4, 64, 2, 0, PSMC_LAYOUT_LEVELS);
-    config.format = format;
-    config.cells = 288;
-    return code_of(config);
-}
 
 static void lives_and_dies(uint32_t format, uint32_t medium, uint32_t wear) {
     code c = line_code(format);
@@ -35,10 +29,11 @@ static void lives_and_dies(uint32_t format, uint32_t medium, uint32_t wear) {
         sums.writes++, sums.degraded_writes += status == PSMC_DEGRADED;
         sums.passes += access.passes, sums.changed += access.changed, sums.forced += access.forced;
         if (status == PSMC_E_UNMASKABLE) break;
-        uint32_t forced = access.forced;
-        CHECK(status >= 0);
+        uint32_t forced = access.forced, radius = access.radius;
+        EXPECT(radius - forced < c.config.errors ? PSMC_DEGRADED : PSMC_OK, status);
         EXPECT(forced ? PSMC_CORRECTED : PSMC_OK, psmc_array_read(array, word, read, 64, &access));
         CHECK(!memcmp(payload, read, 64) && access.corrected == forced && !access.erased);
+        CHECK(access.radius == radius && access.senses == 1);
         sums.corrected += forced;
         if (medium == PSMC_MEDIUM_ERASE)
             sums.erases++, EXPECT(PSMC_OK, psmc_array_erase(array, word, 1));
@@ -49,6 +44,54 @@ static void lives_and_dies(uint32_t format, uint32_t medium, uint32_t wear) {
     EXPECT(PSMC_OK, psmc_array_totals(array, &totals));
     CHECK(!memcmp(&sums, &totals, sizeof sums) && sums.writes > 100 && sums.defects > 2);
     psmc_array_free(array);
+}
+
+/* A new word has the radius of plain BCH, unless its code is fixed. Then a context reads its cells. */
+static void takes_the_ladder_or_the_fixed_code(uint32_t fixed_code) {
+    code c = line_code(PSMC_FORMAT_DRIFT);
+    psmc_array_config config = PSMC_ARRAY_CONFIG_INIT;
+    config.words = 1;
+    if (fixed_code) config.fixed_code = 1;
+    psmc_array *array;
+    psmc_access access = PSMC_ACCESS_INIT;
+    psmc_context *context = context_of(&c, 1);
+    uint8_t payload[64], read[64], cells[288];
+    randomize(&seed, payload, 64);
+    EXPECT(PSMC_OK, psmc_array_new(c.codec, &config, &array));
+    EXPECT(PSMC_OK, psmc_array_write(array, 0, payload, 64, &access));
+    CHECK(access.radius == (fixed_code ? 2 : 6));
+    if (fixed_code) {
+        EXPECT(PSMC_OK, psmc_array_cells(array, 0, cells, sizeof cells));
+        EXPECT(PSMC_OK, psmc_decode(context, cells, sizeof cells, read, 64, NULL));
+        CHECK(!memcmp(payload, read, 64));
+    }
+    psmc_array_free(array), psmc_context_free(context), psmc_codec_free(c.codec);
+}
+
+/* The stores to the first 8 bytes that four lines take, at an endurance of 4,000. */
+static double stores_in_a_life(uint32_t rotation, double acceleration) {
+    code c = line_code(PSMC_FORMAT_DRIFT);
+    psmc_array_config config = PSMC_ARRAY_CONFIG_INIT;
+    config.words = 4, config.endurance = 4000;
+    config.rotation = rotation, config.acceleration = acceleration;
+    psmc_array *array;
+    EXPECT(PSMC_OK, psmc_array_new(c.codec, &config, &array));
+    double stores = 0;
+    uint8_t payload[64] = {0}, read[64];
+    for (uint64_t word = 0; word < config.words; word++)
+        for (;; stores += acceleration) {
+            randomize(&seed, payload, 8);
+            if (psmc_array_write(array, word, payload, 64, NULL) != PSMC_OK) break;
+            CHECK(psmc_array_read(array, word, read, 64, NULL) >= 0 && !memcmp(payload, read, 64));
+        }
+    psmc_array_free(array), psmc_codec_free(c.codec);
+    return stores;
+}
+
+static void rotates_and_accelerates(void) {
+    double plain = stores_in_a_life(0, 1), fast = stores_in_a_life(0, 10);
+    CHECK(0.85 * plain < fast && fast < 1.15 * plain);
+    CHECK(stores_in_a_life(100, 1) > 1.3 * plain);
 }
 
 static void loads_and_shows_defects(void) {
@@ -86,6 +129,9 @@ static void refuses(void) {
     BAD(PSMC_E_INVALID_CONFIG, wear, 2, "wear is 2");
     BAD(PSMC_E_INVALID_CONFIG, reserved, 1, "reserved is 1");
     BAD(PSMC_E_INVALID_CONFIG, error_rate, -1, "error_rate is -1");
+    BAD(PSMC_E_INVALID_CONFIG, fixed_code, 2, "fixed_code is 2");
+    BAD(PSMC_E_INVALID_CONFIG, acceleration, 0.5, "acceleration is 0.5");
+    BAD(PSMC_E_INVALID_CONFIG, acceleration, NAN, "acceleration is NaN");
     BAD(PSMC_E_INVALID_ARGUMENT, size, 0, "size is 0");
     BAD(PSMC_E_INVALID_ARGUMENT, size, 36, "multiple of 8");
     REFUSED(PSMC_E_INVALID_ARGUMENT, "config is null", psmc_array_new(c.codec, NULL, &array));
@@ -126,6 +172,9 @@ static void refuses(void) {
 
 int main(void) {
     for (uint32_t i = 0; i < 8; i++) lives_and_dies(1 + i / 4, i / 2 % 2, i % 2);
+    takes_the_ladder_or_the_fixed_code(0);
+    takes_the_ladder_or_the_fixed_code(1);
+    rotates_and_accelerates();
     loads_and_shows_defects();
     refuses();
     return 0;

@@ -75,10 +75,7 @@ static void on_medium(const code *c, uint32_t medium) {
 }
 
 int main(void) {
-    psmc_config config = config_of(4, 64, 2, 0, PSMC_LAYOUT_LEVELS);
-    config.format = PSMC_FORMAT_DRIFT;
-    config.cells = CELLS;
-    code c = code_of(config);
+    code c = line_code(PSMC_FORMAT_DRIFT);
     on_medium(&c, PSMC_MEDIUM_REWRITE);
     on_medium(&c, PSMC_MEDIUM_ERASE);
     psmc_codec_free(c.codec);

@@ -110,10 +110,55 @@ static void short_structs(void) {
     unmap_all();
 }
 
+static void program(void *bytes, const uint8_t *wanted, uint8_t *held) {
+    memcpy(held, wanted, *(const uint32_t *)bytes);
+}
+
+/* The sizes that release 1 gave the structs which have grown since. */
+enum { FIRST_INFO = 36, FIRST_ARRAY_CONFIG = 64, FIRST_ACCESS = 156 };
+
+/* An array and a controller for a program that was compiled with those. */
+static void on_worn_cells(code *c) {
+    size_t in = c->config.payload_bytes, out = c->info.stored_bytes;
+    psmc_array_config whole = PSMC_ARRAY_CONFIG_INIT;
+    whole.size = FIRST_ARRAY_CONFIG, whole.words = 1;
+    void *config = memcpy(guarded(FIRST_ARRAY_CONFIG), &whole, FIRST_ARRAY_CONFIG);
+    uint32_t *access = guarded(FIRST_ACCESS), *info = guarded(FIRST_INFO);
+    uint8_t *payload = guarded(in), *read = guarded(in), *held = guarded(out);
+    *access = FIRST_ACCESS, *info = FIRST_INFO;
+    randomize(&seed, payload, in);
+    protect(payload, in, PROT_READ);
+    EXPECT(PSMC_OK, psmc_codec_info(c->codec, (void *)info));
+    CHECK(!memcmp(info + 1, &c->info.cells, FIRST_INFO - sizeof *info));
+
+    psmc_array *array;
+    EXPECT(PSMC_OK, psmc_array_new(c->codec, config, &array));
+    EXPECT(PSMC_OK, psmc_array_write(array, 0, payload, in, (void *)access));
+    CHECK(access[offsetof(psmc_access, passes) / 4] <= 1);
+    EXPECT(PSMC_OK, psmc_array_read(array, 0, read, in, (void *)access));
+    CHECK(!memcmp(read, payload, in));
+    EXPECT(PSMC_OK, psmc_array_cells(array, 0, held, out));
+    psmc_array_free(array);
+
+    psmc_controller *controller;
+    psmc_findings *findings;
+    EXPECT(PSMC_OK, psmc_controller_new(c->codec, PSMC_MEDIUM_REWRITE, &controller));
+    EXPECT(PSMC_OK, psmc_findings_new(c->codec, NULL, 0, &findings));
+    EXPECT(PSMC_OK, psmc_controller_write(controller, payload, in, findings, held, out, program,
+                                          &c->info.stored_bytes, (void *)access));
+    protect(held, out, PROT_READ);
+    memset(read, UNTOUCHED, in);
+    EXPECT(PSMC_OK,
+           psmc_controller_read(controller, c->info.radius, held, out, read, in, (void *)access));
+    CHECK(!memcmp(read, payload, in));
+    psmc_findings_free(findings), psmc_controller_free(controller);
+    unmap_all();
+}
+
 static void every_backend(psmc_config config, bool ran[]) {
     const size_t counts[] = {1, 3, 70};
     code c = code_of(config);
-    for (uint32_t backend = PSMC_BACKEND_PORTABLE; backend <= PSMC_BACKEND_NEON; backend++) {
+    for (uint32_t backend = PSMC_BACKEND_PORTABLE; backend <= PSMC_BACKEND_AVX512; backend++) {
         psmc_context *context = context_on(&c, backend);
         if (!context) continue;
         ran[backend] = true;
@@ -126,6 +171,7 @@ static void every_backend(psmc_config config, bool ran[]) {
     for (int end = 0; end < 2; end++) {
         at_end = end;
         every_cell(&c);
+        on_worn_cells(&c);
     }
     psmc_codec_free(c.codec);
 }
@@ -133,16 +179,23 @@ static void every_backend(psmc_config config, bool ran[]) {
 int main(void) {
     /* Below, at and above the sizes of a word and of a vector. */
     const uint32_t sizes[] = {1, 7, 16, 31, 33, 64, 65, 255, 512};
-    bool ran[PSMC_BACKEND_NEON + 1] = {false};
+    bool ran[PSMC_BACKEND_AVX512 + 1] = {false};
     for (uint32_t layout = PSMC_LAYOUT_PLANES; layout <= PSMC_LAYOUT_PACKED; layout++)
         for (uint32_t levels = 2; levels <= 32; levels *= 2)
             for (size_t i = 0; i < LENGTH(sizes); i++) {
                 every_backend(config_of(levels, sizes[i], 2, 0, layout), ran);
                 every_backend(config_of(levels, sizes[i], 5, i % 2 ? 3 : 9, layout), ran);
             }
+    const uint32_t other_levels[] = {3, 6, 31};
+    for (size_t i = 0; i < LENGTH(other_levels) * LENGTH(sizes); i++) {
+        psmc_config config = config_of(other_levels[i / LENGTH(sizes)], sizes[i % LENGTH(sizes)],
+                                       2 + i % 3, i % 2 ? 2 : 0, PSMC_LAYOUT_LEVELS);
+        config.format = PSMC_FORMAT_DRIFT;
+        every_backend(config, ran);
+    }
     at_end = true;
     short_structs();
-    for (uint32_t backend = PSMC_BACKEND_PORTABLE; backend <= PSMC_BACKEND_NEON; backend++)
+    for (uint32_t backend = PSMC_BACKEND_PORTABLE; backend <= PSMC_BACKEND_AVX512; backend++)
         printf("%s: %s\n", psmc_backend_name(backend), ran[backend] ? "ran" : "not on this CPU");
     return 0;
 }

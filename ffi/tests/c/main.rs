@@ -37,12 +37,17 @@ programs! {
     levels,
     maps,
     array,
+    study,
     controller,
+    ladder,
     gaps,
     foreign_and_erasures,
     threads,
     fork,
     signals,
+    dirty_pages,
+    #[cfg_attr(not(target_env = "gnu"), ignore = "wraps glibc's allocator")]
+    array_memory,
     #[cfg_attr(not(target_env = "gnu"), ignore = "wraps glibc's allocator")]
     no_allocation,
     #[cfg_attr(not(target_env = "gnu"), ignore = "wraps glibc's allocator")]

@@ -36,7 +36,7 @@ static void impossible_configs(void) {
 #define BAD_CONFIG(spoil, text) \
     (config = valid, (spoil), REFUSED(PSMC_E_INVALID_CONFIG, text, try_codec(&config)))
     BAD_CONFIG(config.format = 0, "format is not set; take drift");
-    BAD_CONFIG(config.format = 3, "format is 3; this release knows any-level (1) and drift (2)");
+    BAD_CONFIG(config.format = 4, "format is 4; this release knows any-level (1), drift (2) and");
     BAD_CONFIG(config.scheme = 6, "scheme is 6; this library knows 0 to 5");
     BAD_CONFIG(config.scheme = PSMC_SCHEME_LAYERED, "the drift format");
     BAD_CONFIG(config.scheme = PSMC_SCHEME_NONE, "the drift format");

@@ -24,6 +24,17 @@ static void read_with_erasures(const code *c, psmc_context *context, size_t coun
                                                  in, NULL) > PSMC_E_INVALID_ARGUMENT);
 }
 
+static void read_softly(const code *c, psmc_context *context, uint8_t *read) {
+    size_t in = c->config.payload_bytes, count = 0;
+    for (uint32_t rest = c->config.levels - 1; rest; rest /= 2) count += c->info.cells;
+    int8_t *llrs = allocate(count);
+    for (size_t i = 0; i < count; i++) llrs[i] = i > c->info.radius ? 20 : -1;
+    CHECK(psmc_decode_soft(context, llrs, count, read, in, NULL) > PSMC_E_INVALID_ARGUMENT);
+    CHECK(psmc_decode_soft_batch(context, 1, llrs, count, read, in, NULL) >
+          PSMC_E_INVALID_ARGUMENT);
+    free(llrs);
+}
+
 /* Words have from no errors to twice the radius, and from no defects to far past the promise. */
 static void on_a_context(const code *c, psmc_context *context, size_t count) {
     size_t in = c->config.payload_bytes, out = c->info.stored_bytes, most = c->info.max_corrections;
@@ -78,6 +89,7 @@ static void on_a_context(const code *c, psmc_context *context, size_t count) {
                    : psmc_repair_batch(context, count, stored, out, defects, offsets, changes,
                                        count * most, reports));
     }
+    read_softly(c, context, read);
     REFUSED(PSMC_E_INVALID_ARGUMENT, "level", psmc_is_erased(context, stored, out, 99, &answer));
     free(payloads), free(read), free(stored), free(defects), free(offsets);
     free(changes), free(reports), free(maps);
@@ -91,6 +103,34 @@ static void program(void *device, const uint8_t *wanted, uint8_t *held) {
     EXPECT(PSMC_OK, psmc_set_level(c->codec, held, c->info.stored_bytes, 0, stuck));
 }
 
+/* A read of the aged word takes every try. */
+static psmc_array *aged_and_reloaded(const code *c, psmc_array *array) {
+    static psmc_spread rows[2 * 32];
+    for (uint32_t i = 0; i < 2 * c->config.levels; i++)
+        rows[i] = (psmc_spread){0, i % 2, i / 2, 0, i / 2, i % 2 ? 0.5 : 0.01};
+    EXPECT(PSMC_OK, psmc_array_set_spreads(array, rows, 2 * c->config.levels));
+    DONE(psmc_array_scrub(array, 0, 1));
+    EXPECT(PSMC_OK, psmc_array_advance(array, 1));
+    EXPECT(PSMC_OK, psmc_array_save(array, "stack.checkpoint"));
+    psmc_array_free(array);
+    EXPECT(PSMC_OK, psmc_array_load("stack.checkpoint", &array));
+    DONE(psmc_array_read(array, 0, NULL, 0, NULL));
+    return array;
+}
+
+static void on_a_controller(code *c, psmc_controller *controller, uint8_t *held) {
+    size_t in = c->config.payload_bytes, out = c->info.stored_bytes, count;
+    uint8_t *payload = allocate(in);
+    psmc_defect defect = {1, 1, 1};
+    psmc_access access = PSMC_ACCESS_INIT;
+    psmc_findings *findings;
+    EXPECT(PSMC_OK, psmc_findings_new(c->codec, &defect, 1, &findings));
+    DONE(psmc_controller_write(controller, payload, in, findings, held, out, program, c, &access));
+    DONE(psmc_controller_read(controller, access.radius, held, out, payload, in, &access));
+    EXPECT(PSMC_OK, psmc_findings_defects(findings, NULL, 0, &count));
+    free(payload), psmc_findings_free(findings), psmc_controller_free(controller);
+}
+
 static void on_worn_cells(code *c, uint32_t medium) {
     size_t in = c->config.payload_bytes, out = c->info.stored_bytes, count;
     uint8_t *payload = allocate(in), *held = allocate(out);
@@ -98,7 +138,7 @@ static void on_worn_cells(code *c, uint32_t medium) {
     psmc_access access = PSMC_ACCESS_INIT;
     psmc_totals totals = PSMC_TOTALS_INIT;
     psmc_array_config config = PSMC_ARRAY_CONFIG_INIT;
-    config.words = 1, config.medium = medium, config.error_rate = 1e-3;
+    config.words = 1, config.medium = medium, config.error_rate = 1e-3, config.rotation = 1;
     psmc_array *array;
     EXPECT(PSMC_OK, psmc_array_new(c->codec, &config, &array));
     EXPECT(PSMC_OK, psmc_array_age(array, 0, 1, 20000000));
@@ -106,6 +146,7 @@ static void on_worn_cells(code *c, uint32_t medium) {
     EXPECT(PSMC_OK, psmc_array_cells(array, 0, held, out));
     DONE(psmc_array_write(array, 0, payload, in, &access));
     DONE(psmc_array_read(array, 0, NULL, 0, &access));
+    array = aged_and_reloaded(c, array);
     if (medium == PSMC_MEDIUM_ERASE) EXPECT(PSMC_OK, psmc_array_erase(array, 0, 1));
     EXPECT(PSMC_OK, psmc_array_defects(array, 0, NULL, 0, &count));
     EXPECT(PSMC_OK, psmc_array_totals(array, &totals));
@@ -113,15 +154,15 @@ static void on_worn_cells(code *c, uint32_t medium) {
 
     bool erased;
     psmc_controller *controller;
-    psmc_findings *findings;
     psmc_context *context = context_of(c, 1);
     EXPECT(PSMC_OK, psmc_is_erased_with_defects(context, held, out, 0, &defect, 1, &erased));
-    EXPECT(PSMC_OK, psmc_controller_new(c->codec, medium, &controller));
-    EXPECT(PSMC_OK, psmc_findings_new(c->codec, &defect, 1, &findings));
-    DONE(psmc_controller_write(controller, payload, in, findings, held, out, program, c, &access));
-    EXPECT(PSMC_OK, psmc_findings_defects(findings, NULL, 0, &count));
-    psmc_findings_free(findings), psmc_controller_free(controller), psmc_context_free(context);
-    free(payload), free(held);
+    if (medium == PSMC_MEDIUM_REWRITE || c->info.scheme != PSMC_SCHEME_NONE) {
+        EXPECT(PSMC_OK, psmc_controller_new(c->codec, medium, &controller));
+        on_a_controller(c, controller, held);
+        EXPECT(PSMC_OK, psmc_controller_new_ladder(c->codec, medium, &controller));
+        on_a_controller(c, controller, held);
+    }
+    free(payload), free(held), psmc_context_free(context);
 }
 
 static void on_a_codec(psmc_config config) {
@@ -236,9 +277,18 @@ int main(int argc, char **argv) {
             if (psmc_plan(&config, &info) != PSMC_OK) config.cells = 0;
             on_the_small_stack(on_a_codec, config);
         }
+    psmc_config other = config_of(3, 64, 4, 3, PSMC_LAYOUT_LEVELS);
+    other.format = PSMC_FORMAT_DRIFT, other.cells = 400;
+    on_the_small_stack(on_a_codec, other);
+    other.levels = 24, other.payload_bytes = 1024, other.cells = 1900;
+    on_the_small_stack(on_a_codec, other);
+    other.format = PSMC_FORMAT_LDPC, other.levels = 8, other.errors = 0, other.cells = 3072;
+    on_the_small_stack(on_a_codec, other);
     on_the_small_stack(with_workers, config_of(4, 512, 8, 3, PSMC_LAYOUT_PACKED));
     on_the_small_stack(on_a_foreign_codec, config_of(2, 1024, 40, 0, PSMC_LAYOUT_PLANES));
     on_the_small_stack(without_a_codec, config_of(4, 1 << 20, 8, 3, PSMC_LAYOUT_PLANES));
+
+    CHECK(!remove("stack.checkpoint"));
 
     size_t unused = 0;
     while (stack[unused] == UNTOUCHED) unused++;

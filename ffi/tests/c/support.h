@@ -83,6 +83,14 @@ static inline code code_of(psmc_config config) {
     return made;
 }
 
+/* The manual's line: 64 bytes and 2 errors in 288 cells of four levels. */
+static inline code line_code(uint32_t format) {
+    psmc_config config = config_of(4, 64, 2, 0, PSMC_LAYOUT_LEVELS);
+    config.format = format;
+    config.cells = 288;
+    return code_of(config);
+}
+
 static inline psmc_context *context_of(const code *c, uint32_t threads) {
     psmc_options options = PSMC_OPTIONS_INIT;
     psmc_context *context = NULL;
@@ -134,6 +142,9 @@ static inline void add_errors(const code *c, uint64_t *seed, uint8_t *word, uint
         uint32_t change = 1 + random_below(seed, c->config.levels - 1);
         /* One bit of a Gray label is that bit of the level, and all below it. */
         if (c->config.format == PSMC_FORMAT_DRIFT) change = change ^ (change - 1);
+        /* Where the levels are no power of two, that may be no level. The one below always is. */
+        uint32_t level = level_of(c, word, cell);
+        if ((level ^ change) >= c->config.levels) change = level ? level ^ (level - 1) : 1;
         flip_level(c, word, cell, change);
     }
 }
