@@ -57,7 +57,8 @@ static int read_as_corrupt(const struct lfs_config *c, lfs_block_t block, lfs_of
 
 static tally rewrite_and_read(bool as_corrupt) {
     psmc_array_config memory = PSMC_ARRAY_CONFIG_INIT;
-    memory.error_rate = 1.5e-3;
+    /* A new page corrects 19 errors, and this gives it 11 on average. */
+    memory.error_rate = 5e-3;
     psmc_array *flash = new_flash(PSMC_SCHEME_AUTO, memory);
     lfs_t lfs;
     lfs_psmc_device device;

@@ -1,12 +1,13 @@
 /*
  * Rewrites files on littlefs until its flash is worn out: first under plain BCH, and then the same
- * cells under psmc's masks. After each write it reads a file back, and at the end all of them.
+ * cells under psmc's ladder. After each write it reads a file back, and at the end all of them.
  *
- * Usage: littlefs [ENDURANCE]
+ * Usage: littlefs [ENDURANCE [SEED]]
  * Exits with 0 if the data was always right, 1 if it differed, and 2 on any other failure.
  */
 #include "flash.h"
 
+#include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -98,16 +99,19 @@ static unsigned long wear_out(const char *name, psmc_array *flash) {
 }
 
 int main(int argc, char **argv) {
-    char *end = NULL;
-    double endurance = argc == 2 ? strtod(argv[1], &end) : 1000;
-    if (argc > 2 || (end && (end == argv[1] || *end))) {
-        fputs("usage: littlefs [ENDURANCE]\n", stderr);
+    double endurance = 1000;
+    uint32_t seed = 1;
+    char rest;
+    if (argc > 3 || (argc > 1 && sscanf(argv[1], "%lf%c", &endurance, &rest) != 1) ||
+        (argc > 2 && (*argv[2] == '-' || sscanf(argv[2], "%9" SCNu32 "%c", &seed, &rest) != 1))) {
+        fputs("usage: littlefs [ENDURANCE [SEED, of up to 9 digits]]\n", stderr);
         return 2;
     }
     for (uint32_t wear = PSMC_WEAR_GRADUAL; wear <= PSMC_WEAR_FULL; wear++) {
         printf("%s wear, endurance %g\n", wear == PSMC_WEAR_FULL ? "full" : "gradual", endurance);
         psmc_array_config memory = PSMC_ARRAY_CONFIG_INIT;
         memory.wear = wear;
+        memory.seed = seed;
         memory.endurance = endurance;
         memory.error_rate = 1e-4;
         unsigned long plain = wear_out("plain BCH", new_flash(PSMC_SCHEME_NONE, memory));

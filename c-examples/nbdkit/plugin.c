@@ -28,6 +28,7 @@ static int parse_number(const char *key, const char *value, double *number) {
 
 /* Each list has a name at the index that is its value, and ends with NULL. */
 static const char *const WEARS[] = {"gradual", "full", NULL};
+static const char *const FLAGS[] = {"0", "1", NULL};
 static const char *const SCHEMES[] = {"auto",    "all-one", "parity-check", "binary",
                                       "layered", "none",    NULL};
 
@@ -35,7 +36,7 @@ static int parse_name(const char *key, const char *value, const char *const *nam
                       uint32_t *index) {
     for (*index = 0; names[*index]; ++*index)
         if (!strcmp(value, names[*index])) return 0;
-    nbdkit_error("%s is %s; --help lists its names", key, value);
+    nbdkit_error("%s is %s; --help lists its values", key, value);
     return -1;
 }
 
@@ -46,6 +47,9 @@ static int configure(const char *key, const char *value) {
     if (!strcmp(key, "age")) return nbdkit_parse_uint64_t(key, value, &age);
     if (!strcmp(key, "wear")) return parse_name(key, value, WEARS, &memory.wear);
     if (!strcmp(key, "scheme")) return parse_name(key, value, SCHEMES, &code.scheme);
+    if (!strcmp(key, "fixed-code")) return parse_name(key, value, FLAGS, &memory.fixed_code);
+    if (!strcmp(key, "rotation")) return nbdkit_parse_uint32_t(key, value, &memory.rotation);
+    if (!strcmp(key, "acceleration")) return parse_number(key, value, &memory.acceleration);
     if (!strcmp(key, "size")) {
         int64_t bytes = nbdkit_parse_size(value);
         if (bytes < 0) return -1;
@@ -141,6 +145,9 @@ static struct nbdkit_plugin plugin = {
         "wear=gradual|full    how cells wear out\n"
         "error-rate=CHANCE    that a read finds a cell at a neighbouring level\n"
         "scheme=NAME          auto, all-one, parity-check, binary, layered, or none for plain BCH\n"
+        "fixed-code=0|1       with 1, every sector keeps one code; with 0, it takes the ladder\n"
+        "rotation=WRITES      between two rotations of a sector within its cells; 0 is never\n"
+        "acceleration=CYCLES  that one change costs, 1 by default\n"
         "seed=NUMBER",
     .magic_config_key = "size",
     .unload = unload,

@@ -1,5 +1,5 @@
 // An NVMain DataEncoder that keeps each 64-byte line in a psmc_array, and reports its totals.
-// docs/array.md says how to add it.
+// docs/adapters.md says how to add it.
 
 #ifndef PSMC_ENCODER_H
 #define PSMC_ENCODER_H
@@ -37,12 +37,16 @@ public:
         code.cells = keys.Whole<uint32_t>("PsmcCells", 288);
         code.scheme = keys.Name("PsmcScheme",
                                 {"auto", "all-one", "parity-check", "binary", "layered", "none"});
+        code.layout = code.levels & (code.levels - 1) ? PSMC_LAYOUT_LEVELS : PSMC_LAYOUT_PLANES;
         psmc_array_config memory = PSMC_ARRAY_CONFIG_INIT;
         memory.words = UINT64_MAX;
         memory.wear = keys.Name("PsmcWear", {"gradual", "full"});
         memory.seed = keys.Whole("PsmcSeed", memory.seed);
         memory.endurance = keys.Number("PsmcEndurance", memory.endurance);
         memory.error_rate = keys.Number("PsmcErrorRate", memory.error_rate);
+        memory.fixed_code = keys.Name("PsmcFixedCode", {"0", "1"});
+        memory.rotation = keys.Whole("PsmcRotation", memory.rotation);
+        memory.acceleration = keys.Number("PsmcAcceleration", memory.acceleration);
         passCycles = keys.Whole<uint32_t>("PsmcPassCycles", 0);
 
         psmc_codec *codec;
