@@ -1,7 +1,7 @@
 /* An array or a controller that runs out of memory says so, loses no data, and leaks nothing. */
 #include "allocator.h"
 
-enum { IN = 512, WORDS = 300, TIMES = 64, NEVER = -1 };
+enum { IN = 512, WORDS = 600, TIMES = 64, NEVER = -1 };
 
 static const char PATH[] = "array_memory.checkpoint";
 
@@ -40,7 +40,7 @@ static void fail_each_request(psmc_status (*call)(void)) {
         REFUSED(PSMC_E_NO_RESOURCES, "out of memory", status);
         if (radius) word_0_is_kept();
     }
-    CHECK(failures > 0 || least_bytes > 0);
+    CHECK(failures > 0);
 }
 
 static psmc_status make_array(void) {
@@ -76,16 +76,20 @@ static psmc_status read_cells(void) {
     return psmc_controller_read(controller, radius, cells, c.info.stored_bytes, next, IN, NULL);
 }
 
-static void every_call(size_t bytes) {
+static void every_call(void) {
     psmc_config config = config_of(4, IN, 8, 0, PSMC_LAYOUT_LEVELS);
     config.format = PSMC_FORMAT_DRIFT, config.cells = 2176;
-    c = code_of(config), cells = allocate(c.info.stored_bytes), radius = 0, least_bytes = bytes;
+    c = code_of(config), cells = allocate(c.info.stored_bytes), radius = 0, least_bytes = 0;
     uint64_t seed = 1;
     fail_each_request(make_array);
+    fail_each_request(make_ladder);
     randomize(&seed, next, IN);
     EXPECT(PSMC_OK, write_word_0());
     /* No failure has cost the ladder its top rung. */
     CHECK(radius == 19);
+
+    /* A new code and a file take some small blocks of Rust's runtime, which aborts for want of those. */
+    least_bytes = 4096;
 
     /* The next write finds these, and builds a lower rung. */
     psmc_defect defects[30];
@@ -95,16 +99,13 @@ static void every_call(size_t bytes) {
     fail_each_request(write_word_0);
     CHECK(radius < 19);
     EXPECT(PSMC_OK, psmc_array_cells(array, 0, cells, c.info.stored_bytes));
-    fail_each_request(make_ladder);
     fail_each_request(read_cells);
     CHECK(!memcmp(next, kept, IN));
     fail_each_request(set_spreads);
-    fail_each_request(scrub);
 
-    /* Files take some small blocks of Rust's runtime, which aborts for want of those. */
-    least_bytes = 4096;
     for (uint64_t word = 1; word < WORDS; word++)
         EXPECT(PSMC_OK, psmc_array_write(array, word, NULL, 0, NULL));
+    fail_each_request(scrub);
     fail_each_request(save);
     fail_each_request(load);
     word_0_is_kept();
@@ -115,9 +116,9 @@ static void every_call(size_t bytes) {
 int main(void) {
     for (uint32_t i = 0; i < LENGTH(rows); i++)
         rows[i] = (psmc_spread){0, 1 + i / 4, i % 4, 0, i % 4, 0.05};
-    every_call(4096);
+    every_call();
     long baseline = live_blocks;
-    every_call(4096);
+    every_call();
     CHECK(live_blocks == baseline);
     return 0;
 }
