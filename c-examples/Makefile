@@ -1,6 +1,6 @@
-# make run [FILE=path]  builds everything, and stores a file in a simulated SSD
+# make run [FILE=path]  stores a file in a simulated SSD, and then does run-pcm if it can
 # make run-tlc [FILE=path]  stores a file in TLC pages that only LDPC with soft reads gets back
-# make run-pcm          wears out a simulated PCM line; needs a C++ compiler
+# make run-pcm          wears out simulated PCM lines of four and of three levels; needs a C++ compiler
 # make nbdkit           builds the nbdkit plugin; needs nbdkit's headers
 # make run-littlefs     wears out flash under littlefs; LITTLEFS=path names its source, or cargo gets it
 
@@ -56,17 +56,20 @@ nvmain-mock: library
 	$(CXX) -std=c++11 $(STRICT) $(CXXFLAGS) -Invmain/mock nvmain/mock/main.cpp $(LDFLAGS) $(LINK) \
 	    -o "$(OUT)/nvmain-mock"
 
+BOTH_LINES = "$(OUT)/pcm" 4 && echo && "$(OUT)/pcm" 3
+
 # After `make -C`, a relative FILE is first looked for where the user typed the command.
 run run-tlc: export FILE := $(FILE)
 run run-tlc: export TYPED_IN := $(if $(filter command,$(origin FILE)),$(PWD),$(CURDIR))
 run: all
 	@if [ -e "$$TYPED_IN/$$FILE" ]; then cd "$$TYPED_IN"; fi; "$(OUT)/ssd" "$$FILE"
+	@$(if $(HAS_CXX),echo && $(BOTH_LINES),:)
 
 run-tlc: tlc
 	@if [ -e "$$TYPED_IN/$$FILE" ]; then cd "$$TYPED_IN"; fi; "$(OUT)/tlc" "$$FILE"
 
 run-pcm: pcm
-	@"$(OUT)/pcm"
+	@$(BOTH_LINES)
 
 run-littlefs: littlefs
 	@"$(OUT)/littlefs"

@@ -77,6 +77,7 @@ fn tlc_reads_softly_what_bch_loses() {
 
 fn pcm_outlives_plain_bch() {
     let output = succeed(&mut make("run-pcm"));
+    assert!(succeed(&mut make("run")).ends_with(&output));
     for levels in ["4 levels", "3 levels"] {
         let (_, line) = output.split_once(levels).unwrap_or_else(|| panic!("{output}"));
         let [plain, masked] =
