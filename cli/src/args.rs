@@ -18,7 +18,7 @@ pub struct Request {
     #[arg(long, value_enum)]
     pub code: Option<Code>,
 
-    /// Levels of a cell, such as 8
+    /// Levels of a cell, such as 3 or 8
     #[arg(long, value_name = "Q", value_parser = Sweep::counts)]
     pub levels: Option<Sweep>,
 
@@ -58,6 +58,8 @@ pub enum Code {
     Drift,
     /// Any change of one cell
     AnyLevel,
+    /// Bits of the Gray labels, under LDPC; it needs --cells and has no --errors
+    Ldpc,
 }
 
 /// The name that a flag takes for this choice.

@@ -1,6 +1,6 @@
 //! From the shared flags to the library's configs, and from its refusals back to flags.
 
-use psmc::{Config, Info};
+use psmc::{Config, Info, Layout};
 
 use crate::args::{Code, Request};
 use crate::failure::Failure;
@@ -19,21 +19,46 @@ pub const BINARY: &str = "--scheme auto takes the binary scheme here, which mask
 
 impl Code {
     pub fn of(config: &Config) -> Self {
-        if config.format == Config::DRIFT { Self::Drift } else { Self::AnyLevel }
+        match config.format {
+            Config::DRIFT => Self::Drift,
+            Config::LDPC => Self::Ldpc,
+            _ => Self::AnyLevel,
+        }
     }
 
     pub fn format(self) -> u32 {
-        if self == Self::Drift { Config::DRIFT } else { Config::ANY_LEVEL }
+        match self {
+            Self::Drift => Config::DRIFT,
+            Self::AnyLevel => Config::ANY_LEVEL,
+            Self::Ldpc => Config::LDPC,
+        }
     }
 }
 
 impl Request {
-    /// The combinations of the swept flags that have a code.
+    /// The combinations of the swept flags that have a code, for a command that needs its radius.
     pub fn configs(&self, skipped: &mut Skipped) -> Result<Vec<Config>, Failure> {
+        self.needs_radius()?;
+        self.planned(skipped, |config| Ok(config.plan()?))
+    }
+
+    /// Refuses the format that has none.
+    pub fn needs_radius(&self) -> Result<(), Failure> {
+        let advice = "is ldpc, which has no radius, and this command needs one; give drift or \
+            any-level, or measure it with psmc simulate";
+        if self.code == Some(Code::Ldpc) { Err(Failure::flag("--code", advice)) } else { Ok(()) }
+    }
+
+    /// The combinations of the swept flags that have a `plan`.
+    pub fn planned(
+        &self,
+        skipped: &mut Skipped,
+        plan: fn(&Config) -> Result<Info, Failure>,
+    ) -> Result<Vec<Config>, Failure> {
         let mut configs = Vec::new();
         for config in self.combinations()? {
             crate::stop::check()?;
-            configs.extend(skipped.keep(config.plan(), || flags(&config)).map(|_| config));
+            configs.extend(skipped.keep(plan(&config), || flags(&config)).map(|_| config));
         }
         Ok(configs)
     }
@@ -41,7 +66,7 @@ impl Request {
     /// Every combination of the swept flags.
     pub fn combinations(&self) -> Result<Vec<Config>, Failure> {
         let needed = |flag, fits| Failure::flag(flag, format!("is needed; give {fits}"));
-        let levels = self.levels.as_ref().ok_or(needed("--levels", "2, 4, 8, 16 or 32"))?;
+        let levels = self.levels.as_ref().ok_or(needed("--levels", "2 to 32"))?;
         let payload =
             self.payload.as_ref().ok_or(needed("--payload", "a size, such as 512 or 4K"))?;
         type Setter = fn(&mut Config, u32);
@@ -70,8 +95,23 @@ impl Request {
             };
             configs = configs.into_iter().flat_map(vary).collect();
         }
-        Ok(configs)
+        Ok(configs.into_iter().map(|config| config.layout(usual_layout(config.levels))).collect())
     }
+}
+
+/// The fastest layout that these levels have.
+pub fn usual_layout(levels: u32) -> Layout {
+    if levels.is_power_of_two() { Layout::Planes } else { Layout::Levels }
+}
+
+/// What a cell stores, which need not be whole.
+pub fn bits_a_cell(levels: u32) -> f64 {
+    libm::log2(levels.into())
+}
+
+/// The bits of a cell's Gray label.
+pub fn label_bits(levels: u32) -> u32 {
+    levels.next_power_of_two().ilog2()
 }
 
 /// The flags that tell a config from the others of a sweep.
@@ -85,19 +125,27 @@ pub fn flags(config: &Config) -> String {
 
 /// The chance that a cell drifts, which is one error among its bits.
 pub fn cell_rate(levels: u32, rber: f64) -> Result<f64, Failure> {
-    let bits = levels.ilog2();
-    let rate = crate::table::rounded(rber * f64::from(bits));
+    let rate = crate::table::rounded(rber * bits_a_cell(levels));
+    let bits = (100.0 * bits_a_cell(levels)).ceil() / 100.0;
     let advice =
         || format!("is {rber}; a drifted cell is one bit of {bits}, so at most 1/{bits} fits");
     if rate <= 1.0 { Ok(rate) } else { Err(Failure::flag("--rber", advice())) }
 }
 
-/// The shortest BCH code of the request's format with this radius, and no mask.
+/// The shortest BCH code for the request's kind of error with this radius, and no mask.
 pub fn plain(request: &Config, radius: u32) -> Config {
     let config = Config::new(request.levels, request.payload_bytes, radius);
-    let is_drift = Code::of(request) == Code::Drift;
-    let config = if is_drift { config.scheme(psmc::Scheme::None) } else { config };
-    config.format(request.format).detect(request.detect)
+    let config = match Code::of(request) {
+        Code::AnyLevel => config.format(Config::ANY_LEVEL),
+        Code::Drift | Code::Ldpc => config.format(Config::DRIFT).scheme(psmc::Scheme::None),
+    };
+    config.detect(request.detect).layout(usual_layout(request.levels))
+}
+
+/// Such a code with the largest radius that fits these cells. It may have no plan at all.
+pub fn plain_in(request: &Config, cells: u32) -> Config {
+    let fits = |radius| plain(request, radius).plan().is_ok_and(|info| info.cells <= cells);
+    plain(request, largest_radius(request, cells, fits))
 }
 
 /// The largest radius from the request's errors on for which `fits` holds, or those errors.
@@ -113,9 +161,11 @@ pub fn takes_binary(config: &Config, info: &Info) -> bool {
         && info.scheme == psmc::Scheme::Binary
 }
 
-/// Whether the config leaves the planner no reason, and no room, to make a mask.
+/// Whether the config leaves the planner no reason, and no room, to make a mask. Levels that are no
+/// power of two always get their shift cell.
 pub fn is_maskless(config: &Config) -> bool {
-    config.stuck == 0
+    config.levels.is_power_of_two()
+        && config.stuck == 0
         && config.fully_stuck == 0
         && config.cells == 0
         && config.scheme != psmc::Scheme::None
@@ -132,13 +182,19 @@ impl From<psmc::Error> for Failure {
 }
 
 /// How the library's advice names fields beside the one at fault, and how the tool does.
-const PHRASES: [[&str; 2]; 7] = [
+const PHRASES: [[&str; 2]; 13] = [
     ["payload_bytes", "--payload"],
     ["fully_stuck", "--fully-stuck"],
     ["field_bits", "--field-bits"],
     ["levels is", "--levels is"],
     ["format is", "--code is"],
     ["the drift format", "--code drift"],
+    ["The drift format", "--code drift"],
+    ["in this format", "with this --code"],
+    ["format ldpc", "--code ldpc"],
+    ["format drift (2)", "--code drift"],
+    ["comes from cells", "comes from --cells"],
+    ["set layout to levels (PSMC_LAYOUT_LEVELS, Layout::Levels)", "give --layout levels"],
     ["is 1, which needs --code", "needs --code"],
 ];
 

@@ -26,7 +26,7 @@ pub struct Held {
 }
 
 impl Held {
-    /// Every fully stuck level costs alike, so level 0 stands for them.
+    /// Where every fully stuck level costs alike, level 0 stands for them.
     pub const ONE_LEVEL: Self = Self { min: 0, max: 0 };
 }
 
@@ -175,6 +175,16 @@ impl Mix {
         let total: f64 = self.0.iter().map(|(_, weight)| weight).sum();
         self.0.iter().map(move |&(kind, weight)| (kind.range(levels), weight / total))
     }
+
+    /// The same with each fully stuck level by itself. Only in a power of two do they cost alike.
+    fn each_range(&self, levels: u32) -> impl Iterator<Item = (Held, f64)> {
+        self.0.iter().zip(self.ranges(levels)).flat_map(move |(&(kind, _), (range, share))| {
+            let differ = kind == DefectKind::FullyStuck && !levels.is_power_of_two();
+            let count = if differ { levels as u16 } else { 1 };
+            let raised = move |by| Held { min: range.min + by, max: range.max + by };
+            (0..count).map(move |by| (raised(by), share / f64::from(count)))
+        })
+    }
 }
 
 /// The errors that a cell with this range makes of each level from `lowest` up: one for any
@@ -183,7 +193,7 @@ fn costs(code: Code, lowest: u32, levels: u32, Held { min, max }: Held) -> Vec<u
     let gray = |level: u32| level ^ (level >> 1);
     let cost = |level| {
         let bits = (min..=max).map(|held| (gray(held.into()) ^ gray(level)).count_ones()).min();
-        bits.unwrap_or(0).min(if code == Code::Drift { u32::MAX } else { 1 })
+        bits.unwrap_or(0).min(if code == Code::AnyLevel { 1 } else { u32::MAX })
     };
     (lowest..levels).map(cost).collect()
 }
@@ -196,9 +206,29 @@ pub fn random_cost(code: Code, lowest: u32, levels: u32, range: Held) -> Vec<f64
     (0..=most).map(|cost| count(cost) / costs.len() as f64).collect()
 }
 
-/// q times the mean errors of a cell with this range.
+/// The distribution of the errors that a jump from a random level to any other makes.
+pub fn jump_cost(code: Code, levels: u32) -> Vec<f64> {
+    let mut counts = vec![0.0; levels.ilog2() as usize + 2];
+    for level in 0..levels as u16 {
+        for cost in costs(code, 0, levels, Held { min: level, max: level }) {
+            counts[cost as usize] += f64::from(u8::from(cost > 0));
+        }
+    }
+    counts.into_iter().map(|count| count / f64::from(levels * (levels - 1))).collect()
+}
+
+/// The most errors that this range makes in a check cell, if the levels are no power of two. Such a
+/// cell holds its level modulo 2^k, and no shift moves it.
+fn tail_cost(levels: u32, Held { min, max }: Held) -> u32 {
+    let labels = 1 << levels.ilog2();
+    let distance = |change: u16| (change ^ change >> 1).count_ones();
+    let cost = |wanted| (min..=max).map(|held| distance(wanted ^ (held % labels))).min();
+    if levels.is_power_of_two() { 0 } else { (0..labels).filter_map(cost).max().unwrap_or(0) }
+}
+
+/// q times the mean errors of a cell with this range, in the worst place.
 pub fn weight(code: Code, levels: u32, range: Held) -> u32 {
-    costs(code, 0, levels, range).iter().sum()
+    costs(code, 0, levels, range).iter().sum::<u32>().max(levels * tail_cost(levels, range))
 }
 
 /// The random defects of a word. Its methods give the chances that a write forces at least 0, 1,
@@ -213,7 +243,8 @@ pub struct Damage<'a> {
 }
 
 impl Damage<'_> {
-    /// Exact, for random data and no mask.
+    /// For random data and no mask. It is exact for a power of two of levels, and else counts check
+    /// cells as data cells.
     pub fn unmasked(&self) -> Vec<f64> {
         self.total(1, |range| random_cost(self.code, 0, self.levels, range))
     }
@@ -221,7 +252,7 @@ impl Damage<'_> {
     /// An upper bound for any write.
     pub fn worst(&self) -> Vec<f64> {
         let most = |range| costs(self.code, 0, self.levels, range).into_iter().max().unwrap_or(0);
-        self.total(1, |range| tail::certain(most(range)))
+        self.total(1, |range| tail::certain(most(range).max(tail_cost(self.levels, range))))
     }
 
     /// An upper bound for any payload, if the code has q masks that give each cell all its levels:
@@ -233,7 +264,7 @@ impl Damage<'_> {
     /// Adds up a `cost` for each defect, of which `unit` make one error.
     fn total(&self, unit: u32, cost: impl Fn(Held) -> Vec<f64>) -> Vec<f64> {
         let mut term = Vec::new();
-        for (range, share) in self.mix.ranges(self.levels) {
+        for (range, share) in self.mix.each_range(self.levels) {
             let chances = cost(range);
             term.resize(term.len().max(chances.len()), 0.0);
             term.iter_mut().zip(chances).for_each(|(sum, chance)| *sum += share * chance);

@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use psmc::{Codec, Context, Defect, Report};
+use psmc::{Codec, Context, Defect, Report, Status};
 use serde::ser::{Error as _, Serialize, SerializeMap, SerializeSeq, Serializer};
 use serde_json::{Value, json};
 
@@ -16,7 +16,7 @@ use crate::progress::Progress;
 use crate::random::Random;
 use crate::sampling::report;
 use crate::sink::Sink;
-use crate::sweep;
+use crate::{alist, sweep};
 
 const EXAMPLES: &str = "\
 Words and payloads are hexadecimal bytes. The manual's page on the tool explains each field.
@@ -27,7 +27,9 @@ Examples:
   A sector with a byte for each cell, and more vectors:
     psmc export --levels 4 --payload 512 --errors 8 --stuck 3 --layout levels --vectors 100
   Only the polynomial and the mask rows of a code for any change of level:
-    psmc export --code any-level --levels 8 --payload 1K --errors 40 --stuck 7 --vectors 0";
+    psmc export --code any-level --levels 8 --payload 1K --errors 40 --stuck 7 --vectors 0
+  The parity-check matrix of an LDPC code:
+    psmc export --code ldpc --levels 8 --payload 4K --cells 12160 --alist";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -46,6 +48,10 @@ pub struct Args {
     #[arg(value_parser = |text: &str| sweep::whole(text, 0..=u64::MAX))]
     seed: u64,
 
+    /// With --code ldpc, write the parity-check matrix as an alist in place of the JSON
+    #[arg(long, conflicts_with_all = ["vectors", "seed"])]
+    alist: bool,
+
     #[command(flatten)]
     code: CodeArgs,
 }
@@ -54,7 +60,10 @@ pub fn run(args: &Args) -> Result<(), Failure> {
     let mut code = args.code.clone();
     code.errors.get_or_insert(0);
     let codec = code.new_codec()?;
-    let (config, info, rows) = (codec.config(), codec.info(), codec.mask_generators()?);
+    if args.alist {
+        return write_alist(&codec, args);
+    }
+    let (config, info) = (codec.config(), codec.info());
     let mut head = json!({
         "version": env!("CARGO_PKG_VERSION"),
         "seed": args.seed.to_string(),
@@ -69,9 +78,13 @@ pub fn run(args: &Args) -> Result<(), Failure> {
             "cells": info.cells, "stored_bytes": info.stored_bytes, "radius": info.radius,
             "stuck": info.stuck, "fully_stuck": info.fully_stuck, "scheme": info.scheme.to_string(),
         },
-        "generator": codec.generator(),
-        "mask_rows": Vec::from_iter(rows.iter().map(|row| hex(row))),
     });
+    if Code::of(config) != Code::Ldpc {
+        head["generator"] = codec.generator().into();
+    }
+    if masks_by_xor(&codec) {
+        head["mask_rows"] = codec.mask_generators()?.iter().map(|row| hex(row)).collect();
+    }
 
     if let Some(bch) = codec.bch_config() {
         head["config"] = json!({
@@ -94,6 +107,26 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         sink.commit()
     };
     Sink::create(&args.output).and_then(write).map_err(cannot("written", &args.output))
+}
+
+fn write_alist(codec: &Codec, args: &Args) -> Result<(), Failure> {
+    if Code::of(codec.config()) != Code::Ldpc {
+        return Err(Failure::flag(
+            "--alist",
+            "needs --code ldpc; no other code has a sparse matrix",
+        ));
+    }
+    let checks = codec.parity_checks()?;
+    let write = |mut sink: Sink| {
+        alist::write(&mut sink, &checks, codec.llr_count())?;
+        sink.commit()
+    };
+    Sink::create(&args.output).and_then(write).map_err(cannot("written", &args.output))
+}
+
+/// With other levels, masks are added modulo q before the checks are made, so none is a word.
+fn masks_by_xor(codec: &Codec) -> bool {
+    codec.config().levels.is_power_of_two()
 }
 
 /// They are made as they are written, since together they may take gigabytes.
@@ -149,9 +182,11 @@ fn vector(context: &mut Context, number: u64, random: &mut Random) -> Result<Val
         2 => wear("mix", info.stuck + info.mask_rows / 2 + 1, &mut defects)?,
         // Fully stuck cells are added until the write forces one, eats its margin, or is lost.
         stage => {
-            let enough = [0, info.radius - config.errors, info.radius][stage as usize - 3];
+            let most = [0, codec.forced_budget(), u32::MAX][stage as usize - 3];
+            let is_short =
+                |write: Report| write.cells() <= most && write.status() != Status::Unmaskable;
             while defects.len() < info.cells as usize
-                && report(context.encode(&payload, &defects, &mut stored))?.cells() <= enough
+                && is_short(report(context.encode(&payload, &defects, &mut stored))?)
             {
                 wear("fully-stuck", 1 + defects.len() as u32 / 32, &mut defects)?;
             }
@@ -165,8 +200,13 @@ fn vector(context: &mut Context, number: u64, random: &mut Random) -> Result<Val
     let is_known = !write.status().is_lost() && context.repair(&mut mask, &[], None).is_ok();
     mask.iter_mut().zip(&unmasked).for_each(|(byte, other)| *byte ^= other);
 
-    let room = info.radius.saturating_sub(write.cells());
-    let errors = [0, room.min(1), room, room + 1][number as usize % 4];
+    let [many, too_many] = match Code::of(config) {
+        // A hard read corrects about as many cells as an erased word may have wrong.
+        Code::Ldpc => [codec.erased_limit() / 2, 4 * codec.erased_limit()],
+        Code::Drift | Code::AnyLevel => [info.radius, info.radius + 1],
+    };
+    let [room, excess] = [many, too_many].map(|errors| errors.saturating_sub(write.cells()));
+    let errors = [0, room.min(1), room, excess.max(1)][number as usize % 4];
     let read = with_errors(&codec, &stored, places.take(errors as usize), random)?;
     let mut decoded = vec![0; payload.len()];
     let outcome = report(context.decode(&read, &mut decoded))?;
@@ -174,7 +214,7 @@ fn vector(context: &mut Context, number: u64, random: &mut Random) -> Result<Val
     let status = |report: Report| Fate::Coded(report.status()).to_string();
     let defect =
         |d: &Defect| json!({"cell": d.cell, "min_level": d.min_level, "max_level": d.max_level});
-    Ok(json!({
+    let mut vector = json!({
         "payload": hex(&payload),
         "defects": Vec::from_iter(defects.iter().map(defect)),
         "unmasked": hex(&unmasked),
@@ -186,7 +226,13 @@ fn vector(context: &mut Context, number: u64, random: &mut Random) -> Result<Val
         "read_status": status(outcome),
         "corrected": outcome.cells(),
         "decoded": hex(&decoded),
-    }))
+    });
+    if !masks_by_xor(&codec)
+        && let Some(fields) = vector.as_object_mut()
+    {
+        fields.shift_remove("mask");
+    }
+    Ok(vector)
 }
 
 fn shuffled(cells: u32, random: &mut Random) -> Vec<u32> {
@@ -207,8 +253,8 @@ fn with_errors(
         let level = codec.level(stored, cell)?;
         let wrong = match Code::of(codec.config()) {
             Code::AnyLevel => level ^ (1 + random.below(levels - 1)),
-            Code::Drift if level == 0 || level + 1 < levels && random.below(2) == 0 => level + 1,
-            Code::Drift => level - 1,
+            _ if level == 0 || level + 1 < levels && random.below(2) == 0 => level + 1,
+            _ => level - 1,
         };
         codec.set_level(&mut read, cell, wrong)?;
     }

@@ -1,5 +1,6 @@
 //! `psmc`: choose and judge codes that mask partially stuck memory cells.
 
+mod alist;
 mod args;
 mod bounds;
 mod config;
@@ -8,6 +9,7 @@ mod design;
 mod export;
 mod failure;
 mod files;
+mod gaussian;
 mod lifetime;
 mod merge;
 mod plot;
@@ -64,7 +66,7 @@ enum Command {
     Encode(files::encode::Args),
     /// Turn an image of stored words back into its data
     Decode(files::decode::Args),
-    /// Print a code's generator polynomial, mask rows and test vectors as JSON
+    /// Print a code's generator polynomial, mask rows and test vectors as JSON, or its alist
     Export(export::Args),
 }
 

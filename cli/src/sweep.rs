@@ -109,6 +109,39 @@ pub fn chance(text: &str) -> Result<f64, String> {
     real(text, 0.0..=1.0).map(crate::table::rounded)
 }
 
+/// A chance, or evenly spaced ones, from text such as `1e-3..9e-3:2e-3`.
+#[derive(Clone)]
+pub struct Chances(Vec<f64>);
+
+impl Chances {
+    const MOST: f64 = 10_000.0;
+
+    pub fn parse(text: &str) -> Result<Self, String> {
+        let Some((first, rest)) = text.split_once("..") else {
+            return Ok(Self(vec![chance(text)?]));
+        };
+        let (last, step) =
+            rest.split_once(':').ok_or("a range of rates needs a step, as in 1e-3..9e-3:2e-3")?;
+        let (first, last, step) = (chance(first)?, chance(last)?, chance(step)?);
+        // Rounding must not cost a range its last value.
+        let steps = ((last - first) / step + 1e-9).floor();
+        if !(0.0..Self::MOST).contains(&steps) {
+            return Err(format!(
+                "a range must rise in fewer than {} steps, unlike {text}",
+                Self::MOST
+            ));
+        }
+        let values = (0..=steps as u32).map(|i| (first + step * f64::from(i)).min(last));
+        Ok(Self(values.map(crate::table::rounded).collect()))
+    }
+
+    /// The distinct values of a list of these.
+    pub fn all(list: &[Self]) -> Vec<f64> {
+        let (values, mut seen) = (list.iter().flat_map(|item| &item.0), HashSet::new());
+        values.copied().filter(|value| seen.insert(value.to_bits())).collect()
+    }
+}
+
 /// Parses one whole number for a field of a config.
 pub fn count(text: &str) -> Result<u32, String> {
     whole(text, 0..=u32::MAX.into()).map(|number| number as u32)
@@ -202,6 +235,14 @@ mod tests {
         assert_eq!(values("0..3"), [0, 1, 2, 3]);
         assert_eq!(values("7, 0..25:10,10,2"), [7, 0, 10, 20, 2]);
         assert_eq!(values("4294967294..4294967295:9"), [u32::MAX - 1]);
+    }
+
+    #[test]
+    fn a_range_of_chances_keeps_both_ends() {
+        assert_eq!(Chances::parse("0.1..0.7:0.2").unwrap().0, [0.1, 0.3, 0.5, 0.7]);
+        for text in ["0.1..0.2", "0.2..0.1:0.5", "0..1:0", "0..0:0", "0..1:1e-9", "0..2:1"] {
+            assert!(Chances::parse(text).is_err(), "{text}");
+        }
     }
 
     #[test]

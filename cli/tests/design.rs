@@ -19,6 +19,7 @@ fn interpret(c: &str) -> Config {
             ("cells", value) => config.cells = value.parse().unwrap(),
             ("format", "PSMC_FORMAT_DRIFT") => config.format = Config::DRIFT,
             ("format", "PSMC_FORMAT_ANY_LEVEL") => config.format = Config::ANY_LEVEL,
+            ("layout", "PSMC_LAYOUT_LEVELS") => config.layout = psmc::Layout::Levels,
             ("detect", "1") => config.detect = true,
             ("scheme", "PSMC_SCHEME_AUTO") => config.scheme = Scheme::Auto,
             ("scheme", "PSMC_SCHEME_ALL_ONE") => config.scheme = Scheme::AllOne,
@@ -44,6 +45,7 @@ fn each_config_plans_to_the_code_shown_and_one_is_chosen() {
         ("--code drift --levels 2,8 --payload 8,64 --errors 2 --stuck 0,9 --fully-stuck 0,2", 16),
         ("--code drift --levels 4 --payload 64 --errors 2 --cells 267,288 --detect", 2),
         ("--levels 2,4 --payload 64 --rber 1e-4 --defect-rate 0,1e-2", 4),
+        ("--levels 3,12 --payload 64 --errors 2 --stuck 0,9 --cells 0,400", 8),
     ] {
         let rows = rows(&format!("design {flags}"));
         assert_eq!(rows.iter().filter(|row| row["chosen"] == "yes").count(), requests, "{flags}");
@@ -142,9 +144,9 @@ fn the_plot_follows_the_swept_flag() {
 #[test]
 fn refusals_name_flags_and_not_fields() {
     for (flags, flag, advice) in [
-        ("--payload 64", "--levels", "2, 4, 8, 16 or 32"),
+        ("--payload 64", "--levels", "2 to 32"),
         ("--levels 4", "--payload", "4K"),
-        ("--levels 3 --payload 64", "--levels is 3", "2, 4, 8, 16 or 32"),
+        ("--levels 33 --payload 64", "--levels is 33", "2 to 32"),
         ("--levels 4 --payload 0", "--payload is 0", "at least 1"),
         ("--levels 4 --payload 1M", "--payload is 1048576", "would fit"),
         ("--levels 4 --payload 64 --errors 99999", "--errors is", "at most"),

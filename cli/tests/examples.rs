@@ -19,12 +19,17 @@ fn folder() -> Folder {
 fn run(line: &str, dir: &Path) -> String {
     let (line, file) = line.split_once(" > ").map_or((line, None), |(a, b)| (a, Some(b)));
     let mut words = Vec::from_iter(line.split(' '));
-    // Many lines take seconds, and two take the same path.
-    if words[0] == "lifetime" {
-        if let Some(i) = words.iter().position(|&word| word == "--lines") {
+    // Many lines or pages take seconds, and two take the same path.
+    let samples = match words[0] {
+        "lifetime" => Some("--lines"),
+        "simulate" if words.contains(&"ldpc") => Some("--trials"),
+        _ => None,
+    };
+    if let Some(flag) = samples {
+        if let Some(i) = words.iter().position(|&word| word == flag) {
             words.drain(i..i + 2);
         }
-        words.extend(["--lines", "2"]);
+        words.extend([flag, "2"]);
     }
     let mut command = psmc(&words.join(" "));
     let output = command.current_dir(dir).output().unwrap();

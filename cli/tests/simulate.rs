@@ -66,6 +66,14 @@ fn a_perfect_code_miscorrects_in_silence() {
 }
 
 #[test]
+fn no_unmaskable_word_reads_as_other_data() {
+    let line = "simulate --levels 4 --payload 64 --errors 2 --cells 288 --defects 130";
+    let row = &rows(&format!("{line} --trials 500"))[0];
+    assert!(count(row, "unmaskable") > 100, "{row}");
+    assert_eq!([count(row, "detected"), count(row, "silent")], [count(row, "unmaskable"), 0]);
+}
+
+#[test]
 fn traded_errors_count_as_neither_masked_nor_degraded() {
     let row = &rows(&format!("{LINE} --stuck 7 --scheme all-one"))[0];
     assert_eq!(count(row, "defects"), 7);

@@ -142,6 +142,7 @@ impl Args {
         skipped: &mut Skipped,
     ) -> Result<Vec<BoundPoint>, Failure> {
         let request = &self.request;
+        request.needs_radius()?;
         if request.detect {
             return Err(Failure::flag("--detect", "has no bound of its own; leave it out"));
         }

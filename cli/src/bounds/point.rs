@@ -50,7 +50,9 @@ impl BoundPoint {
             let advice = "with --code drift, choose from singleton, sphere-packing, gv-classic";
             return Err(Failure::flag("--bound", advice));
         } else if !q.is_power_of_two() {
-            return Err(Failure::flag("--levels", "must be a power of two with --code drift"));
+            let advice = "must be a power of two with --code drift; leave --code out for the \
+                bounds that count any change of a cell, which take any levels";
+            return Err(Failure::flag("--levels", advice));
         }
         let bits = q.ilog2();
         n.map(|n| within("--cells", n, 1..=MAX_CELLS / bits)).transpose()?;

@@ -4,7 +4,7 @@ use psmc::bounds::{Bound, MAX_CELLS};
 use psmc::{Config, Info, Scheme};
 
 use crate::args::Code;
-use crate::config::{is_maskless, plain};
+use crate::config::{bits_a_cell, is_maskless, label_bits, plain};
 use crate::failure::Failure;
 use crate::reduced;
 use crate::sweep::last_true;
@@ -57,11 +57,14 @@ pub fn entries(request: &Config) -> Result<Vec<Entry>, Failure> {
     let is_drift = Code::of(request) == Code::Drift;
     let mut entries = codes(request)?;
     // The baselines and the existence bounds meet the request by correcting the fully stuck cells.
-    let radius = errors + fully_stuck * if is_drift { levels.ilog2() } else { 1 };
+    let radius = errors + fully_stuck * if is_drift { label_bits(levels) } else { 1 };
     if is_drift {
         let cells = plain(request, radius + stuck).plan().ok().map(|info| info.cells);
         let strength = cells.map(|_| [radius + stuck, stuck, fully_stuck]);
         entries.push(Entry { strength, ..Entry::new(request, "gray-bch", Kind::Baseline, cells) });
+    }
+    if !levels.is_power_of_two() {
+        entries.push(paper(request));
     }
     if levels > 2 {
         let cells = reduced::cells(request, levels - 1, radius);
@@ -71,11 +74,30 @@ pub fn entries(request: &Config) -> Result<Vec<Entry>, Failure> {
     }
     let limit = sphere_packing(request)?;
     entries.push(Entry::new(request, Bound::SpherePacking.name(), Kind::Limit, limit));
-    for bound in EXISTENCE.into_iter().filter(|bound| !is_drift && bound.supports(levels)) {
-        let cells = fewest_cells(bound, request, radius)?;
+    for bound in
+        EXISTENCE.into_iter().filter(|bound| !bounds_bits(request) && bound.supports(levels))
+    {
+        let cells = fewest_cells(bound, request, errors + fully_stuck)?;
         entries.push(Entry::new(request, bound.name(), Kind::Existence, cells));
     }
     Ok(entries)
+}
+
+/// Whether the bounds are those of a binary code on the cells' labels. All others count any change
+/// of a cell as one error.
+fn bounds_bits(request: &Config) -> bool {
+    Code::of(request) == Code::Drift && request.levels.is_power_of_two()
+}
+
+/// Construction 1 on a BCH code over all the levels, which is taken to have a word of full weight.
+/// Its mask costs one cell, and each traded error covers q more stuck cells.
+fn paper(request: &Config) -> Entry {
+    let Config { levels, errors, stuck, fully_stuck, .. } = *request;
+    let radius = errors + stuck / levels + fully_stuck;
+    let cells = reduced::cells(&request.format(Config::ANY_LEVEL), levels, radius).map(|n| n + 1);
+    let covered = (stuck / levels + 1) * levels - 1;
+    let strength = cells.map(|cells| [radius, covered.min(cells - fully_stuck), fully_stuck]);
+    Entry { strength, ..Entry::new(request, "paper", Kind::Baseline, cells) }
 }
 
 fn codes(request: &Config) -> Result<Vec<Entry>, Failure> {
@@ -95,9 +117,8 @@ fn codes(request: &Config) -> Result<Vec<Entry>, Failure> {
     }
     if Code::of(request) == Code::Drift {
         // With no spare bits for rows, every scheme is the all-one scheme.
-        let is_all_one = |code: &Entry| {
-            code.code.is_some_and(|(_, info)| info.mask_rows == request.levels.ilog2())
-        };
+        let rows = if request.levels.is_power_of_two() { request.levels.ilog2() } else { 1 };
+        let is_all_one = |code: &Entry| code.code.is_some_and(|(_, info)| info.mask_rows == rows);
         codes.dedup_by(|later, first| !later.is_chosen && is_all_one(later) && is_all_one(first));
     }
     if !codes.iter().any(|code| code.is_chosen) {
@@ -131,7 +152,7 @@ fn fewest_cells(bound: Bound, request: &Config, radius: u32) -> Result<Option<u3
 
 /// The fewest cells that the sphere-packing bound allows, with both kinds of stuck cell.
 fn sphere_packing(request: &Config) -> Result<Option<u32>, Failure> {
-    let others = if Code::of(request) == Code::Drift {
+    let others = if bounds_bits(request) {
         // The bound for the label bits, which stuck cells could only raise.
         let bits = 8 * u64::from(request.payload_bytes);
         let labels = Bound::SpherePacking.fewest_cells(2, bits, 0, request.errors)?;
@@ -160,7 +181,7 @@ impl Entry {
 
     /// The cells beyond those that the payload alone would fill, as a share of the latter.
     pub fn overhead(&self) -> Option<f64> {
-        let bits = f64::from(self.cells? * self.request.levels.ilog2());
+        let bits = f64::from(self.cells?) * bits_a_cell(self.request.levels);
         Some(bits / f64::from(8 * self.request.payload_bytes) - 1.0)
     }
 }

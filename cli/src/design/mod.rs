@@ -2,11 +2,12 @@
 
 mod charts;
 mod entry;
+mod ldpc;
 mod output;
 mod question;
 mod sizing;
 
-use crate::args::{Output, Request};
+use crate::args::{Code, Output, Request};
 use crate::config;
 use crate::defects::Mix;
 use crate::failure::Failure;
@@ -25,6 +26,10 @@ Examples:
     psmc design --levels 4 --payload 512 --errors 8 --stuck 3
   What a 64-byte line with 32 spare cells can guarantee:
     psmc design --levels 4 --payload 64 --errors 2 --cells 288
+  A line of three-level cells, beside the paper's own construction:
+    psmc design --levels 3 --payload 64 --errors 2 --stuck 2
+  A TLC page under LDPC, with masks for 1% of fully stuck cells:
+    psmc design --code ldpc --levels 8 --payload 4K --cells 12160 --fully-stuck 122
   A case where never writing level 0 is cheaper:
     psmc design --levels 16 --payload 64 --errors 2 --stuck 100
   Cost against stuck cells, as CSV and as a picture:
@@ -89,8 +94,10 @@ pub fn run(args: &Args) -> Result<(), Failure> {
 impl Args {
     fn questions(&self, skipped: &mut Skipped) -> Result<Vec<Question>, Failure> {
         if [&self.rber, &self.uber, &self.defect_rate].iter().all(|rates| rates.is_empty()) {
-            let requests = self.request.configs(skipped)?.into_iter();
+            let requests = self.request.planned(skipped, ldpc::plan_or_point)?.into_iter();
             return Ok(requests.map(|request| Question { request, target: None }).collect());
+        } else if self.request.code == Some(Code::Ldpc) {
+            return Err(Failure::flag("--code", ldpc::NO_TARGET));
         } else if self.rber.is_empty() && self.defect_rate.is_empty() {
             return Err(Failure::flag("--uber", "needs --rber or --defect-rate, such as 1e-3"));
         }
@@ -99,7 +106,7 @@ impl Args {
         let (ubers, defect_rates) = (or(&self.uber, 1e-15), or(&self.defect_rate, 0.0));
         let mut questions = Vec::new();
         for request in self.request.combinations()? {
-            let mix = request.plan().map_err(Failure::from);
+            let mix = ldpc::plan_or_point(&request);
             let mix = mix.and_then(|_| self.defect_kind.at(request.levels));
             let Some(mix) = skipped.keep(mix, || config::flags(&request)) else { continue };
             for rber in or(&self.rber, 0.0) {

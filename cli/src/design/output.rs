@@ -1,8 +1,9 @@
 //! Prints the codes and bounds of `psmc design`, with the notes that help to choose.
 
-use psmc::Config;
+use psmc::{Config, Layout};
 
 use super::entry::{Entry, Kind};
+use super::ldpc;
 use super::question::{Answer, Question};
 use super::sizing::{DEFINITIONS, Target};
 use crate::args::{Code, name};
@@ -42,9 +43,16 @@ defect map. It masks no other level, and corrects fully stuck cells as errors. p
 const GRAY_BCH: &str =
     "gray-bch: plain BCH on Gray labels, which corrects the stuck cells as errors.";
 
+const PAPER: &str = "\
+paper: Construction 1 of the paper, on a BCH code over all the levels. psmc does not run it.
+It and the bounds count any change of a cell as one error. That asks more than psmc's codes give,
+which count a drift by one level, so those may be shorter than the limit.";
+
 const MISCORRECTION: &str = "\
 miscorrection: the share of words with more errors than the radius that read as other data. The
 rest are refused. It falls as the radius grows, and 0 stands for less than 1e-45.";
+
+const CRC: &str = "For LDPC it is an upper bound: the share of wrong codewords that pass the CRC.";
 
 pub fn print(answers: &[Answer], format: Format) -> Result<(), Failure> {
     let entries =
@@ -60,11 +68,13 @@ pub fn print(answers: &[Answer], format: Format) -> Result<(), Failure> {
     } else if answers.iter().all(|(asked, _)| is_maskless(&asked.request)) {
         notes.push(NO_MASK.to_owned());
     }
+    notes.extend(entries().any(|(_, entry)| entry.name == "paper").then(|| PAPER.to_owned()));
     notes.extend(entries().any(is_binary).then(|| BINARY.to_owned()));
     notes.extend(
         answers.iter().filter_map(|(asked, entries)| cheaper_baseline(&asked.request, entries)),
     );
-    if let [(_, entries)] = answers {
+    if let [(asked, entries)] = answers {
+        notes.extend(ldpc::note(&asked.request));
         notes.extend(more_could_be_guaranteed(entries));
     }
     if format != Format::Table {
@@ -79,6 +89,7 @@ pub fn print(answers: &[Answer], format: Format) -> Result<(), Failure> {
     let has = |name: &str| entries().any(|(_, entry)| entry.name == name);
     let mut lines = vec!["", &settings];
     lines.push(MISCORRECTION);
+    lines.extend((Code::of(&answers[0].0.request) == Code::Ldpc).then_some(CRC));
     lines.extend(has("sphere-packing").then_some(LIMIT));
     lines.extend(entries().any(|(_, entry)| entry.kind == Kind::Existence).then_some(EXISTENCE));
     lines.extend(has("reduced-alphabet").then_some(BASELINE));
@@ -175,5 +186,8 @@ fn c_config(config: &Config) -> Vec<String> {
     let set = fields.iter().filter(|(_, value)| *value != 0);
     lines.extend(set.map(|(field, value)| format!("config.{field} = {value};")));
     lines.push(format!("config.scheme = PSMC_SCHEME_{};", constant(config.scheme.to_string())));
+    if config.layout != Layout::default() {
+        lines.push(format!("config.layout = PSMC_LAYOUT_{};", constant(config.layout.to_string())));
+    }
     lines
 }

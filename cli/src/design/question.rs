@@ -3,7 +3,9 @@
 use psmc::Config;
 
 use super::entry::{self, Entry};
+use super::ldpc;
 use super::sizing::Target;
+use crate::args::Code;
 use crate::config;
 use crate::failure::Failure;
 
@@ -18,6 +20,7 @@ impl Question {
     pub fn answer(&self) -> Result<Vec<Entry>, Failure> {
         match &self.target {
             Some(target) => target.entries(&self.request),
+            None if Code::of(&self.request) == Code::Ldpc => ldpc::entries(&self.request),
             None => entry::entries(&self.request),
         }
     }

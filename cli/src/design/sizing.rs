@@ -3,6 +3,7 @@
 use psmc::{Config, Info, Scheme};
 
 use super::entry::{Entry, Kind};
+use super::ldpc;
 use crate::args::Code;
 use crate::config::{cell_rate, plain};
 use crate::defects::{Damage, Mix};
@@ -35,7 +36,9 @@ impl Target {
     pub fn entries(&self, request: &Config) -> Result<Vec<Entry>, Failure> {
         let drift = request.format(Config::DRIFT);
         let (name, other) = match Code::of(request) {
-            Code::Drift => ("any-level", request.format(Config::ANY_LEVEL).detect(false)),
+            Code::Drift | Code::Ldpc => {
+                ("any-level", request.format(Config::ANY_LEVEL).detect(false))
+            }
             Code::AnyLevel => ("drift", drift),
         };
         let entry = |(config, info, uber): Found| Entry {
@@ -47,14 +50,18 @@ impl Target {
             None => Entry::new(request, name, Kind::Baseline, None),
         };
         let own = self.shortest(request)?.ok_or_else(|| {
-            let advice = "is met by no word that the library has; lower --payload or the rates";
-            Failure::flag("--uber", format!("{:e} {advice}", self.uber))
+            let advice = "is met by no word of BCH; lower --payload or the rates";
+            let pointer = ldpc::pointer(request, self.rber);
+            Failure::flag("--uber", format!("{:e} {advice}{pointer}", self.uber))
         })?;
-        Ok(vec![
+        let mut entries = vec![
             Entry { is_chosen: true, ..entry(own) },
             baseline("gray-bch", &drift, self.search(&drift, false)?),
-            baseline(name, &other, self.shortest(&other)?),
-        ])
+        ];
+        if request.levels.is_power_of_two() {
+            entries.push(baseline(name, &other, self.shortest(&other)?));
+        }
+        Ok(entries)
     }
 
     fn shortest(&self, request: &Config) -> Result<Option<Found>, Failure> {

@@ -5,7 +5,7 @@ use psmc::{BchConfig, Codec, Config};
 use serde_json::{Value, json};
 
 use crate::args::{Code, Scheme, name};
-use crate::config::{BINARY, takes_binary};
+use crate::config::{BINARY, takes_binary, usual_layout};
 use crate::failure::Failure;
 use crate::sink::note;
 use crate::sweep;
@@ -18,7 +18,7 @@ pub struct CodeArgs {
     #[arg(long, value_enum)]
     pub code: Option<Code>,
 
-    /// Levels of a cell, such as 8
+    /// Levels of a cell, such as 3 or 8
     #[arg(long, value_name = "Q", value_parser = sweep::count)]
     levels: Option<u32>,
 
@@ -50,7 +50,8 @@ pub struct CodeArgs {
     #[arg(long)]
     detect: bool,
 
-    /// How the cells of a word lie in its bytes [default: planes]
+    /// How the cells of a word lie in its bytes [default: planes, or levels if --levels is no
+    /// power of two]
     #[arg(long, value_enum)]
     layout: Option<Layout>,
 
@@ -113,10 +114,16 @@ impl CodeArgs {
         bch || field_bits.is_some() || polynomial.is_some() || lsb_first || erased_is_codeword
     }
 
+    /// The errors to correct, if they are known. An LDPC code has no such number.
+    pub fn known_errors(&self) -> Option<u32> {
+        self.errors.or((self.code == Some(Code::Ldpc)).then_some(0))
+    }
+
     pub fn codec(&self) -> Result<Codec, Failure> {
         let payload =
             needed(self.payload, "--payload", "the bytes of data in a word, such as 512")?;
-        let errors = needed(self.errors, "--errors", "the errors to correct in a word, or 0")?;
+        let errors =
+            needed(self.known_errors(), "--errors", "the errors to correct in a word, or 0")?;
         if self.is_foreign() {
             if self.levels.is_some_and(|levels| levels != 2) {
                 return Err(Failure::flag("--levels", "is 2 for such a BCH code; leave it out"));
@@ -136,10 +143,11 @@ impl CodeArgs {
             .cells(self.cells.unwrap_or(0))
             .scheme(self.scheme.unwrap_or(Scheme::Auto).into())
             .detect(self.detect)
-            .layout(match self.layout.unwrap_or(Layout::Planes) {
-                Layout::Planes => psmc::Layout::Planes,
-                Layout::Levels => psmc::Layout::Levels,
-                Layout::Packed => psmc::Layout::Packed,
+            .layout(match self.layout {
+                None => usual_layout(levels),
+                Some(Layout::Planes) => psmc::Layout::Planes,
+                Some(Layout::Levels) => psmc::Layout::Levels,
+                Some(Layout::Packed) => psmc::Layout::Packed,
             });
         Ok(Codec::new(&config)?)
     }

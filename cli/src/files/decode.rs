@@ -11,6 +11,7 @@ use super::paths::{Paths, Role};
 use super::tally::{Fate, Tally, Totals};
 use super::verify::Verifier;
 use super::witness;
+use crate::args::Code;
 use crate::failure::{Failure, cannot};
 use crate::progress::Progress;
 use crate::sampling::despite_losses;
@@ -81,15 +82,16 @@ impl Args {
 
     fn open_bare(&self) -> Result<(Codec, Pages), Failure> {
         let code = &self.storage.code;
-        let missing = match (code.code.is_some() || code.is_foreign(), code.errors.is_some()) {
-            (true, true) => {
-                let codec = code.codec()?;
-                return self.storage.pages.pages(&codec).map(|pages| (codec, pages));
-            }
-            (false, true) => "--code: is needed",
-            (true, false) => "--errors: is needed",
-            (false, false) => "--code and --errors: are needed",
-        };
+        let missing =
+            match (code.code.is_some() || code.is_foreign(), code.known_errors().is_some()) {
+                (true, true) => {
+                    let codec = code.codec()?;
+                    return self.storage.pages.pages(&codec).map(|pages| (codec, pages));
+                }
+                (false, true) => "--code: is needed",
+                (true, false) => "--errors: is needed",
+                (false, false) => "--code and --errors: are needed",
+            };
         Err(Failure::Usage(format!(
             "{missing}, since {} has no manifest. Give --manifest FILE, or the flags that the image \
              was written with, or --bch for another controller's. Release 1 wrote --code any-level \
@@ -167,8 +169,8 @@ impl Decoding<'_> {
         let mut out = OutputFile::create(&paths.output)?;
         let mut tally = Tally::new(paths.report.as_deref(), "corrected", payload)?;
         tally.length = length;
-        let mut verifier =
-            manifest.map(|manifest| Verifier::new(manifest, codec.info().radius > 0));
+        let has_checks = codec.info().radius > 0 || Code::of(codec.config()) == Code::Ldpc;
+        let mut verifier = manifest.map(|manifest| Verifier::new(manifest, has_checks));
         let mut is_in_doubt = manifest.is_none() && !self.args.trust_flags;
         let (mut context, progress) =
             (paths.context(codec)?, Progress::of_stream(paths.input_bytes()));
@@ -229,7 +231,7 @@ impl Decoding<'_> {
         let (totals, report) = tally.finish(progress);
         if is_in_doubt && totals.words > totals.erased {
             note("The image is blank: nothing seems to have been written to it.");
-        } else if manifest.is_none() && codec.info().radius == 0 {
+        } else if manifest.is_none() && !has_checks {
             note("With no manifest and a radius of 0, nothing checks this data.");
         }
         let place = Outputs { out, manifest: None, report }.commit(totals.lost == 0)?;

@@ -11,6 +11,7 @@ use super::outputs::{OutputFile, Outputs};
 use super::pages::Pages;
 use super::paths::{Paths, Role};
 use super::tally::{Fate, Tally, Totals};
+use crate::args::Code;
 use crate::failure::{Failure, cannot};
 use crate::progress::Progress;
 use crate::read::defect_map::{self, MapRow};
@@ -27,6 +28,9 @@ Examples:
     psmc decode image.bin back.bin
   Write around known defects, with a byte for each cell and a report for each word:
     psmc encode --levels 4 --payload 64 --errors 2 --cells 288 --layout levels --defect-map map.csv --report words.csv data.bin image.bin
+  Three-level cells, and TLC pages under LDPC:
+    psmc encode --levels 3 --payload 64 --errors 2 --stuck 2 data.bin image.bin
+    psmc encode --code ldpc --levels 8 --payload 4K --cells 12160 data.bin image.bin
   Raw NAND pages, with the ECCs at the end of the spare area:
     psmc encode --bch --payload 512 --errors 4 --page 2048+64 --ecc-offset 36 data.bin nand.bin";
 
@@ -112,9 +116,12 @@ pub fn run(args: &Args) -> Result<(), Failure> {
         ));
     }
     if degraded > 0 {
+        let margin = match Code::of(codec.config()) {
+            Code::Ldpc => "less noise than the others",
+            Code::Drift | Code::AnyLevel => "fewer errors than --errors",
+        };
         note(&format!(
-            "{degraded} of {words} words are degraded: they read back, but with room for fewer \
-             errors than --errors."
+            "{degraded} of {words} words are degraded: they read back, but with room for {margin}."
         ));
     }
     match lost {

@@ -19,7 +19,7 @@ struct Streak {
 /// A word reaches the tally only when the checksum of its span is known.
 pub struct Verifier<'a> {
     manifest: &'a Manifest,
-    /// Whether a clean word is evidence of anything, which it is not at radius 0.
+    /// Whether a clean word is evidence of anything, which it is not for BCH of radius 0.
     has_checks: bool,
     /// The bytes of data so far.
     position: u64,

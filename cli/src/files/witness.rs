@@ -7,6 +7,7 @@
 use psmc::{Codec, Config, Context, Correction, Layout, Scheme, Status};
 
 use crate::args::{Code, name};
+use crate::config::label_bits;
 use crate::failure::Failure;
 use crate::stop;
 
@@ -22,13 +23,17 @@ const CERTAIN: f64 = 20.0;
 /// The most that `--errors` is raised by, in the search for a larger radius.
 const MORE_ERRORS: u32 = 64;
 
+/// How far `--errors` is moved both ways, where its codes do not hold each other.
+const NEAR_ERRORS: u32 = 4;
+
 /// Refuses `codec` if these words contradict it. Returns whether any of them was not blank.
 /// `offset` is their place in an image that has nothing between its words.
 pub fn examine(codec: &Codec, words: &[u8], offset: Option<u64>) -> Result<bool, Failure> {
     let mut context = codec.context()?;
     let sample = sample(&mut context, words);
-    if sample.is_empty() {
-        return Ok(false);
+    // With other flags, a word of format 3 fails its CRC.
+    if sample.is_empty() || Code::of(codec.config()) == Code::Ldpc {
+        return Ok(!sample.is_empty());
     }
     let mut readings = Vec::new();
     for word in &sample {
@@ -133,6 +138,15 @@ fn check_neighbours(codec: &Codec, words: &[&[u8]]) -> Result<(), Failure> {
             let rival = Codec::new(&config.scheme(scheme));
             rivals.push(("--scheme", format!("with --scheme {scheme}"), rival));
         }
+        // With other levels than a power of two, the radius moves the cells that hold the checks.
+        if !config.levels.is_power_of_two() && config.cells > 0 {
+            let near = config.errors.saturating_sub(NEAR_ERRORS)..=config.errors + NEAR_ERRORS;
+            for errors in near.filter(|&errors| errors != config.errors) {
+                let mut rival = config;
+                rival.errors = errors;
+                rivals.push(("--errors", format!("with --errors {errors}"), Codec::new(&rival)));
+            }
+        }
         for &layout in Layout::ALL.iter().filter(|&&layout| layout != config.layout) {
             let rival = Codec::new(&config.layout(layout));
             rivals.push(("--layout", format!("with --layout {layout}"), rival));
@@ -157,7 +171,7 @@ fn check_neighbours(codec: &Codec, words: &[&[u8]]) -> Result<(), Failure> {
 fn check_corrections(codec: &Codec, readings: &[Reading]) -> Result<(), Failure> {
     let cells = &readings[0].corrected_cells;
     let (config, radius) = (codec.config(), codec.info().radius as usize);
-    let errors_a_cell = if Code::of(config) == Code::Drift { config.levels.ilog2() } else { 1 };
+    let errors_a_cell = if Code::of(config) == Code::Drift { label_bits(config.levels) } else { 1 };
     if readings.len() < 2
         || cells.is_empty()
         || cells.len() * errors_a_cell as usize + 1 < radius

@@ -3,7 +3,9 @@
 use std::collections::HashSet;
 
 use super::loss::{Estimate, Loss};
-use super::point::{BASELINE, Outcome, Point, Row};
+use super::noise::Noise;
+use super::point::{Outcome, Point, Row};
+use super::soft_chart;
 use crate::args::Code;
 use crate::failure::Failure;
 use crate::plot::{self, Axis, Band, Chart, Panels, Scale, Series};
@@ -27,6 +29,8 @@ struct Arrangement {
     by_rate: bool,
     /// Whether a panel has the UBER of every code, and not the outcomes of one.
     is_waterfall: bool,
+    /// Whether some of those losses can only be sampled, so that no curve reaches a target UBER.
+    is_shallow: bool,
 }
 
 impl Arrangement {
@@ -37,9 +41,12 @@ impl Arrangement {
         let by_rate = distinct(|point| point.error_rate) > distinct(defects);
         let asks_for_uber = |point: &&Point| {
             point.defect_rate.is_some()
-                || by_rate && (point.error_kind == Code::Drift || point.scheme == BASELINE)
+                || by_rate && (point.error_kind != Noise::AnyLevel || point.is_baseline())
         };
-        Self { by_rate, is_waterfall: points.iter().any(asks_for_uber) }
+        let is_shallow = points
+            .iter()
+            .any(|point| point.is_soft() || point.code == Code::Ldpc && point.error_rate > 0.0);
+        Self { by_rate, is_waterfall: is_shallow || points.iter().any(asks_for_uber), is_shallow }
     }
 
     fn x(self, point: &Point) -> f64 {
@@ -110,6 +117,10 @@ pub fn charts(rows: &[Row]) -> Result<Vec<Chart>, Failure> {
     let chart = |(title, mut rows): (String, Vec<&Row>)| {
         rows.sort_by(|a, b| x(&a.point).total_cmp(&x(&b.point)));
         let ((series, bands), y) = match arrangement.is_waterfall {
+            true if arrangement.is_shallow => {
+                let series = soft_chart::curves(&rows, x, arrangement.by_rate);
+                ((series, Vec::new()), "share of words lost")
+            }
             true => (waterfalls(&rows, x), "UBER, with 95% interval"),
             false => (outcomes(&rows, x), "share of trials, with 95% interval"),
         };

@@ -1,9 +1,10 @@
 //! The chance of losing a word: as sampled, and below that from the sampled counts of forced errors
 //! and the exact tail of the random ones.
 
+use super::noise::Noise;
 use super::point::{Outcome, Row, Strength};
 use crate::args::Code;
-use crate::defects::{Damage, Held, random_cost, weight};
+use crate::defects::{Damage, Held, jump_cost, weight};
 use crate::table::{Named, Value};
 use crate::tail;
 
@@ -19,16 +20,21 @@ pub struct Loss {
     pub word: Estimate,
     /// The same over the payload's bits.
     pub uber: Estimate,
-    computed: f64,
+    /// No radius says what LDPC or a soft read loses.
+    computed: Option<f64>,
 }
 
 impl Loss {
     pub fn new(row: &Row) -> Self {
         let lost = row.counts.of(Outcome::Detected) + row.counts.of(Outcome::Silent);
-        let (computed, is_sampled) = (computed(row, row.point.strength), lost >= ENOUGH_LOSSES);
-        let word = if is_sampled { sampled(row, lost) } else { computed };
+        let has_radius = row.point.code != Code::Ldpc && !row.point.is_soft();
+        let computed = has_radius.then(|| computed(row, row.point.strength));
+        let (is_sampled, word) = match computed {
+            Some(computed) if lost < ENOUGH_LOSSES => (false, computed),
+            _ => (true, sampled(row, lost)),
+        };
         let uber = word.map(|chance| chance / (8.0 * f64::from(row.point.payload)));
-        Self { is_sampled, word, uber, computed: computed[0] }
+        Self { is_sampled, word, uber, computed: computed.map(|[chance, ..]| chance) }
     }
 
     pub fn columns(&self) -> Named {
@@ -36,7 +42,7 @@ impl Loss {
         let names = ["loss", "loss_low", "loss_high", "uber", "uber_low", "uber_high"];
         let values = self.word.into_iter().chain(self.uber).map(Value::chance);
         row.extend(names.into_iter().zip(values));
-        row.push(("loss_computed", Value::chance(self.computed)));
+        row.push(("loss_computed", self.computed.map_or(Value::Missing, Value::chance)));
         row
     }
 }
@@ -59,8 +65,8 @@ fn computed(row: &Row, code: Strength) -> Estimate {
     let frozen = (mean * mix.share(levels, |held| held == 1)).round() as u32;
     let wrong_cells = tail::binomial(point.cells.saturating_sub(frozen), point.error_rate);
     let mut cost = vec![0.0, 1.0];
-    if point.error_kind == Code::AnyLevel {
-        cost = random_cost(point.code, 1, levels, Held::ONE_LEVEL);
+    if point.error_kind == Noise::AnyLevel {
+        cost = jump_cost(point.code, levels);
     }
     let errors = tail::compound(&wrong_cells, &cost, cap);
     if code.mask_rows == 0 {

@@ -10,7 +10,10 @@ The chance of losing a word, and UBER, which is that chance over the payload's b
 combines the counts of forced errors with the exact tail of the random ones:";
 
 pub fn print(rows: &[Row], format: Format) -> Result<(), Failure> {
-    let rber = |row: &Row| vec![("rber", row.point.rber().map_or(Value::Missing, Value::chance))];
+    let rber = |Row { point, .. }: &Row| {
+        let rates = [("rber", point.rber()), ("shannon_rber", point.shannon_limit())];
+        Vec::from(rates.map(|(name, rate)| (name, rate.map_or(Value::Missing, Value::chance))))
+    };
     if format != Format::Table {
         let columns = |row @ Row { point, counts }: &Row| {
             let intervals = OUTCOMES.iter().zip(counts.outcomes).flat_map(|(names, count)| {
@@ -29,7 +32,7 @@ pub fn print(rows: &[Row], format: Format) -> Result<(), Failure> {
         let columns = |row: &Row| [row.point.columns(), results(row)].concat();
         let mut table = Table::new(rows.iter().map(columns));
         table.take(&["mask_rows", "guaranteed_stuck", "guaranteed_fully_stuck"]);
-        table.drop_empty(&["defects", "rber"]);
+        table.drop_empty(&["defects", "rber", "shannon_rber"]);
         table.fold(&settings);
         table.print(Format::Table)
     };

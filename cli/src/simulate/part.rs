@@ -1,9 +1,11 @@
 //! A row of `psmc simulate` as a shard carries it.
 
+use super::noise::Noise;
 use super::point::{Counts, MAX_TRIALS, OUTCOMES, Point, Row, Strength};
 use super::{charts, output};
 use crate::args::Output;
 use crate::failure::Failure;
+use crate::gaussian::SENSES;
 use crate::read::shards::Fields;
 use crate::shard::{self, DAMAGED, Part, choice, field, optional};
 use crate::table::Named;
@@ -59,6 +61,7 @@ fn point(fields: &Fields) -> Result<Point, String> {
         defect_rate: optional(fields, "defect_rate")?,
         code: choice(fields, "code_format")?,
         error_kind: choice(fields, "error_kind")?,
+        senses: optional(fields, "senses")?,
         strength: Strength {
             detect: field(fields, "detect")?,
             radius: field(fields, "radius")?,
@@ -68,7 +71,9 @@ fn point(fields: &Fields) -> Result<Point, String> {
         },
     };
     // The tails are computed from these, so a checksum is not enough.
-    let is_sound = [2, 4, 8, 16, 32].contains(&point.levels)
+    let is_sound = (2..=32).contains(&point.levels)
+        && point.senses.is_some_and(|senses| SENSES.contains(&senses))
+            == (point.error_kind == Noise::Gaussian)
         && point.defect_kind.at(point.levels).is_ok_and(|mix| mix == point.defect_kind)
         && point.cells <= psmc::bounds::MAX_CELLS
         && point.defects.unwrap_or(0) <= point.cells

@@ -2,15 +2,19 @@
 
 use psmc::{Config, Info};
 
+use super::noise::Noise;
 use crate::args::{Code, name};
+use crate::config::bits_a_cell;
 use crate::defects::Mix;
+use crate::gaussian;
 use crate::sampling::Z_95;
 use crate::table::{Named, Value};
 
 pub const MAX_TRIALS: u64 = 1_000_000_000_000;
 
-/// The name in the `scheme` column of a row that `--baseline` adds.
-pub const BASELINE: &str = "plain-bch";
+/// The names in the `scheme` column of the rows that `--baseline` adds.
+pub const PLAIN_BCH: &str = "plain-bch";
+pub const PLAIN_LDPC: &str = "plain-ldpc";
 
 /// The settings of a row. It holds plain values, so that a shard file can bring it back.
 #[derive(Clone)]
@@ -30,7 +34,9 @@ pub struct Point {
     pub defects: Option<u32>,
     pub defect_rate: Option<f64>,
     pub code: Code,
-    pub error_kind: Code,
+    pub error_kind: Noise,
+    /// Of a read, exactly if the noise is Gaussian.
+    pub senses: Option<u32>,
     pub strength: Strength,
 }
 
@@ -48,6 +54,9 @@ pub struct Strength {
 impl Strength {
     pub fn new(config: &Config, info: &Info) -> Self {
         let Info { radius, mask_rows, stuck, fully_stuck, .. } = *info;
+        // Format 3 guarantees no count.
+        let [stuck, fully_stuck] =
+            if Code::of(config) == Code::Ldpc { [0; 2] } else { [stuck, fully_stuck] };
         Self { detect: config.detect.into(), radius, mask_rows, stuck, fully_stuck }
     }
 }
@@ -69,6 +78,7 @@ impl Point {
             ("defects", self.defects.into()),
             ("code_format", name(self.code).into()),
             ("error_kind", name(self.error_kind).into()),
+            ("senses", self.senses.into()),
             ("defect_rate", self.defect_rate.map_or(Value::Missing, Value::chance)),
             ("detect", detect.into()),
             ("radius", radius.into()),
@@ -80,8 +90,22 @@ impl Point {
 
     /// The raw bit error rate, if a cell error is one bit.
     pub fn rber(&self) -> Option<f64> {
-        let is_one_bit = self.error_kind == Code::Drift || self.levels == 2;
-        is_one_bit.then(|| self.error_rate / f64::from(self.levels.ilog2()))
+        let is_one_bit = self.error_kind != Noise::AnyLevel || self.levels == 2;
+        is_one_bit.then(|| self.error_rate / bits_a_cell(self.levels))
+    }
+
+    /// The raw bit error rate that no code in these cells passes with such reads.
+    pub fn shannon_limit(&self) -> Option<f64> {
+        let bits = 8.0 * f64::from(self.payload) / f64::from(self.cells);
+        gaussian::shannon_limit(self.levels, self.senses?, bits)
+    }
+
+    pub fn is_baseline(&self) -> bool {
+        [PLAIN_BCH, PLAIN_LDPC].contains(&self.scheme.as_str())
+    }
+
+    pub fn is_soft(&self) -> bool {
+        self.senses > Some(1)
     }
 }
 
