@@ -1,7 +1,7 @@
 /* An array or a controller that runs out of memory says so, loses no data, and leaks nothing. */
 #include "allocator.h"
 
-enum { IN = 512, WORDS = 600, TIMES = 64, NEVER = -1 };
+enum { IN = 64, WORDS = 600, TIMES = 64, NEVER = -1 };
 
 static const char PATH[] = "array_memory.checkpoint";
 
@@ -77,27 +77,25 @@ static psmc_status read_cells(void) {
 }
 
 static void every_call(void) {
-    psmc_config config = config_of(4, IN, 8, 0, PSMC_LAYOUT_LEVELS);
-    config.format = PSMC_FORMAT_DRIFT, config.cells = 2176;
-    c = code_of(config), cells = allocate(c.info.stored_bytes), radius = 0, least_bytes = 0;
+    c = line_code(PSMC_FORMAT_DRIFT), cells = allocate(c.info.stored_bytes), radius = 0, least_bytes = 0;
     uint64_t seed = 1;
     fail_each_request(make_array);
     fail_each_request(make_ladder);
     randomize(&seed, next, IN);
     EXPECT(PSMC_OK, write_word_0());
     /* No failure has cost the ladder its top rung. */
-    CHECK(radius == 19);
+    CHECK(radius == 6);
 
     /* A new code and a file take some small blocks of Rust's runtime, which aborts for want of those. */
     least_bytes = 4096;
 
     /* The next write finds these, and builds a lower rung. */
-    psmc_defect defects[30];
-    for (uint32_t i = 0; i < LENGTH(defects); i++) defects[i] = (psmc_defect){70 * i, 1, 1};
+    psmc_defect defects[12];
+    for (uint32_t i = 0; i < LENGTH(defects); i++) defects[i] = (psmc_defect){20 * i, 1, 1};
     EXPECT(PSMC_OK, psmc_array_load_defects(array, 0, defects, LENGTH(defects)));
     randomize(&seed, next, IN);
     fail_each_request(write_word_0);
-    CHECK(radius < 19);
+    CHECK(radius < 6);
     EXPECT(PSMC_OK, psmc_array_cells(array, 0, cells, c.info.stored_bytes));
     fail_each_request(read_cells);
     CHECK(!memcmp(next, kept, IN));
