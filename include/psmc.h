@@ -207,7 +207,7 @@ typedef struct psmc_config {
     uint32_t size;
     // A PSMC_FORMAT_ value, which says what one error is. It has no default: take PSMC_FORMAT_DRIFT.
     uint32_t format;
-    // Levels per cell: 2, 4, 8, 16 or 32.
+    // Levels per cell: 2 to 32. A number that is no power of two needs format 2 and the levels layout.
     uint32_t levels;
     // User data per word: at least 1.
     uint32_t payload_bytes;

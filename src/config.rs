@@ -25,7 +25,7 @@ use crate::format::Plan;
 pub struct Config {
     /// The stored form: [`Config::DRIFT`], [`Config::LDPC`] or [`Config::ANY_LEVEL`]. It has no default.
     pub format: u32,
-    /// Levels per cell: 2, 4, 8, 16 or 32.
+    /// Levels per cell: 2 to 32. A number that is no power of two needs format 2 and the levels layout.
     pub levels: u32,
     /// User data per word.
     pub payload_bytes: u32,

@@ -92,6 +92,8 @@ mod manual {
     mod readme {}
     #[doc = include_str!("../docs/bounds.md")]
     mod bounds {}
+    #[doc = include_str!("../docs/ldpc.md")]
+    mod ldpc {}
     #[doc = include_str!("../docs/paper.md")]
     mod paper {}
     #[doc = include_str!("../docs/schemes.md")]

@@ -59,7 +59,7 @@ pub struct psmc_config {
     pub size: u32,
     /// A PSMC_FORMAT_ value, which says what one error is. It has no default: take PSMC_FORMAT_DRIFT.
     pub format: u32,
-    /// Levels per cell: 2, 4, 8, 16 or 32.
+    /// Levels per cell: 2 to 32. A number that is no power of two needs format 2 and the levels layout.
     pub levels: u32,
     /// User data per word: at least 1.
     pub payload_bytes: u32,

@@ -46,14 +46,12 @@ class Info:
 _FORMATS = {"any-level": 1, "drift": 2, "ldpc": 3}
 
 
-def _format_and_errors(code: str | None, format: int | None, errors: int | None) -> dict[str, int]:
-    if code is not None and format is not None:
-        raise ValueError("give only one of code and format")
-    if code not in (None, *_FORMATS):
-        raise ValueError(f"code must be one of {', '.join(map(repr, _FORMATS))}, not {code!r}")
-    number = _FORMATS[code or "drift"] if format is None else format
+def _format_and_errors(format: int | str, errors: int | None) -> dict[str, int]:
+    if isinstance(format, str) and format not in _FORMATS:
+        raise ValueError(f"format must be one of {', '.join(map(repr, _FORMATS))}, not {format!r}")
+    number = _FORMATS[format] if isinstance(format, str) else format
     if errors is None and number != _FORMATS["ldpc"]:
-        raise TypeError("errors must be given, unless code is 'ldpc'")
+        raise TypeError("errors must be given, unless format is 'ldpc'")
     return dict(format=number, errors=0 if errors is None else errors)
 
 
@@ -76,8 +74,7 @@ def plan(
     fully_stuck: int = 0,
     cells: int = 0,
     scheme: str = "auto",
-    code: str | None = None,
-    format: int | None = None,
+    format: int | str = "drift",
     layout: str = "levels",
     detect: bool = False,
 ) -> Info:
@@ -86,7 +83,7 @@ def plan(
     If no code meets them, the ValueError says what would fit.
     """
     numbers = dict(levels=levels, payload_bytes=payload_bytes, stuck=stuck, cells=cells)
-    numbers.update(fully_stuck=fully_stuck, **_format_and_errors(code, format, errors))
+    numbers.update(fully_stuck=fully_stuck, **_format_and_errors(format, errors))
     return Info(**_config(scheme, layout, detect, **numbers).plan())
 
 
@@ -96,7 +93,7 @@ class Codec:
     It is immutable. Threads may share it, and it can be pickled for other processes.
 
     Args:
-        levels: Levels per cell: any number from 2 to 32. Only the code "drift" in the layout
+        levels: Levels per cell: any number from 2 to 32. Only the format "drift" in the layout
             "levels" takes those that are no power of two.
         payload_bytes: Data per word.
         errors: Random errors to correct in each word. "ldpc" has no radius, and takes none.
@@ -104,10 +101,9 @@ class Codec:
         fully_stuck: Further cells that may be left with any range.
         cells: Cells per word, or 0 for the fewest. Spare cells mask defects past the promise.
         scheme: "auto", "all-one", "parity-check", "binary", "layered" or "none".
-        code: With "drift", the default, a cell that drifts by one level is one error. With
-            "any-level", any change of a cell is. "ldpc" is for pages of 1 KiB and more, and needs
-            `cells`; `stuck` and `fully_stuck` are then the defects to expect, and no promise.
-        format: In place of `code`, its stored format: 1 for "any-level", 2 "drift" and 3 "ldpc".
+        format: A name or its number. With "drift" (2), a cell that drifts by one level is one
+            error. With "any-level" (1), any change of a cell is. "ldpc" (3) is for pages of 1 KiB
+            and more, and needs `cells`; `stuck` and `fully_stuck` are then the defects to expect.
         layout: "levels" has a byte for each cell. "planes" and "packed" have only its bits.
         detect: Whether one error more than the radius is always refused. It needs format 2.
         threads: The threads that share a large batch, or 0 for every core.
@@ -123,14 +119,13 @@ class Codec:
         fully_stuck: int = 0,
         cells: int = 0,
         scheme: str = "auto",
-        code: str | None = None,
-        format: int | None = None,
+        format: int | str = "drift",
         layout: str = "levels",
         detect: bool = False,
         threads: int = 1,
     ) -> None:
         numbers = dict(levels=levels, payload_bytes=payload_bytes, stuck=stuck, cells=cells)
-        numbers.update(fully_stuck=fully_stuck, **_format_and_errors(code, format, errors))
+        numbers.update(fully_stuck=fully_stuck, **_format_and_errors(format, errors))
         config = _config(scheme, layout, detect, **numbers)
         native = _native.Codec(config, integer("threads", threads))
         plain: dict[str, Any] = _plain(numbers)

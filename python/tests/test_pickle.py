@@ -30,7 +30,7 @@ CODECS = [
     psmc.Codec(4, 64, 2, stuck=5, fully_stuck=1, format=1, layout="packed", threads=2),
     psmc.Codec(16, 32, 3, cells=80, scheme="binary", layout="planes", detect=True),
     psmc.Codec(3, 64, 2, stuck=2),
-    psmc.Codec(8, 1024, cells=3200, code="ldpc", fully_stuck=8),
+    psmc.Codec(8, 1024, cells=3200, format="ldpc", fully_stuck=8),
     psmc.Codec.bch(64, 4, polynomial=0x5803, lsb_first=True, erased_is_codeword=True),
     psmc.Codec.bch(64, 4, field_bits=13, threads=0),
 ]

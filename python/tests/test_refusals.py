@@ -47,8 +47,7 @@ TYPES: dict[str, Callable[[], object]] = {
 VALUES: dict[str, Callable[[], object]] = {
     "levels is 33": lambda: api.Codec(33, 200, 5),
     "layout": lambda: api.Codec(3, 200, 5, layout="planes"),
-    "only one of code and format": lambda: api.Codec(8, 200, 5, code="drift", format=2),
-    "code must be one of 'any-level', 'drift', 'ldpc'": lambda: api.plan(8, 200, 5, code="bch"),
+    "format must be one of 'any-level', 'drift', 'ldpc'": lambda: api.plan(8, 200, 5, format="bch"),
     "llrs has shape (3, 600); it must be (1800,)": lambda: codec.decode_soft(LLRS.reshape(3, -1)),
     "parity_checks is refused": lambda: codec.parity_checks(),
     "acceleration is 0.5": lambda: api.Array(codec, 1, acceleration=0.5),

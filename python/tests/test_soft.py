@@ -7,7 +7,7 @@ from support import CODEC, payloads
 
 import psmc
 
-LDPC = psmc.Codec(8, 1024, cells=3200, code="ldpc")
+LDPC = psmc.Codec(8, 1024, cells=3200, format="ldpc")
 
 
 def label_bits(cells: NDArray[np.uint8], levels: int) -> NDArray[np.uint8]:
@@ -31,9 +31,9 @@ def test_every_number_of_levels_masks_and_corrects(levels: int) -> None:
         assert (reports["cells"] == writes["cells"] + 1).all()
 
 
-@pytest.mark.parametrize(("code", "number"), [("any-level", 1), ("drift", 2)])
-def test_a_code_is_the_name_of_a_format(code: str, number: int) -> None:
-    assert psmc.plan(8, 200, 5, code=code) == psmc.plan(8, 200, 5, format=number)
+@pytest.mark.parametrize(("name", "number"), [("any-level", 1), ("drift", 2)])
+def test_a_format_has_a_name(name: str, number: int) -> None:
+    assert psmc.plan(8, 200, 5, format=name) == psmc.plan(8, 200, 5, format=number)
     assert psmc.plan(8, 1024, 0, cells=3200, format=3) == LDPC.info
 
 

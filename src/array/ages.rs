@@ -53,9 +53,10 @@ impl Ages {
     }
 
     /// Each block with its sum, in order.
-    pub fn blocks(&self) -> Result<Box<[((u32, u64), f64)]>> {
-        let mut blocks = collected(self.blocks.iter().map(|(&block, &sum)| (block, sum)))?;
-        blocks.sort_unstable_by_key(|&(block, _)| block);
+    pub fn blocks(&self) -> Result<Box<[(u32, u64, f64)]>> {
+        let mut blocks =
+            collected(self.blocks.iter().map(|(&(order, index), &sum)| (order, index, sum)))?;
+        blocks.sort_unstable_by_key(|&(order, index, _)| (order, index));
         Ok(blocks)
     }
 

@@ -14,7 +14,7 @@ use crc32c::{Crc32cReader, Crc32cWriter};
 use super::counters::planes_for;
 use super::device::{Model, level_limbs};
 use super::findings::merged;
-use super::word::{Content, Word};
+use super::word::{Content, WordState};
 use super::{Array, ArrayConfig, Findings, Medium, Totals, Wear, touch};
 use crate::error::Cause;
 use crate::memory::zeroed;
@@ -105,7 +105,7 @@ impl Array {
         Ok(out.flush()?)
     }
 
-    fn save_word(&self, word: &Word, out: &mut impl Write) -> io::Result<()> {
+    fn save_word(&self, word: &WordState, out: &mut impl Write) -> io::Result<()> {
         let (device, findings) = (&word.device, &word.findings);
         let (content, radius, forced) = match word.content {
             Content::Blank => (0u8, 0, 0),

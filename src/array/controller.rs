@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::ladder::{Ladder, Request};
+use super::ladder::{Ladder, WriteRequest};
 use super::verify::{Target, Verifier};
 use super::{Access, Findings, Medium};
 use crate::codec::check_size;
@@ -140,7 +140,7 @@ impl Controller {
             program(wanted, stored);
             load(stored, held)
         };
-        let request = &mut Request { payload, findings, turn: 0 };
+        let request = &mut WriteRequest { payload, findings, turn: 0 };
         verifier.write(request, &mut Target { held, program })?.report.of_word(0)
     }
 

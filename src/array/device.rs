@@ -272,7 +272,8 @@ impl Device {
     fn forecast(&mut self, model: Model, clock: f64) -> Result<f64> {
         let config = model.config;
         let span = (clock - self.age).min(config.endurance / 4.0).max(16.0 * config.acceleration);
-        let horizon = clock + span;
+        // A clock this large may stand still while a cell wears, so each pass then gets a forecast.
+        let horizon = if clock < (1u64 << 52) as f64 { clock + span } else { clock };
         if let Some(history) = &mut self.history {
             history.watched.clear();
             history.ranges = Ranges::default();

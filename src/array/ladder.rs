@@ -34,7 +34,7 @@ struct Rung {
 }
 
 /// What a write is to store, and where.
-pub struct Request<'a> {
+pub struct WriteRequest<'a> {
     pub payload: &'a [u8],
     pub findings: &'a mut Findings,
     /// The cell at which the word starts.
@@ -135,7 +135,7 @@ impl Ladder {
     #[inline]
     pub fn choose(
         &mut self,
-        request: &mut Request,
+        request: &mut WriteRequest,
         old: Option<&[u8]>,
         wanted: &mut Box<[u8]>,
         is_usable: impl Fn(&Findings, &[u8], u32) -> bool,
@@ -184,7 +184,12 @@ impl Ladder {
 
     /// Makes the candidate, which starts at its first cell.
     #[inline]
-    fn draft(&mut self, rung: usize, request: &mut Request, old: Option<&[u8]>) -> Result<Report> {
+    fn draft(
+        &mut self,
+        rung: usize,
+        request: &mut WriteRequest,
+        old: Option<&[u8]>,
+    ) -> Result<Report> {
         self.build(rung)?;
         let Self { form, rungs, candidate, stored: [before, after], unfit, .. } = self;
         let (is_last, in_planes) = (rung + 1 == rungs.len(), form.levels.is_power_of_two());
@@ -258,7 +263,7 @@ impl Ladder {
     pub fn judge(
         &mut self,
         rung: usize,
-        request: &Request,
+        request: &WriteRequest,
         held: &[u8],
         room: &mut [u8],
     ) -> Result<Placed> {

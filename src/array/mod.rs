@@ -39,7 +39,7 @@ use device::{Device, Model};
 use ladder::Ladder;
 use spreads::Spreads;
 use verify::Verifier;
-use word::{Content, Word};
+use word::{Content, WordState};
 
 /// Words of cells that wear out, behind a controller that verifies each write and masks the defects
 /// that it finds. Each write takes the code with the most margin, from plain BCH down to the codec's own.
@@ -66,7 +66,7 @@ pub struct Array {
     config: ArrayConfig,
     verifier: Verifier,
     /// Boxed, since up to half of the table is empty.
-    words: Table<u64, Box<Word>>,
+    words: Table<u64, Box<WordState>>,
     /// The cycles that a word starts with when it is first touched.
     ages: Ages,
     spreads: Option<Spreads>,
@@ -249,7 +249,7 @@ impl Array {
         first: u64,
         count: u64,
         cycles: f64,
-        mut each: impl FnMut(&mut Word, Model) -> Result<(), Error>,
+        mut each: impl FnMut(&mut WordState, Model) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let (mut range, is_short) = (self.range(first, count)?, count <= self.words.len() as u64);
         if !is_short || !range.clone().all(|word| self.words.contains_key(&word)) {
@@ -270,13 +270,13 @@ impl Array {
 /// The state of a word, which is made when it is first needed.
 #[inline]
 fn touch<'a>(
-    words: &'a mut Table<u64, Box<Word>>,
+    words: &'a mut Table<u64, Box<WordState>>,
     ages: &Ages,
     model: Model,
-) -> Result<&'a mut Word, Error> {
+) -> Result<&'a mut WordState, Error> {
     if !words.contains_key(&model.word) {
         let (device, findings) = (Device::new(model, ages.of(model.word))?, Findings::default());
-        let state = Word {
+        let state = WordState {
             device,
             findings,
             content: Content::Blank,

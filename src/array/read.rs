@@ -2,7 +2,7 @@
 
 use super::device::Model;
 use super::draws::{Draws, Purpose};
-use super::sense::Reading;
+use super::sense::Sensing;
 use super::word::Content;
 use super::{Access, Array, Medium};
 use crate::{Error, Report, Status};
@@ -70,7 +70,7 @@ impl Array {
         state.reads += 1;
         let reading = spreads.as_ref().map(|spreads| {
             let time = spreads.at_time(self.now - state.written_at);
-            Reading { spreads, model, device: &state.device, writes: state.writes, time, levels }
+            Sensing { spreads, model, device: &state.device, writes: state.writes, time, levels }
         });
 
         let (mut result, mut is_misled) = (Report::new(Status::Uncorrectable, 0), false);

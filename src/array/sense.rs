@@ -21,7 +21,7 @@ const MOST_BINS: usize = MOST_SENSES * (MAX_LEVELS - 1) + 1;
 const STRAY: f64 = 1e-7;
 
 /// One read of one word.
-pub struct Reading<'a> {
+pub struct Sensing<'a> {
     pub spreads: &'a Spreads,
     pub model: Model<'a>,
     pub device: &'a Device,
@@ -46,7 +46,7 @@ const OWN_BINS: [u8; MAX_LEVELS] = {
     bins
 };
 
-impl Reading<'_> {
+impl Sensing<'_> {
     /// Senses once. The first try takes the thresholds of a new word, and a retry the best ones for this one.
     /// `sensed` starts as the levels. Returns the steps by which cells are misread. `seen` is scratch.
     #[inline]

@@ -1,7 +1,7 @@
 //! Write-verify: storing a payload in cells whose defects show only in what they read back.
 
 use super::findings::Findings;
-use super::ladder::{Ladder, Placed, Request};
+use super::ladder::{Ladder, Placed, WriteRequest};
 use super::planes::{PlaneForm, cells_in};
 use super::{Access, Medium};
 use crate::cell::Worn;
@@ -20,11 +20,13 @@ const ROUNDS: usize = 6;
 /// more has many to find.
 const ROUNDS_BEFORE_SURVEY: usize = 3;
 
+/// Programs the word to the levels of its first argument, and reads it back into the second.
+type Program<'a> = &'a mut dyn FnMut(&[u8], &mut [u8]) -> Result<()>;
+
 /// One word of planes, and the way to its cells.
 pub struct Target<'a> {
     pub held: &'a mut [u8],
-    /// Programs the word to the levels of its first argument, and reads it back into the second.
-    pub program: &'a mut dyn FnMut(&[u8], &mut [u8]) -> Result<()>,
+    pub program: Program<'a>,
 }
 
 pub struct Verifier {
@@ -68,7 +70,7 @@ impl Verifier {
 
     /// Stores a payload, and adds what that took to the access. A lost word is no error here.
     #[inline]
-    pub fn write(&mut self, request: &mut Request, target: &mut Target) -> Result<Placed> {
+    pub fn write(&mut self, request: &mut WriteRequest, target: &mut Target) -> Result<Placed> {
         let placed = match self.medium {
             Medium::Rewrite => self.rewrite(request, target)?,
             Medium::Erase => self.write_erased(request, target)?,
@@ -93,7 +95,7 @@ impl Verifier {
     }
 
     #[inline]
-    fn rewrite(&mut self, request: &mut Request, target: &mut Target) -> Result<Placed> {
+    fn rewrite(&mut self, request: &mut WriteRequest, target: &mut Target) -> Result<Placed> {
         let mut rung = 0;
         for round in 0..ROUNDS {
             if round == ROUNDS_BEFORE_SURVEY {
@@ -120,7 +122,7 @@ impl Verifier {
     }
 
     #[inline]
-    fn write_erased(&mut self, request: &mut Request, target: &mut Target) -> Result<Placed> {
+    fn write_erased(&mut self, request: &mut WriteRequest, target: &mut Target) -> Result<Placed> {
         if !request.findings.explain(&self.ladder.form, target.held)? {
             self.learn_floors(request.findings, target.held)?;
         }
@@ -142,7 +144,7 @@ impl Verifier {
             }))?;
             let radius = request.findings.radius();
             let findings = &mut Findings::of_sorted(self.codec(), risen, Vec::new(), radius)?;
-            placed = self.choose_erased(&mut Request { findings, ..*request })?;
+            placed = self.choose_erased(&mut WriteRequest { findings, ..*request })?;
         }
 
         self.aim.copy_from_slice(&self.wanted);
@@ -153,7 +155,7 @@ impl Verifier {
     }
 
     #[inline]
-    fn choose_erased(&mut self, request: &mut Request) -> Result<Placed> {
+    fn choose_erased(&mut self, request: &mut WriteRequest) -> Result<Placed> {
         let (form, is_marked, erased_radius) =
             (self.ladder.form, self.is_marked, self.codec().erased_limit());
         self.ladder.choose(request, None, &mut self.wanted, |findings, word, radius| {
@@ -163,7 +165,7 @@ impl Verifier {
 
     /// Whether this payload can be stored in a new, erased word.
     pub fn stores_when_new(&mut self, payload: &[u8]) -> Result<bool> {
-        let request = &mut Request { payload, findings: &mut Findings::default(), turn: 0 };
+        let request = &mut WriteRequest { payload, findings: &mut Findings::default(), turn: 0 };
         Ok(!self.choose_erased(request)?.report.status().is_lost())
     }
 

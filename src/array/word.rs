@@ -3,7 +3,7 @@
 use super::device::Device;
 use super::{ArrayConfig, Findings};
 
-pub struct Word {
+pub struct WordState {
     pub device: Device,
     pub findings: Findings,
     pub content: Content,

@@ -2,7 +2,7 @@
 
 use super::device::{Charge, Model};
 use super::draws::{Draws, Purpose};
-use super::ladder::Request;
+use super::ladder::WriteRequest;
 use super::verify::{Target, Verifier};
 use super::word::Content;
 use super::{Access, Array, Medium};
@@ -116,8 +116,10 @@ impl Array {
                         set,
                     )
                 };
-                verifier
-                    .write(&mut Request { payload, findings, turn }, &mut Target { held, program })
+                verifier.write(
+                    &mut WriteRequest { payload, findings, turn },
+                    &mut Target { held, program },
+                )
             };
             let [turn, next] =
                 [0, 1].map(|more| config.turn(state.writes + more, form.cells.count));

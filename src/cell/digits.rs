@@ -53,7 +53,7 @@ impl Round {
 }
 
 /// A round with its constants.
-struct Step {
+struct DigitStep {
     round: Round,
     /// ⌈2^16 / N⌉.
     reciprocal: usize,
@@ -67,7 +67,7 @@ pub struct Radix {
     levels: usize,
     /// ⌈2^16 / q⌉.
     reciprocal: usize,
-    steps: Box<[Step]>,
+    steps: Box<[DigitStep]>,
     /// The digits of each byte, lowest first.
     spelled: Box<[[u8; 8]]>,
 }
@@ -132,7 +132,7 @@ impl Radix {
             let round = rounds.next().expect("as many as were counted");
             let weight = levels.pow(round.pair_digits.saturating_sub(1) as u32);
             let reciprocal = (1usize << 16).div_ceil(round.range);
-            Step { round, reciprocal, weight, most_weights: (round.range.pow(2) - 1) / weight }
+            DigitStep { round, reciprocal, weight, most_weights: (round.range.pow(2) - 1) / weight }
         });
         let spell = |byte: u8| {
             let digit = |i| u64::from(byte) / (levels as u64).pow(i as u32) % levels as u64;
@@ -269,7 +269,7 @@ impl Radix {
     fn gather<S: Simd, const DIGITS: usize>(
         &self,
         simd: S,
-        step: &Step,
+        step: &DigitStep,
         [words, rests]: [Words; 2],
         selection: Selection,
         mut all_values: WordsMut,

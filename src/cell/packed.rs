@@ -168,8 +168,8 @@ fn odd<S: Simd, const MU: usize, const PACKS: bool>(
     let tables = const { &Odd::<MU>::TABLES };
     unroll!(STAGE in [0, 1] {
         let (on_bytes, mut sums) = ((STAGE == 0) != PACKS, [simd.zero(); MU]);
-        for (i, vector) in vectors.iter_mut().enumerate().filter(|_| PACKS) {
-            *vector = reorder::<S, MU>(simd, on_bytes, (i, 1), *vector);
+        for (i, vector) in vectors[..if PACKS { MU } else { 0 }].iter_mut().enumerate() {
+            *vector = reorder::<S, MU>(simd, on_bytes, i, 1, *vector);
         }
         for (to, sum) in sums.iter_mut().enumerate() {
             for (from, &vector) in vectors.iter().enumerate() {
@@ -179,7 +179,7 @@ fn odd<S: Simd, const MU: usize, const PACKS: bool>(
             }
         }
         for i in 0..MU {
-            vectors[i] = if PACKS { sums[i] } else { reorder::<S, MU>(simd, on_bytes, (i, 0), sums[i]) };
+            vectors[i] = if PACKS { sums[i] } else { reorder::<S, MU>(simd, on_bytes, i, 0, sums[i]) };
         }
     });
     vectors
@@ -189,7 +189,8 @@ fn odd<S: Simd, const MU: usize, const PACKS: bool>(
 fn reorder<S: Simd, const MU: usize>(
     simd: S,
     on_bytes: bool,
-    (i, direction): (usize, usize),
+    i: usize,
+    direction: usize,
     vector: S::V,
 ) -> S::V {
     let tables = const { &Odd::<MU>::TABLES };

@@ -12,7 +12,7 @@ use super::worker::{Job, Worker};
 use super::{Batch, Codec};
 use crate::cpu::Cpu;
 use crate::error::Cause;
-use crate::word::{Probe, Run, Tally};
+use crate::word::{Probe, Run, Tally, Writing};
 use crate::words::{Words, WordsMut};
 use crate::{Backend, Correction, Defect, DefectMap, Defects, Error, Old, Report, Status};
 
@@ -136,11 +136,11 @@ impl Context {
         let tables = &*self.codec.0;
         check_size("payload", payload.len(), tables.payload_bytes())?;
         check_size("stored", stored.len(), tables.converter.stored_bytes)?;
-        let (input, output) = (Words::one(payload), WordsMut::one(stored));
         if defects.is_empty() && tables.converter.is_direct() {
-            self.worker.code.write(input, output);
+            self.worker.code.write(&mut Writing::one(payload, stored));
             return Ok(Report::default());
         }
+        let (input, output) = (Words::one(payload), WordsMut::one(stored));
         self.one(Job::Encode, defects, Run { input, output, ..Run::default() })
     }
 

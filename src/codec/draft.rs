@@ -7,7 +7,7 @@ use crate::cell::Worn;
 use crate::error::Result;
 use crate::mask::{Budget, Preparation};
 use crate::memory::boxed;
-use crate::word::{Probe, Run};
+use crate::word::{Probe, Run, Writing};
 use crate::words::{Words, WordsMut};
 
 /// Every buffer must have the codec's size.
@@ -31,7 +31,7 @@ impl Drafter {
     /// Writes a payload's unmasked word, in the working form.
     #[inline]
     pub fn write(&mut self, payload: &[u8], word: &mut [u8]) {
-        self.0.code.write(Words::one(payload), WordsMut::one(word));
+        self.0.code.write(&mut Writing::one(payload, word));
     }
 
     /// Masks that word. Unlike a context, it leaves a lost word as forcing made it.

@@ -8,7 +8,7 @@ use crate::Old;
 use crate::cell::Worn;
 use crate::field::ones;
 use crate::mask::Preparation;
-use crate::word::{Run, Tables, WordCode};
+use crate::word::{Run, Tables, WordCode, Writing};
 use crate::words::{Words, WordsMut};
 
 impl Worker {
@@ -29,7 +29,8 @@ impl Worker {
             } else {
                 self.staging.words(count)
             };
-            self.code.write(run.input.range(first, count), words.range(0, count));
+            let payloads = run.input.range(first, count);
+            self.code.write(&mut Writing { payloads, words: words.range(0, count) });
             run.presume_ok(first..first + count);
 
             let left = if has_old {

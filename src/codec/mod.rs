@@ -162,7 +162,8 @@ impl Codec {
         self.0.generator_polynomial()
     }
 
-    /// Stored words whose sums, by XOR of levels, are all the masks.
+    /// Stored words whose sums, by XOR of levels, are all the masks. There are none for a number of
+    /// levels that is no power of two, whose masks are no such sums.
     ///
     /// # Errors
     /// If memory runs out.

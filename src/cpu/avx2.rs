@@ -48,7 +48,6 @@ pub const TUNING: Tuning = Tuning {
     has_multiplier: true,
     shapes: Shapes::All,
     smallest_group: 128,
-    product_cycles: 3,
     stripe_bytes: 8 << 10,
     prefetch_bytes: 1 << 10,
 };

@@ -67,7 +67,6 @@ impl Simd for Neon {
         has_multiplier: true,
         shapes: Shapes::All,
         smallest_group: 128,
-        product_cycles: 3,
         stripe_bytes: 8 << 10,
         prefetch_bytes: 1 << 10,
     };

@@ -137,7 +137,6 @@ impl<const HALVES: usize, const BLOCKS: usize, const MULTIPLIES: bool> Simd
         has_multiplier: MULTIPLIES,
         shapes: Shapes::None,
         smallest_group: 32,
-        product_cycles: 22,
         stripe_bytes: 8 << 10,
         prefetch_bytes: 1 << 10,
     };

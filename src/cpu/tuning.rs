@@ -9,8 +9,6 @@ pub struct Tuning {
     pub shapes: Shapes,
     /// From this many dirty words on, a bit-sliced group is faster than one word at a time.
     pub smallest_group: usize,
-    /// About how long a block of carry-less products takes, with the work around it.
-    pub product_cycles: usize,
     /// Words that take several passes go through them in stripes of this size.
     pub stripe_bytes: usize,
     /// How far ahead a pass over the levels layout fetches its input.

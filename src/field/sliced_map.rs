@@ -16,7 +16,7 @@ const GROUPS: usize = 8;
 const PASS_BITS: usize = GROUPS * GROUP_BITS;
 
 /// The tables of one pass. A byte indexes four groups' worth, and so needs no bounds check.
-pub type Tables = [[Block; 256]; GROUPS / 4];
+pub type SumTables = [[Block; 256]; GROUPS / 4];
 
 pub struct SlicedMap {
     /// Each input slice, as 16 times its value's index plus its bit.
@@ -58,7 +58,7 @@ impl SlicedMap {
         &self,
         simd: S,
         from: &[Sliced],
-        tables: &mut Tables,
+        tables: &mut SumTables,
         to: &mut [Sliced],
     ) {
         kernel!(simd, {

@@ -32,11 +32,11 @@ pub fn unsplit<S: Simd>(simd: S, block: &Block) -> [u16; SPLIT] {
 }
 
 /// For each element of a split block, the one that it takes, or [`X`] for zero.
-pub struct Moves([[u8; SPLIT]; 2]);
+pub struct Permutation([[u8; SPLIT]; 2]);
 
 pub const X: u8 = crate::cpu::NOWHERE;
 
-impl Moves {
+impl Permutation {
     pub const fn new(from: [u8; SPLIT]) -> Self {
         Self([from; 2])
     }

@@ -4,7 +4,7 @@
 //! then A⁻¹ · s, where A is their part of the matrix, and s holds the full layers' syndromes so far.
 
 use super::ring::store_column;
-use super::{Code, Matrix, Scratch};
+use super::{LdpcCode, Matrix, Scratch};
 use crate::cpu::{Block, Cpu, Simd, clmul, kernel, with_base};
 use crate::error::Result;
 use crate::memory::zeroed;
@@ -141,7 +141,7 @@ impl Inverse {
     }
 }
 
-impl Code {
+impl LdpcCode {
     /// Makes `word`, whose check bits are zero, a codeword.
     pub fn encode(&self, cpu: Cpu, word: &mut [u8], scratch: &mut Scratch) {
         let (shape, Scratch { columns, packed, .. }) = (self.matrix.shape, scratch);

@@ -4,7 +4,7 @@
 //! takes the columns in turn, and flips the bits that reach a score.
 
 use super::ring::{Ring, load_column, store_column};
-use super::{Code, Scratch};
+use super::{LdpcCode, Scratch};
 use crate::cpu::{Block, Cpu, Simd, bitwise_kernel};
 use crate::field::ones;
 
@@ -19,8 +19,8 @@ const CROWDED: usize = 16;
 /// A pass at 4 that cuts the failed checks by at most one in so many is followed by one at 3.
 const STALLED: usize = 16;
 
-impl Code {
-    /// Goes on from [`Code::failed_checks`], which gave `failed`. Returns whether `word` is then a codeword.
+impl LdpcCode {
+    /// Goes on from [`LdpcCode::failed_checks`], which gave `failed`. Returns whether `word` is then a codeword.
     pub fn flip_bits(
         &self,
         cpu: Cpu,

@@ -5,7 +5,7 @@ use crate::memory::{collected, reserved};
 
 /// The sizes of a code, by arithmetic alone.
 #[derive(Clone, Copy)]
-pub struct Shape {
+pub struct MatrixShape {
     /// N, a multiple of 8.
     pub length: usize,
     /// R. The check bits end the word.
@@ -14,7 +14,7 @@ pub struct Shape {
     pub circulant: usize,
 }
 
-impl Shape {
+impl MatrixShape {
     #[inline(always)]
     pub fn columns(self) -> usize {
         self.length.div_ceil(self.circulant)
@@ -88,7 +88,7 @@ impl Column {
 /// Its last m columns are invertible in the full layers, and have no edge to the partial one. The column
 /// before them has one, with shift 0.
 pub struct Matrix {
-    pub shape: Shape,
+    pub shape: MatrixShape,
     pub columns: Box<[Column]>,
 }
 

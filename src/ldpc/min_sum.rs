@@ -9,7 +9,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::ring::{Ring, store_column};
-use super::{Code, Scratch, Shape, Tap};
+use super::{LdpcCode, MatrixShape, Scratch, Tap};
 use crate::cpu::{BLOCK_BYTES, Block, Cpu, Simd, bitwise_kernel, unroll};
 use crate::error::Result;
 use crate::memory::zeroed;
@@ -49,7 +49,7 @@ struct Replies<V> {
 }
 
 impl MinSum {
-    pub fn new(code: &Code) -> Result<Self> {
+    pub fn new(code: &LdpcCode) -> Result<Self> {
         let shape = code.matrix.shape;
         Ok(Self {
             llrs: zeroed(8 * shape.word_bytes() / BLOCK_BYTES)?,
@@ -62,7 +62,7 @@ impl MinSum {
     pub fn decode(
         &mut self,
         cpu: Cpu,
-        code: &Code,
+        code: &LdpcCode,
         word: &mut [u8],
         scratch: &mut Scratch,
     ) -> bool {
@@ -101,7 +101,7 @@ impl MinSum {
     }
 
     /// One layer's turn. At its first, it has sent no message yet.
-    fn update(&mut self, cpu: Cpu, code: &Code, layer: usize, is_first: bool) {
+    fn update(&mut self, cpu: Cpu, code: &LdpcCode, layer: usize, is_first: bool) {
         let (shape, taps) = (code.matrix.shape, code.taps(layer));
         let tiles = shape.circulant / TILE_CHECKS;
         let messages = &mut self.messages[tiles * code.starts[layer]..][..tiles * taps.len()];
@@ -126,7 +126,7 @@ impl MinSum {
 }
 
 struct Turn<'a> {
-    shape: Shape,
+    shape: MatrixShape,
     taps: &'a [Tap],
     posteriors: &'a mut [Posteriors],
 }
@@ -209,7 +209,7 @@ fn scaled<S: Simd>(simd: S, x: S::V) -> S::V {
 #[inline(always)]
 fn is_codeword<S: Simd>(
     simd: S,
-    code: &Code,
+    code: &LdpcCode,
     posteriors: &[Posteriors],
     columns: &mut [Ring],
 ) -> bool {

@@ -12,7 +12,7 @@ mod matrix;
 mod min_sum;
 mod ring;
 
-pub use matrix::{Column, Edge, Matrix, Shape};
+pub use matrix::{Column, Edge, Matrix, MatrixShape};
 pub use min_sum::{MOST_LLR, MinSum};
 
 use crate::cpu::{Block, Cpu, Simd, bitwise_kernel};
@@ -22,7 +22,7 @@ use encoder::Inverse;
 use ring::{Ring, load_column};
 
 /// A code with its tables.
-pub struct Code {
+pub struct LdpcCode {
     pub matrix: Matrix,
     /// The edges, layer by layer.
     taps: Box<[Tap]>,
@@ -55,7 +55,7 @@ pub struct Scratch {
     packed: Box<[Block]>,
 }
 
-impl Code {
+impl LdpcCode {
     pub fn new(matrix: Matrix) -> Result<Self> {
         let shape = matrix.shape;
         let mut taps = reserved(matrix.columns.iter().map(|column| column.edges().len()).sum())?;
@@ -93,7 +93,7 @@ impl Code {
         })
     }
 
-    /// The checks that `word` fails. It leaves them in the scratch, for [`Code::flip_bits`].
+    /// The checks that `word` fails. It leaves them in the scratch, for [`LdpcCode::flip_bits`].
     pub fn failed_checks(&self, cpu: Cpu, word: &[u8], scratch: &mut Scratch) -> usize {
         bitwise_kernel!(cpu, |simd| {
             self.spread(simd, word, &mut scratch.columns);

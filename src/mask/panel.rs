@@ -56,7 +56,7 @@ impl Panel {
     /// Where the panel has this limb of the rows, if it can take another pivot.
     #[inline(always)]
     pub fn find(&self, limb: usize) -> Option<usize> {
-        self.held.iter().position(|&held| held == limb).filter(|_| self.pivots.len() < 64)
+        if self.pivots.len() < 64 { self.held.iter().position(|&held| held == limb) } else { None }
     }
 
     /// Pays, and takes up to [`MAX_BITS`] other limbs.
@@ -80,7 +80,7 @@ impl Panel {
 
     /// Adds the row `pivot` to every other that has this bit of the limb at `place`, as it does itself.
     #[inline(always)]
-    pub fn eliminate<S: Simd>(&mut self, simd: S, (place, bit): (usize, usize), pivot: usize) {
+    pub fn eliminate<S: Simd>(&mut self, simd: S, place: usize, bit: usize, pivot: usize) {
         let (blocks, own) = (self.owed.len(), simd.get(&PLACES[pivot % 4]));
         let (before, rest) = self.limbs[..self.held.len() * blocks].split_at_mut(place * blocks);
         let (tested, after) = rest.split_at_mut(blocks);
@@ -206,7 +206,7 @@ mod tests {
                     row.iter_mut().zip(&added).for_each(|(to, from)| *to ^= from);
                 }
                 let panel = &mut panel;
-                bitwise_kernel!(cpu, |simd| panel.eliminate(simd, (place, bit), pivot));
+                bitwise_kernel!(cpu, |simd| panel.eliminate(simd, place, bit, pivot));
             }
             panel.pay(cpu, &mut matrix);
             assert_eq!(bytemuck::cast_slice::<_, u64>(&matrix), plain.concat());

@@ -2,6 +2,7 @@
 
 use super::Preparation;
 use crate::cell::Worn;
+use crate::cpu::unroll;
 
 /// What a stage is given. No stage changes the word.
 #[derive(Clone, Copy)]
@@ -79,16 +80,17 @@ pub struct Choice {
 #[inline(always)]
 pub fn choose(stages: &mut impl Stages, problem: &Problem) -> Choice {
     let mut best = Choice { stage: Stage::BestFrame, forced: usize::MAX };
-    for stage in Stage::ORDER {
-        if let Some(forced) = stages.attempt(stage, problem, best.forced)
-            && forced < best.forced
-        {
+    // Unrolled, each stage's test of whether it applies costs a cycle or two.
+    unroll!(TURN in [0, 1, 2, 3, 4, 5, 6, 7] {
+        const { assert!(Stage::ORDER.len() == 8) };
+        let stage = Stage::ORDER[TURN];
+        if let Some(forced) = stages.attempt(stage, problem, best.forced) && forced < best.forced {
             stages.keep();
             best = Choice { stage, forced };
             if forced == 0 {
-                break;
+                return best;
             }
         }
-    }
+    });
     best
 }

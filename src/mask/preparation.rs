@@ -23,6 +23,14 @@ pub enum Preparation {
 }
 
 impl Preparation {
+    /// For a caller that has a code with more masks to turn to: the search gives up early.
+    pub fn hurried(mut self) -> Self {
+        if let Self::Uncertified(map) = &mut self {
+            map.is_hurried = true;
+        }
+        self
+    }
+
     #[inline(always)]
     pub fn is_certified(&self) -> bool {
         match self {

@@ -42,16 +42,6 @@ impl Budget {
     }
 }
 
-impl Preparation {
-    /// For a caller that has a code with more masks to turn to: the search gives up early.
-    pub fn hurried(mut self) -> Self {
-        if let Self::Uncertified(map) = &mut self {
-            map.is_hurried = true;
-        }
-        self
-    }
-}
-
 /// One thread's room for masking.
 pub struct Search {
     /// The words whose mask each [`Stage`] has found.

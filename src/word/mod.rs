@@ -1,6 +1,6 @@
 //! The code of a word, behind one trait: [`WordCode`]. Everything above this module works for any code.
 //!
-//! A code is a folder here, a variant of [`Code`] for its tables, and one of
+//! A code is a folder here, a variant of [`CodeTables`] for its tables, and one of
 //! [`CodePlan`] for its plan.
 
 mod bch;
@@ -33,12 +33,25 @@ pub const GROUP: usize = crate::bch::Decoder::GROUP;
 /// Takes a word's number in a run, what it should be, and the status of a write that made that.
 pub type Restore<'a> = &'a mut dyn FnMut(&mut Run, usize, &[u8], Status);
 
+/// Payloads, and room for their words. A kernel reads it in place, since a copy would wait for its stores.
+pub struct Writing<'a> {
+    pub payloads: Words<'a>,
+    pub words: WordsMut<'a>,
+}
+
+impl<'a> Writing<'a> {
+    #[inline(always)]
+    pub fn one(payload: &'a [u8], word: &'a mut [u8]) -> Self {
+        Self { payloads: Words::one(payload), words: WordsMut::one(word) }
+    }
+}
+
 /// A code's tables with one thread's scratch. No result depends on what an earlier call left in that.
 ///
 /// A *stored* word is in the user's layout. Any other word is in the [working form](Converter::working_bytes).
 pub trait WordCode: Send + Sync {
     /// Writes the unmasked word of each payload.
-    fn write(&mut self, payloads: Words, words: WordsMut);
+    fn write(&mut self, writing: &mut Writing);
 
     /// Masks, of a stripe of words that have no old ones, those that are quicker together. They start at
     /// word `first` of the run. Returns a bit set with all others that have defects.
@@ -82,7 +95,7 @@ pub trait WordCode: Send + Sync {
 }
 
 /// The tables of each code.
-enum Code {
+enum CodeTables {
     Bch(Arc<bch::BchTables>),
     Digits(Arc<digits::DigitsTables>),
     Ldpc(Arc<ldpc::LdpcTables>),
@@ -95,17 +108,21 @@ pub struct Tables {
     pub converter: Converter,
     /// The backend that builds the tables and the maps.
     pub builder: Cpu,
-    code: Code,
+    code: CodeTables,
 }
 
 impl Tables {
     pub fn new(builder: Cpu, plan: Plan) -> Result<Self> {
         let converter = Converter::new(plan.config.layout, plan.cells);
         let code = match &plan.code {
-            CodePlan::Digits(own) => Code::Digits(digits::DigitsTables::new(builder, &plan, own)?),
-            CodePlan::Bch(own) => Code::Bch(bch::BchTables::new(builder, &plan, own, converter)?),
+            CodePlan::Digits(own) => {
+                CodeTables::Digits(digits::DigitsTables::new(builder, &plan, own)?)
+            }
+            CodePlan::Bch(own) => {
+                CodeTables::Bch(bch::BchTables::new(builder, &plan, own, converter)?)
+            }
             CodePlan::Ldpc(own) => {
-                Code::Ldpc(ldpc::LdpcTables::new(builder, &plan, own, converter)?)
+                CodeTables::Ldpc(ldpc::LdpcTables::new(builder, &plan, own, converter)?)
             }
         };
         Ok(Self { plan, info: plan.info(), converter, builder, code })
@@ -114,26 +131,28 @@ impl Tables {
     /// The code with scratch for one more thread.
     pub fn word_code(&self, cpu: Cpu, probe: Probe) -> Result<Box<dyn WordCode>> {
         Ok(match &self.code {
-            Code::Digits(tables) => digits::DigitsWord::new(tables, cpu, probe)?,
-            Code::Bch(tables) => bch::BchWord::new(tables, cpu, probe)?,
-            Code::Ldpc(tables) => tables.word_code(cpu)?,
+            CodeTables::Digits(tables) => digits::DigitsWord::new(tables, cpu, probe)?,
+            CodeTables::Bch(tables) => bch::BchWord::new(tables, cpu, probe)?,
+            CodeTables::Ldpc(tables) => tables.word_code(cpu)?,
         })
     }
 
     /// What a defect map keeps of these cells.
     pub fn prepare(&self, worn: &[Worn]) -> Result<Preparation> {
         match &self.code {
-            Code::Digits(tables) => Peeling::prepare(&tables.own_plan.layers, worn),
-            Code::Bch(tables) => tables.space.prepare(self.builder, worn, self.plan.budget().most),
-            Code::Ldpc(tables) => tables.prepare(self.builder, worn),
+            CodeTables::Digits(tables) => Peeling::prepare(&tables.own_plan.layers, worn),
+            CodeTables::Bch(tables) => {
+                tables.space.prepare(self.builder, worn, self.plan.budget().most)
+            }
+            CodeTables::Ldpc(tables) => tables.prepare(self.builder, worn),
         }
     }
 
     pub fn generator_polynomial(&self) -> &[u8] {
         match &self.code {
-            Code::Digits(tables) => tables.inner.generator_polynomial(),
-            Code::Bch(tables) => &tables.code.generator,
-            Code::Ldpc(_) => &[],
+            CodeTables::Digits(tables) => tables.inner.generator_polynomial(),
+            CodeTables::Bch(tables) => &tables.code.generator,
+            CodeTables::Ldpc(_) => &[],
         }
     }
 

@@ -68,7 +68,7 @@ fn check(workers: usize, rounds: usize, preemptions: usize) -> usize {
     model.check(move || {
         let mut crew = Crew::new(Vec::new());
         let start =
-            |worker: handoff::Worker<usize>| Ok::<_, ()>(loom::thread::spawn(|| worker.serve()));
+            |worker: handoff::Server<usize>| Ok::<_, ()>(loom::thread::spawn(|| worker.serve()));
         let threads: Vec<_> = (1..=workers).map(|id| crew.hire(id, start).unwrap()).collect();
         let cells: Vec<_> = (0..=workers).map(|_| Plain(UnsafeCell::new(0))).collect();
         let mut answers = 0;

@@ -13,7 +13,7 @@
 use crate::cpu::{Block, Simd};
 use crate::error::Result;
 use crate::field::Field;
-use crate::field::split::{Factor, Factors, Moves, SPLIT, X, element, tables_of};
+use crate::field::split::{Factor, Factors, Permutation, SPLIT, X, element, tables_of};
 use crate::memory::zeroed;
 
 /// All polynomials are split blocks.
@@ -74,7 +74,8 @@ impl Berlekamp {
         simd: S,
         factors: &Factors,
         syndromes: &[Block],
-        (count, limit): (usize, usize),
+        count: usize,
+        limit: usize,
     ) -> Option<Recurrence> {
         self.start::<S, BINARY>(simd, &syndromes[..count.div_ceil(SPLIT)]);
         let Self { discrepancies, locator, correction, previous, .. } = self;
@@ -97,14 +98,16 @@ impl Berlekamp {
         let pairs = &mut self.discrepancies[..syndromes.len()];
         pairs.iter_mut().zip(syndromes).for_each(|(pair, &block)| *pair = [block; 2]);
         // S₂ⱼ = Sⱼ². The first block depends on itself, and each turn doubles the part that is right.
-        for block in (0..pairs.len()).filter(|_| BINARY) {
+        for block in 0..if BINARY { pairs.len() } else { 0 } {
             let [mut odd, mut even]: [S::V; 2] = bytemuck::cast(pairs[block / 2]);
             if block % 2 == 1 {
                 (odd, even) = (simd.align::<8>(odd, odd), simd.align::<8>(even, even));
             }
             for _ in 0..if block == 0 { SPLIT.ilog2() + 1 } else { 1 } {
-                const FIRST: Moves = Moves::new([0, X, 1, X, 2, X, 3, X, 4, X, 5, X, 6, X, 7, X]);
-                const SECOND: Moves = Moves::new([X, 0, X, 1, X, 2, X, 3, X, 4, X, 5, X, 6, X, 7]);
+                const FIRST: Permutation =
+                    Permutation::new([0, X, 1, X, 2, X, 3, X, 4, X, 5, X, 6, X, 7, X]);
+                const SECOND: Permutation =
+                    Permutation::new([X, 0, X, 1, X, 2, X, 3, X, 4, X, 5, X, 6, X, 7]);
                 let all = simd.or(FIRST.apply(simd, odd), SECOND.apply(simd, even));
                 even = Factor::load(&self.squares).times(simd, all);
             }

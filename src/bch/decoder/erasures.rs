@@ -33,7 +33,7 @@ impl Decoder {
 
         let (massey, sequence) = (&mut scratch.massey, &product[erased.len()..]);
         massey.sequence.iter_mut().zip(sequence).for_each(|(log, &term)| *log = field.log(term));
-        let errors = massey.run(field, (sequence.len(), 1), sequence.len() / 2)?.length;
+        let errors = massey.run(field, sequence.len(), 1)?.length;
         locator[..=errors].copy_from_slice(&massey.locator[..=errors]);
         let errata = &mut errata[..errors + erased.len()];
         match locator[..=errors] {

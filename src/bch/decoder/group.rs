@@ -10,15 +10,14 @@
 
 use bytemuck::Zeroable;
 
+use super::SymbolError;
 use super::resultants::{Itinerary, Resultants, Tower};
-use super::sweep::SweepScratch;
-use super::{Route, Shared, SymbolError};
 use crate::bch::{Code, Geometry, MAX_RADIUS};
-use crate::cpu::{Block, Cpu, Simd, kernel};
+use crate::cpu::{Block, Simd, kernel};
 use crate::error::Result;
 use crate::field::MAX_PLANES;
 use crate::field::sliced::{Accumulator, LANES, Sliced, add_slices, any_slice, copy_where};
-use crate::field::sliced_map::{SlicedMap, Tables};
+use crate::field::sliced_map::{SlicedMap, SumTables};
 use crate::memory::{reserved, zeroed, zeroed_box};
 
 /// The bits of the signed counter that stands for a lane's recurrence length.
@@ -58,7 +57,7 @@ pub struct Group {
     radius: usize,
     /// The remainders, 16 bits to an entry.
     remainders: Box<[Sliced]>,
-    tables: Box<Tables>,
+    tables: Box<SumTables>,
     syndromes: Box<[Sliced]>,
     /// Λ, up to a factor in each lane.
     locator: Box<[Sliced]>,
@@ -129,15 +128,8 @@ impl Group {
         (self.counts[lane] > 0).then(|| &self.errors[lane * self.radius..][..self.counts[lane]])
     }
 
-    /// Decodes each of the remainders in a lane, by the `fixed_route` or the cheaper one.
-    pub fn decode<S: Simd>(
-        &mut self,
-        (cpu, simd): (Cpu, S),
-        code: &Code,
-        (maps, shared): (&Maps, &Shared),
-        scratch: &mut SweepScratch,
-        (remainders, fixed_route): (&[u64], Option<Route>),
-    ) -> Route {
+    /// Decodes each of the remainders in a lane.
+    pub fn decode<S: Simd>(&mut self, simd: S, code: &Code, maps: &Maps, remainders: &[u64]) {
         let binary = code.geometry.symbol_bits == 1;
         let sum = &mut Accumulator::new(simd, code.geometry.degree);
         self.load(simd, &maps.syndromes, remainders, binary, sum);
@@ -155,20 +147,10 @@ impl Group {
             }
         }
 
-        let itinerary = Itinerary::new(code.geometry.degree, longest);
-        let cheaper = itinerary.cost
-            < self.counts.iter().map(|&count| shared.roots.sweep.cost(count, S::TUNING)).sum();
-        let route =
-            fixed_route.unwrap_or(if cheaper { Route::GroupResultants } else { Route::GroupSweep });
-        if route == Route::GroupResultants {
-            self.solve_roots(simd, code, (&maps.tower, &itinerary), sum, longest);
-        } else {
-            self.sweep_roots((cpu, simd), code, shared, scratch, longest);
-        }
+        self.solve_roots(simd, code, &maps.tower, sum, longest);
         if !binary {
             self.find_values(simd, code, sum, longest);
         }
-        route
     }
 
     /// Finds the roots by algebra, in all lanes at once. Leaves the errors' positions, and what Forney's
@@ -177,11 +159,13 @@ impl Group {
         &mut self,
         simd: S,
         code: &Code,
-        way: (&Tower, &Itinerary),
+        tower: &Tower,
         sum: &mut Accumulator<S>,
         longest: usize,
     ) {
-        let roots = self.resultants.find_roots(simd, way, sum, &self.locator[..=longest]);
+        let itinerary = &Itinerary::new(code.geometry.degree, longest);
+        let roots =
+            self.resultants.find_roots(simd, tower, itinerary, sum, &self.locator[..=longest]);
         self.roots[..longest].copy_from_slice(roots);
         for (i, mut root) in roots.iter().copied().enumerate() {
             root.transpose(simd);
@@ -195,45 +179,6 @@ impl Group {
                 }
             }
         }
-    }
-
-    /// Does the same by a sweep, lane by lane.
-    fn sweep_roots<S: Simd>(
-        &mut self,
-        (cpu, simd): (Cpu, S),
-        code: &Code,
-        shared: &Shared,
-        scratch: &mut SweepScratch,
-        longest: usize,
-    ) {
-        // The syndromes have served, and lend their room to Λ as numbers.
-        for (numbers, slices) in self.syndromes.iter_mut().zip(&self.locator[..=longest]) {
-            *numbers = *slices;
-            numbers.transpose(simd);
-        }
-        let mut locator = [0; MAX_RADIUS + 1];
-        for (lane, (count, errors)) in
-            self.counts.iter_mut().zip(self.errors.chunks_exact_mut(self.radius)).enumerate()
-        {
-            let (locator, errors) = (&mut locator[..=*count], &mut errors[..*count]);
-            locator
-                .iter_mut()
-                .zip(&mut self.syndromes)
-                .for_each(|(term, numbers)| *term = numbers.numbers()[lane]);
-            if *count > 0 && !shared.roots.find(cpu, &code.field, locator, scratch, errors) {
-                *count = 0;
-            }
-        }
-        if code.geometry.symbol_bits == 1 {
-            return;
-        }
-        for (lane, &count) in self.counts.iter().enumerate() {
-            let errors = &self.errors[lane * self.radius..][..count];
-            for (error, roots) in errors.iter().zip(&mut self.roots) {
-                roots.numbers()[lane] = code.field.exp(error.position.into());
-            }
-        }
-        self.roots[..longest].iter_mut().for_each(|root| root.transpose(simd));
     }
 
     /// Inversion-free Berlekamp–Massey. Returns each lane's slack: the rounds done, less twice the

@@ -13,6 +13,13 @@ use crate::field::ones;
 use crate::field::split::{Factors, SPLIT, element, unsplit};
 use crate::memory::zeroed;
 
+/// The first syndromes of each word.
+#[derive(Clone, Copy)]
+pub struct Taken<'a> {
+    pub blocks: &'a [Block],
+    pub count: usize,
+}
+
 /// One word's result.
 pub struct Locator {
     /// `None` once any step has failed.
@@ -52,7 +59,8 @@ impl Locator {
         code: &Code,
         massey: &mut Massey,
         syndromes: &[Block],
-        (count, spacing): (usize, usize),
+        count: usize,
+        spacing: usize,
     ) {
         let (field, step) = (&code.field, if code.geometry.symbol_bits == 1 { 2 } else { 1 });
         for i in 0..spacing * count {
@@ -62,7 +70,7 @@ impl Locator {
                 field.log(field.exp(2 * massey.sequence[i / 2]))
             };
         }
-        let found = massey.run(field, (spacing * count, step), spacing * count / 2);
+        let found = massey.run(field, spacing * count, step);
         self.found = found;
         let Some(Recurrence { length, previous_length, .. }) = self.found else { return };
         self.terms.as_flattened_mut()[..=length].copy_from_slice(&massey.locator[..=length]);
@@ -77,6 +85,7 @@ impl Locator {
 pub struct Locators {
     packed: Box<[Packed]>,
     berlekamp: Berlekamp,
+    massey: Massey,
     radius: usize,
 }
 
@@ -86,23 +95,24 @@ impl Locators {
         Ok(Self {
             packed: zeroed(HANDFUL)?,
             berlekamp: Berlekamp::new(&code.field, radius)?,
+            massey: Massey::new(radius)?,
             radius,
         })
     }
 
-    /// Each word has `count` syndromes in `blocks`. Unless those are all, its locator must foretell one.
+    /// Unless the syndromes that were taken are all, a locator must foretell one.
     #[inline(always)]
     pub fn find(
         &mut self,
         cpu: Cpu,
-        tables: (&Code, &Syndromes),
-        (blocks, count): (&[Block], usize),
-        massey: &mut Massey,
+        code: &Code,
+        all: &Syndromes,
+        taken: Taken,
         words: &mut [Locator],
     ) {
-        with_bitwise!(cpu, |simd| self.find_on(simd, tables, (blocks, count), massey, words));
+        with_bitwise!(cpu, |simd| self.find_on(simd, code, all, taken, words));
         for word in words {
-            let is_whole = count == tables.1.count;
+            let is_whole = taken.count == all.count;
             word.found =
                 word.found.filter(|found| found.length > 0 && (is_whole || found.is_confirmed));
         }
@@ -112,20 +122,26 @@ impl Locators {
     fn find_on<S: Simd>(
         &mut self,
         simd: S,
-        (code, Syndromes { factors, count: all, .. }): (&Code, &Syndromes),
-        (blocks, count): (&[Block], usize),
-        massey: &mut Massey,
+        code: &Code,
+        Syndromes { factors, count: all, .. }: &Syndromes,
+        Taken { blocks, count }: Taken,
         words: &mut [Locator],
     ) {
-        let (tables, only_odd) = ((code, factors), *all == code.geometry.radius);
+        let only_odd = *all == code.geometry.radius;
         if const { !S::TUNING.has_multiplier } {
             for (word, blocks) in words.iter_mut().zip(blocks.chunks(count.div_ceil(SPLIT))) {
-                word.find_by_logs(code, massey, blocks, (count, if only_odd { 2 } else { 1 }));
+                word.find_by_logs(
+                    code,
+                    &mut self.massey,
+                    blocks,
+                    count,
+                    if only_odd { 2 } else { 1 },
+                );
             }
         } else if only_odd {
             kernel!(simd, self.run_berlekamp::<S, true>(simd, factors, blocks, count, words));
         } else if code.geometry.symbol_bits == 1 {
-            kernel!(simd, self.run_packed(simd, tables, blocks, words));
+            kernel!(simd, self.run_packed(simd, code, factors, blocks, words));
         } else {
             kernel!(simd, self.run_berlekamp::<S, false>(simd, factors, blocks, count, words));
         }
@@ -144,7 +160,7 @@ impl Locators {
         // With fewer syndromes than all, a longer locator could foretell none.
         let limit = if count < radius { count - 1 } else { radius };
         for (i, word) in words.iter_mut().enumerate() {
-            let found = state.run::<S, BINARY>(simd, factors, &blocks[i * len..], (count, limit));
+            let found = state.run::<S, BINARY>(simd, factors, &blocks[i * len..], count, limit);
             word.found = found;
             for block in 0..word.degree() / SPLIT + 1 {
                 word.terms[block] = unsplit(simd, &state.locator[block]);
@@ -159,7 +175,8 @@ impl Locators {
     fn run_packed<S: Simd>(
         &mut self,
         simd: S,
-        (code, factors): (&Code, &Factors),
+        code: &Code,
+        factors: &Factors,
         blocks: &[Block],
         words: &mut [Locator],
     ) {

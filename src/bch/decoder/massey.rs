@@ -28,14 +28,10 @@ impl Massey {
         Ok(Self { sequence, locator, previous: logs()?, logs: logs()?, spare: logs()? })
     }
 
-    /// The shortest recurrence of the first `count` terms, unless it is longer than `limit`. In a binary
+    /// The shortest recurrence of the first `count` terms, unless it is longer than half of them. In a binary
     /// code every second discrepancy is zero, and `step` is 2.
-    pub fn run(
-        &mut self,
-        field: &Field,
-        (count, step): (usize, usize),
-        limit: usize,
-    ) -> Option<Recurrence> {
+    pub fn run(&mut self, field: &Field, count: usize, step: usize) -> Option<Recurrence> {
+        let limit = count / 2;
         let Self { sequence, locator, previous, logs, spare } = self;
         locator[..=limit].fill(0);
         logs[..=limit].fill(field.log(0));

@@ -41,7 +41,7 @@ use closed_form::{ClosedForm, Guess};
 use group::{Group, Maps};
 use massey::Massey;
 use roots::RootFinder;
-use single::{Single, SingleScratch};
+use single::{Setting, Single, SingleScratch};
 use sweep::SweepScratch;
 use units::Units;
 
@@ -71,16 +71,13 @@ pub enum Route {
     ClosedForm,
     /// A few words, each with its own locator.
     Single,
-    /// A bit-sliced group, with a sweep for each word's roots.
-    GroupSweep,
-    /// A bit-sliced group, with all its roots by successive resultants.
-    GroupResultants,
+    /// Up to 256 words, bit-sliced.
+    Group,
 }
 
 impl Route {
     /// Every route, in the order of their numbers.
-    pub const ALL: [Self; 4] =
-        [Self::ClosedForm, Self::Single, Self::GroupSweep, Self::GroupResultants];
+    pub const ALL: [Self; 3] = [Self::ClosedForm, Self::Single, Self::Group];
 }
 
 /// The words that take each step of a route in turn, so that their cache misses overlap.
@@ -123,7 +120,7 @@ impl Shared {
         for (i, (slot, errors)) in all.iter_mut().zip(guesses).enumerate() {
             (*slot, tried) = (errors, tried | u64::from(!errors.is_empty()) << i);
         }
-        units.confirm::<MU>(cpu, code, remainders, (&all, tried))
+        units.confirm::<MU>(cpu, code, remainders, &all, tried)
     }
 }
 
@@ -143,6 +140,7 @@ pub struct DecoderScratch {
     fixed_route: Option<Route>,
     success: SuccessRate,
     guesses: [Guess; HANDFUL],
+    /// These two serve erasures.
     massey: Massey,
     sweep: SweepScratch,
     general: Option<(SingleScratch, Group)>,
@@ -218,10 +216,9 @@ impl Decoder {
     ) -> Result<DecoderScratch> {
         self.shared.roots.sweep.prepare(cpu, &code.field)?;
         let radius = code.geometry.radius;
-        let general = self
-            .general
-            .as_deref()
-            .map(|general| -> Result<_> { Ok((general.single.scratch(code)?, Group::new(code)?)) });
+        let general = self.general.as_deref().map(|general| -> Result<_> {
+            Ok((general.single.scratch(code, &self.shared)?, Group::new(code)?))
+        });
         Ok(DecoderScratch {
             queue: Queue::new(code, 2 * Self::GROUP)?,
             settled: Default::default(),
@@ -269,7 +266,8 @@ impl Decoder {
         scratch: &mut DecoderScratch,
         out: &mut [u16],
     ) {
-        if let Some(general) = self.general.as_deref().filter(|_| code.geometry.symbol_bits > 1)
+        if code.geometry.symbol_bits > 1
+            && let Some(general) = &self.general
             && let Some((single, _)) = &mut scratch.general
         {
             return general.single.all_syndromes(cpu, code, remainder, single, out);
@@ -312,7 +310,7 @@ impl Decoder {
                 _ if is_final => handful,
                 None => success.tries(code, handful),
                 Some(Route::ClosedForm) => handful,
-                Some(Route::Single | Route::GroupSweep | Route::GroupResultants) => 0,
+                Some(Route::Single | Route::Group) => 0,
             };
             let guesses = &mut guesses[..tries.min(handful)];
             let remainders = &queue.remainders[first * len..];
@@ -343,16 +341,7 @@ impl Decoder {
     /// Settles up to a group of words from the end of the queue.
     #[inline(never)]
     fn decode_hard(&self, cpu: Cpu, code: &Code, scratch: &mut DecoderScratch, settle: Settle) {
-        let DecoderScratch {
-            queue,
-            hard,
-            fixed_route,
-            settled,
-            massey,
-            sweep,
-            general: scratch,
-            ..
-        } = scratch;
+        let DecoderScratch { queue, hard, fixed_route, settled, general: scratch, .. } = scratch;
         let (Some(general), Some((single, group))) = (self.general.as_deref(), scratch) else {
             unreachable!("the closed form decides every word of this code");
         };
@@ -365,18 +354,11 @@ impl Decoder {
         let grouped = match *fixed_route {
             None => count >= cpu.tuning().smallest_group,
             Some(Route::ClosedForm | Route::Single) => false,
-            Some(Route::GroupSweep | Route::GroupResultants) => true,
+            Some(Route::Group) => true,
         };
-        if let Some(maps) = general.maps.as_ref().filter(|_| grouped) {
-            let tables = (maps, &self.shared);
-            let route = with_widest!(cpu, |simd| group.decode(
-                (cpu, simd),
-                code,
-                tables,
-                sweep,
-                (remainders, *fixed_route)
-            ));
-            settled[route as usize] += count;
+        if grouped && let Some(maps) = &general.maps {
+            with_widest!(cpu, |simd| group.decode(simd, code, maps, remainders));
+            settled[Route::Group as usize] += count;
             for (lane, (&tag, remainder)) in
                 tags.iter().zip(remainders.chunks_exact(len)).enumerate()
             {
@@ -387,14 +369,9 @@ impl Decoder {
             }
         } else {
             settled[Route::Single as usize] += count;
-            for (i, tags) in tags.chunks(HANDFUL).enumerate() {
-                general.single.decode(
-                    cpu,
-                    (code, &self.shared),
-                    (tags, &remainders[i * HANDFUL * len..]),
-                    (single, massey, sweep),
-                    settle,
-                );
+            let setting = Setting { cpu, code, shared: &self.shared };
+            for (tags, remainders) in tags.chunks(HANDFUL).zip(remainders.chunks(HANDFUL * len)) {
+                general.single.decode(setting, tags, remainders, single, settle);
             }
         }
     }

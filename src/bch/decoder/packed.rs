@@ -5,7 +5,7 @@
 
 use super::berlekamp::Recurrence;
 use crate::cpu::{Block, Simd};
-use crate::field::split::{Factor, Factors, Moves, X, element};
+use crate::field::split::{Factor, Factors, Permutation, X, element};
 
 #[derive(Clone, Copy, bytemuck::Zeroable)]
 pub struct Packed {
@@ -22,8 +22,10 @@ impl Packed {
     /// Starts with S₁ to S₁₆, or as many as the code has.
     #[inline(always)]
     pub fn start<S: Simd>(&mut self, simd: S, factors: &Factors, syndromes: &Block) {
-        const ODD: Moves = Moves::new([2, 4, 6, 8, 10, 12, 14, X, X, X, X, X, X, X, X, X]);
-        const EVEN: Moves = Moves::new([1, 3, 5, 7, 9, 11, 13, X, X, X, X, X, X, X, X, X]);
+        const ODD: Permutation =
+            Permutation::new([2, 4, 6, 8, 10, 12, 14, X, X, X, X, X, X, X, X, X]);
+        const EVEN: Permutation =
+            Permutation::new([1, 3, 5, 7, 9, 11, 13, X, X, X, X, X, X, X, X, X]);
         let (one, x, all) = (Block([1 << 56, 0, 0, 0]), Block([0, 1, 0, 0]), simd.get(syndromes));
         self.own = simd.block(simd.or(ODD.apply(simd, all), simd.get(&one)));
         self.other = simd.block(simd.or(EVEN.apply(simd, all), simd.get(&x)));
@@ -40,8 +42,10 @@ impl Packed {
         round: usize,
         radius: usize,
     ) -> bool {
-        const LOWER_D: Moves = Moves::new([1, 2, 3, 4, 5, 6, X, 7, 8, 9, 10, 11, 12, 13, 14, 15]);
-        const RAISE_B: Moves = Moves::new([0, 1, 2, 3, 4, 5, 6, X, X, 7, 8, 9, 10, 11, 12, 13]);
+        const LOWER_D: Permutation =
+            Permutation::new([1, 2, 3, 4, 5, 6, X, 7, 8, 9, 10, 11, 12, 13, 14, 15]);
+        const RAISE_B: Permutation =
+            Permutation::new([0, 1, 2, 3, 4, 5, 6, X, X, 7, 8, 9, 10, 11, 12, 13]);
         let (factor, own, mut other) =
             (factors.of(simd, self.discrepancy), simd.get(&self.own), simd.get(&self.other));
         let new = Factor::load(&self.gamma).times_plus(simd, own, factor, other);

@@ -6,9 +6,8 @@
 //!
 //! The words take each step in turn, so that they share its tables and wait for memory together.
 
-use super::locators::{Locator, Locators};
+use super::locators::{Locator, Locators, Taken};
 use super::low_degree::MAX_DEGREE;
-use super::massey::Massey;
 use super::roots::Quotient;
 use super::sweep::SweepScratch;
 use super::syndromes::{Folded, Syndromes};
@@ -23,6 +22,14 @@ use crate::memory::{collected, reserved, zeroed, zeroed_box};
 
 pub struct Single {
     syndromes: Syndromes,
+}
+
+/// What every step needs.
+#[derive(Clone, Copy)]
+pub struct Setting<'a> {
+    pub cpu: Cpu,
+    pub code: &'a Code,
+    pub shared: &'a Shared,
 }
 
 pub struct SingleScratch {
@@ -41,6 +48,7 @@ struct Room {
     locators: Locators,
     quotients: Box<[Quotient]>,
     values: Values,
+    sweep: SweepScratch,
 }
 
 impl Single {
@@ -48,7 +56,7 @@ impl Single {
         Ok(Self { syndromes: Syndromes::new(code)? })
     }
 
-    pub fn scratch(&self, code: &Code) -> Result<SingleScratch> {
+    pub fn scratch(&self, code: &Code, shared: &Shared) -> Result<SingleScratch> {
         let (radius, mut words) = (code.geometry.radius, reserved(HANDFUL)?);
         for _ in 0..HANDFUL {
             words.push(Locator::new(radius)?);
@@ -59,6 +67,7 @@ impl Single {
             locators: Locators::new(code)?,
             quotients: collected([Quotient::default(); HANDFUL].into_iter())?,
             values: Values::new(radius)?,
+            sweep: shared.roots.sweep.scratch()?,
         };
         Ok(SingleScratch { room, words, errors: zeroed(HANDFUL * (radius + MAX_DEGREE))?, mean: 0 })
     }
@@ -73,17 +82,17 @@ impl Single {
         out: &mut [u16],
     ) {
         let blocks = out.len().div_ceil(SPLIT);
-        self.syndromes.take(cpu, code, remainder, blocks, (&mut room.syndromes, &mut room.folded));
+        self.syndromes.take(cpu, code, remainder, blocks, &mut room.syndromes, &mut room.folded);
         out.iter_mut().enumerate().for_each(|(i, out)| *out = element(&room.syndromes, i));
     }
 
     /// Settles up to a handful of words.
     pub fn decode(
         &self,
-        cpu: Cpu,
-        tables @ (code, shared): (&Code, &Shared),
-        (tags, remainders): (&[usize], &[u64]),
-        (scratch, massey, sweep): (&mut SingleScratch, &mut Massey, &mut SweepScratch),
+        setting @ Setting { cpu, code, shared }: Setting,
+        tags: &[usize],
+        remainders: &[u64],
+        scratch: &mut SingleScratch,
         settle: Settle,
     ) {
         let SingleScratch { room, words, errors, mean } = scratch;
@@ -96,10 +105,10 @@ impl Single {
             let likely = (*mean + 6 * mean.isqrt()) / 16 + 1;
             if all > radius { 2 * likely } else { likely }.next_multiple_of(SPLIT).min(all)
         };
-        let (words, remainders) = (&mut words[..tags.len()], &remainders[..tags.len() * len]);
+        let words = &mut words[..tags.len()];
         let stride = radius + MAX_DEGREE;
 
-        self.attempt(cpu, tables, (remainders, some), (room, massey, sweep), (words, errors));
+        self.attempt(setting, remainders, some, room, words, errors);
         let guesses = (0..).zip(&*words).map(|(i, word)| &errors[i * stride..][..word.degree()]);
         let settled = if some == all {
             !0
@@ -110,8 +119,7 @@ impl Single {
         for (i, (word, &tag)) in words.iter_mut().zip(tags).enumerate() {
             let (remainder, errors) = (&remainders[i * len..][..len], &mut errors[i * stride..]);
             if settled >> i & 1 == 0 {
-                let one = (std::slice::from_mut(word), &mut *errors);
-                self.attempt(cpu, tables, (remainder, all), (room, massey, sweep), one);
+                self.attempt(setting, remainder, all, room, std::slice::from_mut(word), errors);
             }
             let count = word.found.map(|found| found.length);
             *mean = *mean - *mean / 16 + count.unwrap_or(radius);
@@ -124,21 +132,17 @@ impl Single {
     #[inline(never)]
     fn attempt(
         &self,
-        cpu: Cpu,
-        (code, Shared { roots, .. }): (&Code, &Shared),
-        (remainders, count): (&[u64], usize),
-        (room, massey, sweep): (&mut Room, &mut Massey, &mut SweepScratch),
-        (words, errors): (&mut [Locator], &mut [SymbolError]),
+        Setting { cpu, code, shared: Shared { roots, .. } }: Setting,
+        remainders: &[u64],
+        count: usize,
+        room: &mut Room,
+        words: &mut [Locator],
+        errors: &mut [SymbolError],
     ) {
         let (field, stride) = (&code.field, code.geometry.radius + MAX_DEGREE);
-        self.syndromes.take(
-            cpu,
-            code,
-            remainders,
-            count.div_ceil(SPLIT),
-            (&mut room.syndromes, &mut room.folded),
-        );
-        room.locators.find(cpu, (code, &self.syndromes), (&room.syndromes, count), massey, words);
+        let Room { syndromes, folded, locators, sweep, .. } = room;
+        self.syndromes.take(cpu, code, remainders, count.div_ceil(SPLIT), syndromes, folded);
+        locators.find(cpu, code, &self.syndromes, Taken { blocks: syndromes, count }, words);
 
         let (quotients, mut swept) = (&mut room.quotients[..words.len()], 0);
         for (i, (word, quotient)) in words.iter().zip(&mut *quotients).enumerate() {

@@ -80,14 +80,17 @@ impl Syndromes {
         code: &Code,
         remainders: &[u64],
         blocks: usize,
-        (out, folded): (&mut [Block], &mut Folded),
+        out: &mut [Block],
+        folded: &mut Folded,
     ) {
         let (bytes, limbs) = (code.geometry.check_bytes(), code.shape.limbs());
         for block in 0..blocks {
-            let (tables, out) =
-                (&self.table[block * bytes..][..bytes], (&mut out[block..], blocks));
+            let (tables, out) = (
+                &self.table[block * bytes..][..bytes],
+                Sums { out: &mut out[block..], stride: blocks },
+            );
             if self.folds.is_empty() || !cpu.tuning().has_multiplier {
-                self.look_up(cpu, code, tables, (remainders, limbs), out);
+                self.look_up(cpu, code, tables, remainders, limbs, out);
             } else {
                 let folds = &self.folds[block * (limbs - LOW_LIMBS)..][..limbs - LOW_LIMBS];
                 let room = &mut *folded;
@@ -98,21 +101,23 @@ impl Syndromes {
                     cpu,
                     code,
                     tables,
-                    (folded[..planes].as_flattened(), LOW_LIMBS + 1),
+                    folded[..planes].as_flattened(),
+                    LOW_LIMBS + 1,
                     out,
                 );
             }
         }
     }
 
-    /// Each word has planes of so many `limbs`, and its sum goes `stride` blocks past the one before.
+    /// Each word has planes of so many `limbs`.
     fn look_up(
         &self,
         cpu: Cpu,
         code: &Code,
         tables: &[[[Block; 16]; 2]],
-        (words, limbs): (&[u64], usize),
-        (out, stride): (&mut [Block], usize),
+        words: &[u64],
+        limbs: usize,
+        Sums { out, stride }: Sums,
     ) {
         with_const!(code.geometry.symbol_bits, [1, 2, 3, 4, 5], |MU| bitwise_kernel!(
             cpu,
@@ -149,6 +154,12 @@ impl Syndromes {
             }
         ));
     }
+}
+
+/// Each word's sum goes `stride` blocks past the one before.
+struct Sums<'a> {
+    out: &'a mut [Block],
+    stride: usize,
 }
 
 /// Room for the folded planes of a handful of words.

@@ -110,7 +110,7 @@ fn units_confirm_a_remainder_and_none_that_differs_in_a_bit() {
             for cpu in Backend::available().filter_map(Cpu::new) {
                 let confirms = |remainder: &[u64]| {
                     with_const!(geometry.symbol_bits, [1, 2, 3, 4, 5], |MU| {
-                        units.confirm::<MU>(cpu, code, remainder, (&[&errors[..]; HANDFUL], 1)) == 1
+                        units.confirm::<MU>(cpu, code, remainder, &[&errors[..]; HANDFUL], 1) == 1
                     })
                 };
                 assert!(confirms(&right), "{geometry:?}");

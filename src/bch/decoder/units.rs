@@ -101,7 +101,8 @@ impl Units {
         cpu: Cpu,
         code: &Code,
         remainders: &[u64],
-        (errors, set): (&[&[SymbolError]; HANDFUL], u64),
+        errors: &[&[SymbolError]; HANDFUL],
+        set: u64,
     ) -> u64 {
         bitwise_kernel!(cpu, |simd| {
             let (len, mut right) = (MU * code.shape.limbs(), 0);
@@ -109,8 +110,8 @@ impl Units {
                 let (errors, remainder) = (errors[i % HANDFUL], &remainders[i * len..][..len]);
                 // The common size is compiled apart, and then has no loop but that over the errors.
                 let leave = match code.shape.limbs() {
-                    2 => self.leave::<_, MU>(simd, (code, 2), errors, remainder),
-                    limbs => self.leave::<_, MU>(simd, (code, limbs), errors, remainder),
+                    2 => self.leave::<_, MU>(simd, code, 2, errors, remainder),
+                    limbs => self.leave::<_, MU>(simd, code, limbs, errors, remainder),
                 };
                 right |= u64::from(leave) << i;
             }
@@ -122,7 +123,8 @@ impl Units {
     fn leave<S: Simd, const MU: usize>(
         &self,
         simd: S,
-        (code, limbs): (&Code, usize),
+        code: &Code,
+        limbs: usize,
         errors: &[SymbolError],
         remainder: &[u64],
     ) -> bool {
@@ -152,7 +154,7 @@ impl Units {
             let tables = &self.multiples.as_chunks::<MU>().0.as_chunks::<16>().0[pass * run / 4..]
                 [..run / 4];
             unroll!(P in [0, 1, 2, 3, 4] {
-                for (nibble, table) in tables.iter().enumerate().filter(|_| P < MU) {
+                for (nibble, table) in tables[..if P < MU { run / 4 } else { 0 }].iter().enumerate() {
                     for (p, multiple) in table[below[P % MU] >> (4 * nibble) & 15].iter().enumerate() {
                         sum.add(simd, P + p, simd.get(multiple));
                     }

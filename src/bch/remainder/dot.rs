@@ -138,7 +138,7 @@ impl Keys {
         assert!(to <= to_len && len <= to_len - to);
         let (whole, has_end) = match class {
             SpanClass::UpToOne => (0, true),
-            SpanClass::Steps => (2 * (len / STEP_BYTES), false),
+            SpanClass::Two => (1, true),
             SpanClass::One | SpanClass::Any => (len / BLOCK_BYTES, len % BLOCK_BYTES != 0),
         };
         let rows = (whole + usize::from(has_end)).div_ceil(2);

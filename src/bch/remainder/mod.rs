@@ -141,10 +141,10 @@ impl<P: Pass, const PLANES: usize, const LIMBS: usize, const SPANS: usize> Kerne
                 add(simd, sums, &tile.dot_products::<S, P>(simd, &mut streams));
             }
         }
-        unroll!(SPAN in [0, 1] {
-            if const { assert!(SPANS <= 2); SPAN < SPANS } {
+        unroll!(SPAN in [0, 1, 2, 3] {
+            if const { assert!(SPANS <= 4); SPAN < SPANS } {
                 let products = self.tiles[SPAN].dot_products::<S, P>(simd, &mut streams);
-                add(simd, &mut sums[SPAN.min(PLANES - 1) * stride..], &products);
+                add(simd, &mut sums[if PLANES > 1 { SPAN * stride } else { 0 }..], &products);
             }
         });
     }

@@ -11,8 +11,8 @@ pub enum SpanClass {
     UpToOne,
     /// Exactly one vector.
     One,
-    /// Two or more whole steps.
-    Steps,
+    /// More than one vector, up to two.
+    Two,
     Any,
 }
 
@@ -22,7 +22,7 @@ impl SpanClass {
         match self {
             Self::UpToOne => (BLOCK_BYTES / 2..=BLOCK_BYTES).contains(&len),
             Self::One => len == BLOCK_BYTES,
-            Self::Steps => len > STEP_BYTES && len.is_multiple_of(STEP_BYTES),
+            Self::Two => (BLOCK_BYTES + 1..=2 * BLOCK_BYTES).contains(&len),
             Self::Any => true,
         }
     }
@@ -157,8 +157,7 @@ impl<const PLANES: usize, const LIMBS: usize, const CLASS: usize> Dims
     #[inline(always)]
     fn class(self) -> SpanClass {
         const {
-            let class =
-                [SpanClass::UpToOne, SpanClass::One, SpanClass::Steps, SpanClass::Any][CLASS];
+            let class = [SpanClass::UpToOne, SpanClass::One, SpanClass::Two, SpanClass::Any][CLASS];
             assert!(class as usize == CLASS);
             class
         }

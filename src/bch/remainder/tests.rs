@@ -213,8 +213,8 @@ fn check_unrolled<
 #[test]
 fn the_unrolled_kernels_divide() {
     check_unrolled::<2, 1, { SpanClass::One as usize }, 2>(2);
-    check_unrolled::<2, 2, { SpanClass::Steps as usize }, 2>(8);
-    check_unrolled::<1, 1, { SpanClass::UpToOne as usize }, 2>(5);
+    check_unrolled::<2, 2, { SpanClass::Two as usize }, 2>(8);
+    check_unrolled::<1, 1, { SpanClass::UpToOne as usize }, 4>(5);
     check_unrolled::<1, 2, { SpanClass::Any as usize }, 1>(8);
     check_unrolled::<1, 3, { SpanClass::Any as usize }, 0>(13);
 }

@@ -52,7 +52,7 @@ impl<S> Crew<S> {
     pub fn hire<T, E>(
         &mut self,
         scratch: S,
-        start: impl FnOnce(Worker<S>) -> Result<T, E>,
+        start: impl FnOnce(Server<S>) -> Result<T, E>,
     ) -> Result<T, E> {
         let slot = Arc::new(CachePadded::new(Slot {
             state: AtomicU8::new(RUNNING),
@@ -61,7 +61,7 @@ impl<S> Crew<S> {
         }));
         let mut sleeper = Sleeper::new();
         let post = Post { slot: slot.clone(), worker: sleeper.waker() };
-        let thread = start(Worker { slot, sleeper, caller: self.sleeper.waker(), scratch })?;
+        let thread = start(Server { slot, sleeper, caller: self.sleeper.waker(), scratch })?;
         self.posts.push(post);
         self.wait();
         Ok(thread)
@@ -86,7 +86,7 @@ impl<S> Crew<S> {
         panicked
     }
 
-    /// Makes every worker return from [`Worker::serve`].
+    /// Makes every worker return from [`Server::serve`].
     pub fn dismiss(&mut self) {
         for Post { slot, worker } in self.posts.drain(..) {
             slot.state.store(STOP, Release);
@@ -105,14 +105,14 @@ impl<S> Crew<S> {
 }
 
 /// A worker's end of a slot.
-pub struct Worker<S> {
+pub struct Server<S> {
     slot: Arc<CachePadded<Slot>>,
     sleeper: Sleeper,
     caller: Waker,
     scratch: S,
 }
 
-impl<S> Worker<S> {
+impl<S> Server<S> {
     pub fn serve(self) {
         let Self { slot, mut sleeper, caller, mut scratch } = self;
         loop {

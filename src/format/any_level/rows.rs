@@ -32,13 +32,13 @@ pub fn generators(code: &Code, masking: Masking) -> Result<Generators<'_>> {
                 .transpose()?
         }
         Masking::Binary { distance, .. } => {
-            draw(code, &code.binary_subcode()?, masking, (Word::Frame, distance), random)?
+            draw(code, &code.binary_subcode()?, masking, ExtraWord::Frame, distance, random)?
         }
         Masking::ParityCheck { full_weight: true, .. } => {
-            draw(code, code, masking, (Word::FirstRow, 1), random)?
+            draw(code, code, masking, ExtraWord::FirstRow, 1, random)?
         }
         Masking::ParityCheck { distance, .. } => {
-            draw(code, code, masking, (Word::Absent, distance), random)?
+            draw(code, code, masking, ExtraWord::Absent, distance, random)?
         }
     };
     generators.ok_or_else(|| {
@@ -52,7 +52,7 @@ pub fn generators(code: &Code, masking: Masking) -> Result<Generators<'_>> {
 
 /// What becomes of the word without a zero.
 #[derive(Clone, Copy, PartialEq)]
-enum Word {
+enum ExtraWord {
     Absent,
     FirstRow,
     /// Its multiples stand beside binary rows.
@@ -64,7 +64,7 @@ fn frame(code: &Code, word: &[u8]) -> Result<FrameBasis> {
 }
 
 /// Rows in the making. They must be independent on the mask bits, or no mask could be read back.
-struct Draft<'a> {
+struct RowDraft<'a> {
     code: &'a Code,
     mask_bits: Vec<Range<usize>>,
     echelon: Echelon,
@@ -72,7 +72,7 @@ struct Draft<'a> {
     scaled: Box<[u8]>,
 }
 
-impl Draft<'_> {
+impl RowDraft<'_> {
     /// Adds the multiples of a word over an alphabet of `planes` bits, unless they are not new.
     fn span(&mut self, word: &[u8], planes: usize) -> bool {
         (0..planes).all(|p| {
@@ -99,7 +99,8 @@ fn draw<'a>(
     code: &'a Code,
     row_code: &Code,
     masking: Masking,
-    (word, distance): (Word, usize),
+    word: ExtraWord,
+    distance: usize,
     random: &mut Random,
 ) -> Result<Option<Generators<'a>>> {
     let (cells, row_cells) = (cells_of(&code.geometry), cells_of(&row_code.geometry));
@@ -109,7 +110,7 @@ fn draw<'a>(
         (whole.completer(code.builder)?, whole_row.completer(code.builder)?);
     let mut proof = (distance > 1).then(|| Alternant::new(row_code, distance)).transpose()?;
     let mask_bits = mask_bits(&code.geometry, masking)?;
-    let mut draft = Draft {
+    let mut draft = RowDraft {
         code,
         echelon: Echelon::new(mask_bits.iter().map(Range::len).sum())?,
         mask_bits,
@@ -122,9 +123,9 @@ fn draw<'a>(
         draft.echelon.clear();
         draft.rows.clear();
         let mut basis = None;
-        if word != Word::Absent {
+        if word != ExtraWord::Absent {
             let Some(found) = full_weight::find(code, &mut complete, random)? else { break };
-            if word == Word::Frame {
+            if word == ExtraWord::Frame {
                 draft.span(&found, cells.bits);
                 basis = Some(frame(code, &found)?);
             } else {
@@ -154,7 +155,7 @@ fn draw<'a>(
         if all_new {
             // Over GF(2), a row stands for its multiples by 1, ω, ω², and so on.
             let rows = draft.rows;
-            let kind = if word == Word::Frame { RowKind::LowPlane } else { RowKind::Linear };
+            let kind = if word == ExtraWord::Frame { RowKind::LowPlane } else { RowKind::Linear };
             let write = Box::new(move |i: usize, out: &mut [u8]| {
                 let row = &rows[i / planes * row_bytes..][..row_bytes];
                 if planes == 1 {

@@ -7,6 +7,7 @@ use crate::error::Result;
 use crate::field::DEGREES;
 use crate::format::{CodePlan, Plan, TOO_MANY, drift, last_true};
 use crate::mask::modular::{LAYERS, Layers};
+use crate::memory::zeroed;
 use crate::{Config, Error, Layout, Scheme};
 
 /// The slack is solved for in one limb.
@@ -116,13 +117,13 @@ struct Lengths<'a> {
     digits: usize,
     has_shift: bool,
     /// By degree and radius, the inner code's check bits.
-    checks: [[u16; MAX_RADIUS + 1]; *DEGREES.end() + 1],
+    checks: Box<[[u16; MAX_RADIUS + 1]]>,
 }
 
 impl<'a> Lengths<'a> {
     fn new(config: &'a Config) -> Result<Self> {
         let digits = rounds(config).last().map_or(0, |round| round.end());
-        let mut checks = [[0; _]; _];
+        let mut checks = zeroed(*DEGREES.end() + 1)?;
         for degree in DEGREES {
             let mut zeros = Zeros::new(degree, 1)?;
             checks[degree] = std::array::from_fn(|radius| {

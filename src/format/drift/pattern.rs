@@ -4,10 +4,12 @@
 //! that a change of mask rewrites few cells. Equal columns in two cells would mean that no mask suits
 //! both, which in a short word happens often enough to matter, so its patterns are screened.
 
+use rustc_hash::FxHashSet;
+
 use super::Sizes;
 use crate::cell::MAX_LEVELS;
-use crate::error::Result;
-use crate::field::tabulate;
+use crate::error::{Cause, Result};
+use crate::field::{bits_at, low_bits, tabulate};
 use crate::format::Layer;
 use crate::format::random::Random;
 use crate::memory::{collected, reserved, zeroed};
@@ -32,13 +34,13 @@ pub fn layers(sizes: &Sizes) -> Result<[Layer; 2]> {
     let screened = (1..=128).contains(&sizes.deep_rows)
         && sizes.top_rows <= 128
         && cells.count * cells.levels() <= SCREENED_LEVELS;
-    let mut fewest = if screened { repeats(sizes, &best)? } else { 0 };
+    let mut fewest = if screened { repeats(sizes, &best, usize::MAX)? } else { 0 };
     for _ in 1..DRAWS {
         if fewest == 0 {
             break;
         }
         let next = draw()?;
-        let count = repeats(sizes, &next)?;
+        let count = repeats(sizes, &next, fewest)?;
         if count < fewest {
             (best, fewest) = (next, count);
         }
@@ -75,14 +77,18 @@ pub fn layer(random: &mut Random, rows: usize, bits: usize) -> Result<Layer> {
     Ok(Layer { rows, pattern })
 }
 
-/// How many of the word's sums of columns are equal to an earlier one.
+/// How many of the word's sums of columns are equal to an earlier one, up to `most`.
 ///
 /// A coefficient's own bit has a column with a single one. So among sparse columns, two that differ in
 /// one or two ones are nearly as bad as two equal ones, and each also counts without each of its ones.
-fn repeats(sizes: &Sizes, [top, deep]: &[Layer; 2]) -> Result<usize> {
+fn repeats(sizes: &Sizes, [top, deep]: &[Layer; 2], most: usize) -> Result<usize> {
     let (cells, body) = (sizes.zones.cells, sizes.zones.body_cells());
     let column = |layer: &Layer, bit: usize| {
-        (bit..bit + layer.rows).fold(0u128, |column, i| column << 1 | u128::from(layer.bit(i)))
+        let limb = |first: usize| match layer.rows.saturating_sub(first) {
+            0 => 0,
+            left => u128::from(bits_at(&layer.pattern, bit + first) & low_bits(left)),
+        };
+        limb(64) << 64 | limb(0)
     };
     let deep_columns = collected((0..sizes.free_bits).map(|bit| column(deep, bit)))?;
     let thinned = if deep.rows < SPARSE_ROWS { &[] } else { &*deep_columns };
@@ -105,6 +111,7 @@ fn repeats(sizes: &Sizes, [top, deep]: &[Layer; 2]) -> Result<usize> {
         };
         sums.extend(of_cell.iter().enumerate().skip(1).map(with_top));
     }
-    sums.sort_unstable();
-    Ok(sums.windows(2).filter(|pair| pair[0] == pair[1]).count())
+    let mut seen = FxHashSet::default();
+    seen.try_reserve(sums.len()).map_err(|_| Cause::Memory { bytes: 2 * size_of_val(&*sums) })?;
+    Ok(sums.iter().filter(|&sum| !seen.insert(sum)).take(most).count())
 }

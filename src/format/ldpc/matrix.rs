@@ -7,14 +7,14 @@
 use crate::error::Result;
 use crate::field::{Echelon, ones, ones_in};
 use crate::format::random::Random;
-use crate::ldpc::{Column, Edge, Matrix, Shape};
+use crate::ldpc::{Column, Edge, Matrix, MatrixShape};
 use crate::memory::{collected, zeroed};
 
 /// The full layers that a column joins. With 3, codes have a high error floor, and with 5 they are weaker.
 const WEIGHT: usize = 4;
 
 struct Draft {
-    shape: Shape,
+    shape: MatrixShape,
     random: Random,
     /// By full layer, its edges.
     loads: Box<[usize]>,
@@ -24,7 +24,7 @@ struct Draft {
     differences: Box<[[u64; 4]]>,
 }
 
-pub fn draw(shape: Shape) -> Result<Matrix> {
+pub fn draw(shape: MatrixShape) -> Result<Matrix> {
     let mut draft = Draft {
         shape,
         random: Random::new(),

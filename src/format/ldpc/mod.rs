@@ -14,7 +14,7 @@ use super::random::Random;
 use super::{Layer, drift};
 use crate::cell::{Cells, Worn};
 use crate::error::Result;
-use crate::ldpc::{Matrix, Shape};
+use crate::ldpc::{Matrix, MatrixShape};
 use crate::mask::Budget;
 use crate::{Config, Info};
 
@@ -30,7 +30,7 @@ const CHECKS_PER_UNERASED_CELL: usize = 16;
 /// How a word's bits are shared out.
 #[derive(Clone, Copy)]
 pub struct LdpcPlan {
-    pub shape: Shape,
+    pub shape: MatrixShape,
     cells: Cells,
     /// The rows that touch only the top bit of each label, and those that touch any.
     pub top_rows: usize,

@@ -4,7 +4,7 @@ use super::{CRC_BYTES, LdpcPlan};
 use crate::cell::{Cells, Labels};
 use crate::error::Result;
 use crate::format::{CodePlan, Plan, TOO_MANY, last_true};
-use crate::ldpc::Shape;
+use crate::ldpc::MatrixShape;
 use crate::{Config, Error, Scheme};
 
 /// A shorter payload, fewer check bits, or more bits for each of them give an error floor.
@@ -28,16 +28,16 @@ const TAKE_DRIFT: &str = "take format drift (2)";
 
 pub fn plan(config: &Config) -> Result<Plan> {
     check_ranges(config)?;
-    let request = Request::new(config);
+    let request = LdpcRequest::new(config);
     let Some(lengths) = request.lengths() else { return Err(what_would_fit(config)) };
     let count = config.cells as usize;
     if let Some(fault) = request.fault(count) {
         return Err(fault.refusal(count, lengths));
     }
-    let Request { bits, top_rows, deep_rows, .. } = request;
+    let LdpcRequest { bits, top_rows, deep_rows, .. } = request;
     let checks = request.checks(count);
     let circulant = if checks >= CHECKS_FOR_LARGE_CIRCULANTS { 256 } else { 128 };
-    let shape = Shape { length: bits * count, checks, circulant };
+    let shape = MatrixShape { length: bits * count, checks, circulant };
     let (cells, mask_rows) = (Cells { count, bits, labels: Labels::Gray }, top_rows + deep_rows);
     Ok(Plan {
         config: *config,
@@ -76,7 +76,7 @@ fn with_room(expected: usize) -> usize {
 
 /// What a config asks of a word, whatever its length.
 #[derive(Clone, Copy)]
-struct Request {
+struct LdpcRequest {
     bits: usize,
     payload_bytes: usize,
     top_rows: usize,
@@ -94,7 +94,7 @@ enum Fault {
     SplitByte,
 }
 
-impl Request {
+impl LdpcRequest {
     fn new(config: &Config) -> Self {
         let bits = config.levels.ilog2() as usize;
         let count = |cells: u32| (cells as usize).min(TOO_MANY);
@@ -170,7 +170,7 @@ impl Fault {
 /// Names a value to lower in a config that no number of cells serves, and how far.
 fn what_would_fit(config: &Config) -> Error {
     let most = |least: u32, asked: u32, with: &dyn Fn(u32) -> Config| {
-        let fits = |value: usize| Request::new(&with(value as u32)).lengths().is_some();
+        let fits = |value: usize| LdpcRequest::new(&with(value as u32)).lengths().is_some();
         let asked = (asked as usize).min(TOO_MANY);
         fits(least as usize).then(|| last_true(least as usize, asked, fits))
     };

@@ -27,6 +27,15 @@ pub struct Workshop {
     panel: Panel,
 }
 
+/// A coordinate to pin, and the layer whose rows may do that.
+struct PinRequest {
+    cell: usize,
+    coordinate: usize,
+    layer: usize,
+    /// The coordinates that the next pins take.
+    likely: Range<usize>,
+}
+
 const TOP: usize = 0;
 const DEEP: usize = 1;
 
@@ -93,7 +102,7 @@ impl Prepared {
             self.gather.set(space.cells, self.cells.iter().map(|worn| worn.cell));
             self.fill_rows(space, rows);
             self.fill_sets(bits, &shop.needs);
-            self.pin_all((cpu, simd), bits, shop);
+            self.pin_all(cpu, simd, bits, shop);
         });
     }
 
@@ -107,13 +116,15 @@ impl Prepared {
                 let at = self.name_limbs + coordinate * self.width + limb;
                 for (band, matrix) in matrix.chunks_mut(64 * self.stride).enumerate() {
                     let mut square = [0; 64];
-                    for (column, worn) in
-                        square.iter_mut().zip(cells).filter(|_| band < rows.limbs())
-                    {
-                        *column = rows.coordinate_column(worn.cell, coordinate, band);
+                    if band < rows.limbs() {
+                        for (column, worn) in square.iter_mut().zip(cells) {
+                            *column = rows.coordinate_column(worn.cell, coordinate, band);
+                        }
                     }
                     // The frame's generators follow the rows, and may lie across two bands.
-                    if let Some(frame) = space.frame.as_ref().filter(|_| band + 1 >= rows.limbs()) {
+                    if band + 1 >= rows.limbs()
+                        && let Some(frame) = &space.frame
+                    {
                         for (column, worn) in square.iter_mut().zip(cells) {
                             let both = u128::from(frame.coordinate_column(worn.cell, coordinate))
                                 << (rows.count % 64);
@@ -147,7 +158,7 @@ impl Prepared {
     }
 
     #[inline(always)]
-    fn pin_all<S: Simd>(&mut self, simd: (Cpu, S), bits: usize, shop: &mut Workshop) {
+    fn pin_all<S: Simd>(&mut self, cpu: Cpu, simd: S, bits: usize, shop: &mut Workshop) {
         let (top, count) = (bits - 1, self.cells.len());
         let endangered = shop.needs.iter().take_while(|needs| needs.threshold > 0).count();
         shop.panel.clear();
@@ -156,11 +167,12 @@ impl Prepared {
         for cell in (0..count).rev() {
             let mut hard = shop.needs[cell].hard;
             while hard != 0 {
-                let at = (cell, hard.trailing_zeros() as usize);
+                let coordinate = hard.trailing_zeros() as usize;
                 // A deep row may be added to top rows only if none of them has the coordinate.
                 let mut pinned = false;
-                for layer in if at.1 == top { TOP } else { DEEP }..=DEEP {
-                    pinned = pinned || self.pin(simd, bits, at, (layer, 0..bits), shop);
+                for layer in if coordinate == top { TOP } else { DEEP }..=DEEP {
+                    let request = PinRequest { cell, coordinate, layer, likely: 0..bits };
+                    pinned = pinned || self.pin(cpu, simd, bits, request, shop);
                 }
                 self.certified &= pinned;
                 hard &= hard - 1;
@@ -170,7 +182,8 @@ impl Prepared {
         self.has_all_hard_pins = self.certified;
         self.flips.clear();
         for cell in (0..endangered).rev() {
-            if self.pin(simd, bits, (cell, top - 1), (DEEP, top - 1..top), shop) {
+            let guard = PinRequest { cell, coordinate: top - 1, layer: DEEP, likely: top - 1..top };
+            if self.pin(cpu, simd, bits, guard, shop) {
                 self.flips.push(self.row_of(cell, top - 1));
             }
         }
@@ -181,11 +194,12 @@ impl Prepared {
         let mut last_pivot = 0;
         for is_guarded in [false, true] {
             for cell in 0..endangered {
-                if self.is_pinned(bits, (cell, top - 1)) != is_guarded
+                let pivot = PinRequest { cell, coordinate: top, layer: TOP, likely: top..bits };
+                if self.is_pinned(bits, cell, top - 1) != is_guarded
                     || (is_guarded && self.certified)
                 {
                     continue;
-                } else if self.pin(simd, bits, (cell, top), (TOP, top..bits), shop) {
+                } else if self.pin(cpu, simd, bits, pivot, shop) {
                     self.pivots[cell / 64] |= 1 << (cell % 64);
                     last_pivot = last_pivot.max(cell);
                 } else {
@@ -193,7 +207,7 @@ impl Prepared {
                 }
             }
         }
-        shop.panel.pay(simd.0, &mut self.rows);
+        shop.panel.pay(cpu, &mut self.rows);
         self.pivots.truncate((last_pivot + 1) / 64 + 1);
         self.flips.extend(&shop.unused[DEEP]);
         self.reflected_by.clear();
@@ -225,19 +239,18 @@ impl Prepared {
     }
 
     #[inline(always)]
-    fn is_pinned(&self, bits: usize, (cell, coordinate): (usize, usize)) -> bool {
+    fn is_pinned(&self, bits: usize, cell: usize, coordinate: usize) -> bool {
         self.set(Set::Pinned, bits)[coordinate * self.width + cell / 64] >> (cell % 64) & 1 == 1
     }
 
-    /// Pins a coordinate with the first unused row of a layer that has it, if there is one. `likely`
-    /// has the coordinates that the next pins take.
+    /// Pins a coordinate with the first unused row of a layer that has it, if there is one.
     #[inline(always)]
     fn pin<S: Simd>(
         &mut self,
-        (cpu, simd): (Cpu, S),
+        cpu: Cpu,
+        simd: S,
         bits: usize,
-        (cell, coordinate): (usize, usize),
-        (layer, likely): (usize, Range<usize>),
+        PinRequest { cell, coordinate, layer, likely }: PinRequest,
         Workshop { unused, panel, .. }: &mut Workshop,
     ) -> bool {
         if unused[layer].is_empty() {
@@ -253,7 +266,7 @@ impl Prepared {
         let has = |&row: &u16| limbs[usize::from(row)] >> bit & 1 == 1;
         let Some(index) = unused[layer].iter().position(has) else { return false };
         let pivot = unused[layer].remove(index);
-        panel.eliminate(simd, (place, bit), pivot.into());
+        panel.eliminate(simd, place, bit, pivot.into());
         self.sets[(Set::Pinned as usize * bits + coordinate) * width + cell / 64] |= 1 << bit;
         self.row_of[coordinate * width + cell / 64][bit] = pivot;
         true

@@ -9,7 +9,7 @@ mod systematic;
 
 use std::sync::Arc;
 
-use super::{Probe, Restore, Run, Staging, Tally, WordCode};
+use super::{Probe, Restore, Run, Staging, Tally, WordCode, Writing};
 use crate::bch::{Code, Decoder, DecoderScratch, Queue};
 use crate::cell::{Converter, Worn, WornCells};
 use crate::cpu::Cpu;
@@ -17,9 +17,9 @@ use crate::error::Result;
 use crate::format::{BchPlan, Plan};
 use crate::mask::{Mask, MaskedCode, Preparation, Search, ShortMasks, Space, mask_by_frame};
 use crate::memory::{boxed, zeroed};
-use crate::words::{Words, WordsMut};
+use crate::words::WordsMut;
 use crate::{Report, Status};
-use systematic::{Systematic, SystematicScratch, Writing};
+use systematic::{Systematic, SystematicScratch};
 
 pub struct BchTables {
     plan: Plan,
@@ -98,10 +98,8 @@ impl BchWord {
 }
 
 impl WordCode for BchWord {
-    fn write(&mut self, payloads: Words, words: WordsMut) {
-        self.tables
-            .systematic
-            .write(&mut Writing { payloads, words }, &mut self.scratch.systematic);
+    fn write(&mut self, writing: &mut Writing) {
+        self.tables.systematic.write(writing, &mut self.scratch.systematic);
     }
 
     fn mask_stripe(&mut self, mut words: WordsMut, run: &Run, first: usize) -> u64 {
@@ -125,7 +123,7 @@ impl WordCode for BchWord {
         old: Option<&[u8]>,
     ) -> Report {
         let tables = &*self.tables;
-        let code = &mut Masking { tables, scratch: &mut self.scratch };
+        let code = &mut BchMasking { tables, scratch: &mut self.scratch };
         let forced = self.search.mask(&tables.space, code, word, worn, prepared, old);
         // A foreign word that forcing makes look erased would read as other data.
         if forced > 0 && tables.erased_flips(word).is_some() && !tables.erased_is_codeword() {
@@ -173,7 +171,7 @@ impl WordCode for BchWord {
 
     fn mask_generator(&mut self, index: usize, word: &mut [u8]) -> bool {
         let (tables, cpu) = (&*self.tables, self.scratch.systematic.cpu);
-        let code = &mut Masking { tables, scratch: &mut self.scratch };
+        let code = &mut BchMasking { tables, scratch: &mut self.scratch };
         tables.space.generator(cpu, code, index, &mut self.generator, word)
     }
 
@@ -186,12 +184,12 @@ impl WordCode for BchWord {
     }
 }
 
-struct Masking<'a> {
+struct BchMasking<'a> {
     tables: &'a BchTables,
     scratch: &'a mut WordScratch,
 }
 
-impl MaskedCode for Masking<'_> {
+impl MaskedCode for BchMasking<'_> {
     fn add_rows(&mut self, coefficients: &[u64], word: &mut [u8]) {
         self.tables.systematic.add_rows(coefficients, word, &mut self.scratch.systematic);
     }

@@ -10,7 +10,7 @@ mod stripe;
 
 use std::sync::Arc;
 
-use super::{Probe, Restore, Run, Tables, Tally, WordCode};
+use super::{Probe, Restore, Run, Tables, Tally, WordCode, Writing};
 use crate::Report;
 use crate::cell::{Radix, Worn, WornCells};
 use crate::cpu::Cpu;
@@ -79,7 +79,7 @@ fn in_rising_order<'a>(worn: &'a [Worn], room: &'a mut [Worn]) -> &'a [Worn] {
 }
 
 impl WordCode for DigitsWord {
-    fn write(&mut self, mut payloads: Words, mut words: WordsMut) {
+    fn write(&mut self, Writing { payloads, words }: &mut Writing) {
         while words.count() > 0 {
             self.stripe.write(payloads.take(self.stripe.len), &mut words.take(self.stripe.len));
         }

@@ -5,8 +5,7 @@ use crate::error::Result;
 use crate::field::ones;
 use crate::format::digits::DigitsPlan;
 use crate::memory::zeroed;
-use crate::word::WordCode;
-use crate::words::{Words, WordsMut};
+use crate::word::{WordCode, Writing};
 
 /// The slack is a little-endian number. For each bit of the tail, this has the slack's bits that flip it.
 pub struct Slack(Box<[u64]>);
@@ -24,7 +23,7 @@ impl Slack {
         for j in 0..8 * plan.slack_bytes {
             payload.fill(0);
             payload[plan.label_bytes() + j / 8] = 1 << (j % 8);
-            inner.write(Words::one(&payload), WordsMut::one(&mut word));
+            inner.write(&mut Writing::one(&payload, &mut word));
             (first..).zip(&mut flips).for_each(|(i, flips)| *flips |= bit(&word, i) << j);
         }
         Ok(Self(flips))

@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::field::ones;
 use crate::mask::modular::{Completion, ModularMask, Patterns};
 use crate::memory::zeroed;
-use crate::word::{Probe, WordCode};
+use crate::word::{Probe, WordCode, Writing};
 use crate::words::{Words, WordsMut};
 
 /// A stripe's words are flagged in one limb.
@@ -90,7 +90,10 @@ impl Stripe {
     pub fn encode(&mut self, count: usize) {
         let inner = &self.tables.inner;
         let words = self.written.words_mut(count, inner.converter.stored_bytes);
-        self.inner.write(self.labels.words(count, inner.payload_bytes()), words);
+        self.inner.write(&mut Writing {
+            payloads: self.labels.words(count, inner.payload_bytes()),
+            words,
+        });
     }
 
     /// Gives the words the tails that [`Stripe::encode`] made.

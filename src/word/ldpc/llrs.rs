@@ -2,7 +2,7 @@
 //!
 //! That word takes each byte of a plane from its lowest bit, and so each eight cells from the last.
 
-use super::systematic::Systematic;
+use super::systematic::LdpcSystematic;
 use crate::cell::Cells;
 use crate::cpu::{Block, Cpu, Simd, bitwise_kernel};
 use crate::ldpc::MOST_LLR;
@@ -30,7 +30,7 @@ pub fn other_llrs(cells: Cells) -> &'static [i8] {
 }
 
 /// Sets the bits that a neighbouring level would change: bit 0 of each label, and the bit above its lowest one.
-pub fn mark_doubtful(systematic: &Systematic, read: &[u8], doubtful: &mut [u8]) {
+pub fn mark_doubtful(systematic: &LdpcSystematic, read: &[u8], doubtful: &mut [u8]) {
     let (labels, len) = (&read[systematic.labels.clone()], systematic.cells.plane_bytes());
     let doubtful = &mut doubtful[systematic.labels.clone()];
     doubtful.fill(0xff);
@@ -53,7 +53,7 @@ pub fn of_hard_read(cpu: Cpu, read: &[u8], doubtful: &[u8], other: i8, llrs: &mu
 }
 
 /// Makes the prefix sure to be zero, and every bit of the `erased` cells as likely 0 as 1.
-pub fn add_what_is_known(systematic: &Systematic, erased: &[u32], llrs: &mut [Block]) {
+pub fn add_what_is_known(systematic: &LdpcSystematic, erased: &[u32], llrs: &mut [Block]) {
     let bytes: &mut [u8] = bytemuck::cast_slice_mut(llrs);
     let (prefix, labels) = bytes.split_at_mut(8 * systematic.labels.start);
     prefix.fill(MOST_LLR as u8);

@@ -10,7 +10,7 @@ mod systematic;
 
 use std::sync::Arc;
 
-use super::{Code, GROUP, Restore, Run, Tables, Tally, WordCode};
+use super::{CodeTables, GROUP, Restore, Run, Tables, Tally, WordCode, Writing};
 use crate::cell::{Converter, Worn, WornCells};
 use crate::cpu::Cpu;
 use crate::error::{Cause, Result};
@@ -20,15 +20,15 @@ use crate::mask::{
     Budget, Generators, Mask, Preparation, RowKind, RowList, Search, Space, mask_by_frame,
 };
 use crate::memory::{boxed, zeroed};
-use crate::words::{Words, WordsMut};
+use crate::words::WordsMut;
 use crate::{Report, Status};
 use read::{Evidence, Reader};
-use systematic::{Masking, Systematic};
+use systematic::{LdpcMasking, LdpcSystematic};
 
 pub struct LdpcTables {
     budget: Budget,
     converter: Converter,
-    systematic: Systematic,
+    systematic: LdpcSystematic,
     space: Space,
 }
 
@@ -42,7 +42,7 @@ impl LdpcTables {
         own: &LdpcPlan,
         converter: Converter,
     ) -> Result<Arc<Self>> {
-        let systematic = Systematic::new(plan, own)?;
+        let systematic = LdpcSystematic::new(plan, own)?;
         let count = own.top_rows + own.deep_rows;
         let (mut scratch, mut unit) = (systematic.scratch(builder)?, zeroed(count / 64 + 1)?);
         let write = Box::new(|row: usize, word: &mut [u8]| {
@@ -94,12 +94,12 @@ impl Tables {
 
     /// The code may decode up to so many words together.
     pub fn group(&self) -> usize {
-        if matches!(self.code, Code::Ldpc(_)) { 1 } else { GROUP }
+        if matches!(self.code, CodeTables::Ldpc(_)) { 1 } else { GROUP }
     }
 
     /// The checks, as the rising indices of their bits in a soft read.
     pub fn parity_checks(&self) -> Result<Vec<Vec<u32>>> {
-        let Code::Ldpc(tables) = &self.code else {
+        let CodeTables::Ldpc(tables) = &self.code else {
             let reason = "only format ldpc has a sparse matrix";
             return Err(Cause::Unsupported { call: "parity_checks", reason }.into());
         };
@@ -148,7 +148,7 @@ impl LdpcWord {
 }
 
 impl WordCode for LdpcWord {
-    fn write(&mut self, payloads: Words, mut words: WordsMut) {
+    fn write(&mut self, Writing { payloads, words }: &mut Writing) {
         for i in 0..words.count() {
             self.tables.systematic.write(payloads.get(i), words.get(i), &mut self.reader.scratch);
         }
@@ -170,7 +170,7 @@ impl WordCode for LdpcWord {
         old: Option<&[u8]>,
     ) -> Report {
         let LdpcTables { systematic, space, .. } = &*self.tables;
-        let code = &mut Masking { systematic, scratch: &mut self.reader.scratch };
+        let code = &mut LdpcMasking { systematic, scratch: &mut self.reader.scratch };
         let forced = self.search.mask(space, code, word, worn, prepared, old);
         self.tables.judge(&mut self.reader, word, forced)
     }
@@ -230,7 +230,7 @@ impl WordCode for LdpcWord {
 
     fn mask_generator(&mut self, index: usize, word: &mut [u8]) -> bool {
         let (LdpcTables { systematic, space, .. }, cpu) = (&*self.tables, self.reader.cpu());
-        let code = &mut Masking { systematic, scratch: &mut self.reader.scratch };
+        let code = &mut LdpcMasking { systematic, scratch: &mut self.reader.scratch };
         space.generator(cpu, code, index, &mut self.generator, word)
     }
 

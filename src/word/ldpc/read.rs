@@ -6,7 +6,7 @@
 //! A way succeeds only if its word meets every check and, unmasked, has its CRC.
 
 use super::llrs;
-use super::systematic::{Systematic, SystematicScratch};
+use super::systematic::{LdpcScratch, LdpcSystematic};
 use crate::cpu::bytes::{load_short, write_le};
 use crate::cpu::{BLOCK_BYTES, Cpu, Simd, bitwise_kernel};
 use crate::error::Result;
@@ -29,7 +29,7 @@ impl Evidence<'_> {
 /// One thread's room.
 pub struct Reader {
     /// After a success, its word in hand is the codeword.
-    pub scratch: SystematicScratch,
+    pub scratch: LdpcScratch,
     /// The hard decisions, as a word of the code.
     read: Box<[u8]>,
     /// The bits of that word which are in doubt.
@@ -38,7 +38,7 @@ pub struct Reader {
 }
 
 impl Reader {
-    pub fn new(cpu: Cpu, systematic: &Systematic) -> Result<Self> {
+    pub fn new(cpu: Cpu, systematic: &LdpcSystematic) -> Result<Self> {
         Ok(Self {
             scratch: systematic.scratch(cpu)?,
             read: zeroed(systematic.labels.end)?,
@@ -52,12 +52,12 @@ impl Reader {
     }
 
     /// Takes a hard read.
-    pub fn load(&mut self, systematic: &Systematic, levels: &[u8]) {
+    pub fn load(&mut self, systematic: &LdpcSystematic, levels: &[u8]) {
         systematic.load(self.cpu(), levels, &mut self.read);
     }
 
     /// Takes the hard decisions of a soft read.
-    pub fn load_signs(&mut self, systematic: &Systematic, llrs: &[u8]) {
+    pub fn load_signs(&mut self, systematic: &LdpcSystematic, llrs: &[u8]) {
         let (cpu, (whole, rest)) = (self.cpu(), llrs.as_chunks::<BLOCK_BYTES>());
         let (quads, last) = self.read[systematic.labels.clone()].as_chunks_mut();
         bitwise_kernel!(cpu, |simd| {
@@ -72,7 +72,7 @@ impl Reader {
     }
 
     /// Returns the errors in the hard decisions, or nothing if the word is lost.
-    pub fn decode(&mut self, systematic: &Systematic, evidence: Evidence) -> Option<usize> {
+    pub fn decode(&mut self, systematic: &LdpcSystematic, evidence: Evidence) -> Option<usize> {
         let (cpu, code) = (self.cpu(), &systematic.code);
         let (word, room) = self.scratch.parts(systematic);
         word.copy_from_slice(&self.read);
@@ -99,20 +99,20 @@ impl Reader {
     }
 
     /// Writes the payload that the hard decisions show.
-    pub fn give_up(&mut self, systematic: &Systematic, payload: &mut [u8]) {
+    pub fn give_up(&mut self, systematic: &LdpcSystematic, payload: &mut [u8]) {
         self.scratch.parts(systematic).0.copy_from_slice(&self.read);
         systematic.unmask(&mut self.scratch);
         payload.copy_from_slice(systematic.payload(&self.scratch));
     }
 
-    fn iterate(&mut self, systematic: &Systematic) -> bool {
+    fn iterate(&mut self, systematic: &LdpcSystematic) -> bool {
         let (cpu, (word, room)) = (self.cpu(), self.scratch.parts(systematic));
         self.min_sum.decode(cpu, &systematic.code, word, room)
             && systematic.unmask(&mut self.scratch)
     }
 
     /// The bits in which the word in hand differs from the read.
-    fn errors(&mut self, systematic: &Systematic) -> usize {
+    fn errors(&mut self, systematic: &LdpcSystematic) -> usize {
         let (cpu, (word, _)) = (self.cpu(), self.scratch.parts(systematic));
         let limbs = word.as_chunks().0.iter().zip(self.read.as_chunks().0);
         bitwise_kernel!(cpu, |_simd| {

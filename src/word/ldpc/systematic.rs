@@ -11,12 +11,12 @@ use crate::cpu::{Block, Cpu, bitwise_kernel};
 use crate::error::Result;
 use crate::format::Plan;
 use crate::format::ldpc::{CRC_BYTES, LdpcPlan};
-use crate::ldpc::{Code, Scratch};
+use crate::ldpc::{LdpcCode, Scratch};
 use crate::mask::{Mask, MaskedCode};
 use crate::memory::zeroed;
 
-pub struct Systematic {
-    pub code: Code,
+pub struct LdpcSystematic {
+    pub code: LdpcCode,
     pub cells: Cells,
     /// The bytes of a word that these take. The CRC follows the payload.
     pub labels: Range<usize>,
@@ -26,7 +26,7 @@ pub struct Systematic {
     rows: usize,
 }
 
-pub struct SystematicScratch {
+pub struct LdpcScratch {
     pub cpu: Cpu,
     pub code: Scratch,
     /// The word in hand.
@@ -37,20 +37,20 @@ pub struct SystematicScratch {
     product: Box<[Block]>,
 }
 
-impl SystematicScratch {
+impl LdpcScratch {
     /// The word in hand, and the code's room for the work on it.
     #[inline(always)]
-    pub fn parts(&mut self, systematic: &Systematic) -> (&mut [u8], &mut Scratch) {
+    pub fn parts(&mut self, systematic: &LdpcSystematic) -> (&mut [u8], &mut Scratch) {
         (&mut bytemuck::cast_slice_mut(&mut self.word)[..systematic.labels.end], &mut self.code)
     }
 }
 
-impl Systematic {
+impl LdpcSystematic {
     pub fn new(plan: &Plan, own: &LdpcPlan) -> Result<Self> {
         let (prefix, [top, deep]) = (own.shape.prefix_bytes(), own.layers()?);
         let top = RowLayer::new(&top, 0, 8 * prefix)?;
         Ok(Self {
-            code: Code::new(own.matrix()?)?,
+            code: LdpcCode::new(own.matrix()?)?,
             cells: plan.cells,
             labels: prefix..own.shape.word_bytes(),
             payload: prefix..prefix + plan.config.payload_bytes as usize,
@@ -59,9 +59,9 @@ impl Systematic {
         })
     }
 
-    pub fn scratch(&self, cpu: Cpu) -> Result<SystematicScratch> {
+    pub fn scratch(&self, cpu: Cpu) -> Result<LdpcScratch> {
         let blocks = self.labels.end.div_ceil(size_of::<Block>());
-        Ok(SystematicScratch {
+        Ok(LdpcScratch {
             cpu,
             code: self.code.scratch()?,
             word: zeroed(blocks)?,
@@ -72,7 +72,7 @@ impl Systematic {
     }
 
     /// Writes the levels of a payload's unmasked word.
-    pub fn write(&self, payload: &[u8], levels: &mut [u8], scratch: &mut SystematicScratch) {
+    pub fn write(&self, payload: &[u8], levels: &mut [u8], scratch: &mut LdpcScratch) {
         let (cpu, (word, room)) = (scratch.cpu, scratch.parts(self));
         word[..self.payload.start].fill(0);
         word[self.payload.clone()].copy_from_slice(payload);
@@ -84,13 +84,8 @@ impl Systematic {
     }
 
     /// Adds the rows with these coefficients to a word of levels.
-    pub fn add_rows(
-        &self,
-        coefficients: &[u64],
-        levels: &mut [u8],
-        scratch: &mut SystematicScratch,
-    ) {
-        let SystematicScratch { cpu, word, product, .. } = scratch;
+    pub fn add_rows(&self, coefficients: &[u64], levels: &mut [u8], scratch: &mut LdpcScratch) {
+        let LdpcScratch { cpu, word, product, .. } = scratch;
         word.fill(Block::default());
         for layer in &self.layers {
             layer.add(*cpu, coefficients, bytemuck::cast_slice_mut(word), product);
@@ -103,7 +98,7 @@ impl Systematic {
     }
 
     /// Writes the levels of the word in hand.
-    pub fn levels(&self, levels: &mut [u8], scratch: &SystematicScratch) {
+    pub fn levels(&self, levels: &mut [u8], scratch: &LdpcScratch) {
         levels.copy_from_slice(&bytemuck::cast_slice(&scratch.word)[self.labels.clone()]);
         self.labels_to_levels(scratch.cpu, levels);
     }
@@ -128,8 +123,8 @@ impl Systematic {
 
     /// Takes the mask that it shows off a copy of the word in hand. Returns whether its prefix is zero and its
     /// payload has its CRC.
-    pub fn unmask(&self, scratch: &mut SystematicScratch) -> bool {
-        let SystematicScratch { cpu, word, unmasked, coefficients, product, .. } = scratch;
+    pub fn unmask(&self, scratch: &mut LdpcScratch) -> bool {
+        let LdpcScratch { cpu, word, unmasked, coefficients, product, .. } = scratch;
         unmasked.copy_from_slice(word);
         coefficients.fill(0);
         for layer in &self.layers {
@@ -142,18 +137,18 @@ impl Systematic {
             && bytes[self.payload.end..].starts_with(&crc)
     }
 
-    /// The payload that [`Systematic::unmask`] found.
-    pub fn payload<'a>(&self, scratch: &'a SystematicScratch) -> &'a [u8] {
+    /// The payload that [`LdpcSystematic::unmask`] found.
+    pub fn payload<'a>(&self, scratch: &'a LdpcScratch) -> &'a [u8] {
         &bytemuck::cast_slice(&scratch.unmasked)[self.payload.clone()]
     }
 }
 
-pub struct Masking<'a> {
-    pub systematic: &'a Systematic,
-    pub scratch: &'a mut SystematicScratch,
+pub struct LdpcMasking<'a> {
+    pub systematic: &'a LdpcSystematic,
+    pub scratch: &'a mut LdpcScratch,
 }
 
-impl Masking<'_> {
+impl LdpcMasking<'_> {
     fn unmask(&mut self, levels: &[u8]) -> bool {
         let cpu = self.scratch.cpu;
         self.systematic.load(cpu, levels, self.scratch.parts(self.systematic).0);
@@ -161,7 +156,7 @@ impl Masking<'_> {
     }
 }
 
-impl MaskedCode for Masking<'_> {
+impl MaskedCode for LdpcMasking<'_> {
     fn add_rows(&mut self, coefficients: &[u64], word: &mut [u8]) {
         self.systematic.add_rows(coefficients, word, self.scratch);
     }

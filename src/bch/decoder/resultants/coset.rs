@@ -48,7 +48,7 @@ impl Points {
 }
 
 /// One stage on the way down.
-pub struct Search<'a> {
+pub struct CosetSearch<'a> {
     pub tower: &'a Tower,
     /// The bits of x that it decides.
     pub levels: Range<usize>,
@@ -59,7 +59,7 @@ pub struct Search<'a> {
     pub found: &'a mut Points,
 }
 
-impl Search<'_> {
+impl CosetSearch<'_> {
     /// Lists the roots that share their higher bits with `x`, in the lanes of `live`.
     pub fn try_coset<S: Simd>(
         &mut self,

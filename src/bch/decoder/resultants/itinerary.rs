@@ -16,8 +16,8 @@ pub struct Itinerary {
     /// bits above its own.
     stages: [usize; MAX_STAGES],
     len: usize,
-    /// About how many cycles it takes.
-    pub cost: usize,
+    /// In quarters of a product.
+    cost: usize,
 }
 
 impl Itinerary {
@@ -53,8 +53,7 @@ impl Itinerary {
                 }
             }
         }
-        // A product takes about M²/2 cycles.
-        Self { cost: best[field_bits].cost * field_bits.pow(2) / (2 * product), ..best[field_bits] }
+        best[field_bits]
     }
 
     pub(super) fn stages(&self) -> &[usize] {

@@ -21,7 +21,7 @@ use crate::cpu::{Block, Simd};
 use crate::error::Result;
 use crate::field::sliced::{Accumulator, Sliced};
 use crate::memory::zeroed;
-use coset::{Points, Search};
+use coset::{CosetSearch, Points};
 use itinerary::{MAX_BITS, MAX_STAGES};
 
 /// One thread's room for the search.
@@ -52,7 +52,8 @@ impl Resultants {
     pub fn find_roots<S: Simd>(
         &mut self,
         simd: S,
-        (tower, itinerary): (&Tower, &Itinerary),
+        tower: &Tower,
+        itinerary: &Itinerary,
         sum: &mut Accumulator<S>,
         locator: &[Sliced],
     ) -> &[Sliced] {
@@ -74,7 +75,7 @@ impl Resultants {
             tower.rewrite(simd, sum, level..level + bits, polynomial);
             std::mem::swap(&mut self.above, &mut self.found);
             self.found.clear(terms - 1);
-            let mut search = Search {
+            let mut search = CosetSearch {
                 tower,
                 levels: level..level + bits,
                 polynomial,
@@ -149,7 +150,7 @@ mod tests {
         locator.iter_mut().for_each(|term| term.transpose(simd));
         let sum = &mut Accumulator::new(simd, field.degree());
         let mut resultants = Resultants::new(degree).unwrap();
-        let mut roots = resultants.find_roots(simd, (&tower, &itinerary), sum, &locator).to_vec();
+        let mut roots = resultants.find_roots(simd, &tower, &itinerary, sum, &locator).to_vec();
         roots.iter_mut().for_each(|root| root.transpose(simd));
         roots
     }

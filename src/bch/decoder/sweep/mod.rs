@@ -23,9 +23,7 @@ use bytemuck::{Zeroable, cast};
 use super::SymbolError;
 use super::low_degree;
 use crate::bch::Code;
-use crate::cpu::{
-    Block, Cpu, Register, Simd, Tuning, Wide, clmul, kernel, with_const, with_widest,
-};
+use crate::cpu::{Block, Cpu, Register, Simd, Wide, clmul, kernel, with_const, with_widest};
 use crate::error::Result;
 use crate::field::{Field, ones};
 use crate::memory::{boxed, zeroed};
@@ -149,13 +147,6 @@ impl Sweep {
             }
         }
         Ok(())
-    }
-
-    /// About how many cycles a locator of this degree takes.
-    pub fn cost(&self, degree: usize, tuning: Tuning) -> usize {
-        let products = 2 * self.tiles * self.width * self.degree * sets_for(self.degree, degree);
-        let swept = degree.saturating_sub(low_degree::MAX_DEGREE);
-        products * tuning.product_cycles * swept / (degree + 1) + 250 * degree
     }
 
     pub fn scratch(&self) -> Result<SweepScratch> {

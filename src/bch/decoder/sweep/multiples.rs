@@ -20,11 +20,11 @@ const BEFORE: usize = size_of::<u128>();
 const MOST_BYTES: usize = 320 << 10;
 
 /// A term's share of the numerators, by nibble of its coefficient and that nibble's value.
-type Shares = [[[Block; 8]; 16]; 4];
+type TermShares = [[[Block; 8]; 16]; 4];
 
 pub struct Multiples {
     /// By degree from 1: its set and its shares.
-    shares: Box<[(usize, Shares)]>,
+    shares: Box<[(usize, TermShares)]>,
     whole_bytes: bool,
     row_bytes: usize,
     /// By set, and the value of a byte, or of a low nibble and then of a high one.
@@ -35,7 +35,7 @@ impl Multiples {
     /// For locators up to the degree `radius`, and so many limbs of each h with the zeros before it.
     pub fn new(field: &Field, radius: usize, limbs: usize) -> Result<Self> {
         let denominator = |set| denominator(field, members(field.degree(), set));
-        let mut shares = zeroed::<(usize, Shares)>(radius)?;
+        let mut shares = zeroed::<(usize, TermShares)>(radius)?;
         for (d, (set, shares)) in (1usize..).zip(&mut shares) {
             *set = (d >> d.trailing_zeros()) / 2 / set_size(field.degree());
             for_each_share(field, d, denominator(*set)?, |nibble, value, numerators| {

@@ -90,7 +90,7 @@ impl ForeignKernels {
 
     /// The modulus, unless it is a reflected one, which has only its dot products.
     pub fn modulus(&self) -> Option<&Modulus> {
-        Some(&self.modulus).filter(|_| !self.lsb_first)
+        (!self.lsb_first).then_some(&self.modulus)
     }
 
     #[inline]
@@ -135,7 +135,7 @@ impl ForeignKernels {
         with_shape!(
             S,
             PLANAR[scratch.shape],
-            [0, 1, 2, 3, 4, 5, 6],
+            [0, 1, 2, 3, 4, 5],
             |SHAPE| if const { SHAPE.planes == 1 && matches!(SHAPE.class, SpanClass::Any) } {
                 let dims = Fixed::<1, { SHAPE.limbs }, { SpanClass::Any as usize }>;
                 kernel!(simd, {

@@ -23,7 +23,7 @@ impl FactorLimbs {
     }
 }
 
-pub struct Layers {
+pub struct LayerProducts {
     /// The top layer and the deep one.
     series: [Series; 2],
     /// The pairs of limbs in their factors.
@@ -44,7 +44,7 @@ pub struct LayerScratch {
     used: [bool; 2],
 }
 
-impl Layers {
+impl LayerProducts {
     pub fn new(placement: &Serial) -> Result<Self> {
         let (zones, free_bits) = (placement.zones, placement.free_bits);
         let series = |layer: &Layer, bits| -> Result<Series> {

@@ -43,7 +43,7 @@ struct Store {
 }
 
 /// The window at bit `at` of a region of so many `bits`, unless it misses them all.
-fn window((first_block, bits): (usize, usize), at: isize) -> Option<Window> {
+fn window(first_block: usize, bits: usize, at: isize) -> Option<Window> {
     (-255..bits as isize).contains(&at).then(|| (256 * first_block).strict_add_signed(at) as Window)
 }
 
@@ -66,8 +66,9 @@ impl Windows {
         let origin = |p: usize| ((planes - 1 - p) * cells) as isize - padding as isize;
 
         let of_planes = |first: usize| {
-            let region = move |p: usize| (1 + p * (plane_blocks + 1), padding + cells);
-            (0..planes).filter_map(move |p| window(region(p), first as isize - origin(p)))
+            let block = move |p: usize| 1 + p * (plane_blocks + 1);
+            (0..planes)
+                .filter_map(move |p| window(block(p), padding + cells, first as isize - origin(p)))
         };
         let firsts =
             (0..256 * check_blocks).step_by(256).chain((shape.checks..shape.bits()).step_by(256));
@@ -83,11 +84,11 @@ impl Windows {
             let (left, p) = (bytes - i / planes * BLOCK_BYTES, planes - 1 - i % planes);
             let (first, start) = (8 * left as isize - 256, (p + 1) * shape.plane_bytes - left);
             let at = first + origin(p);
-            let above = window((high, shape.bits() - shape.checks), at - shape.checks as isize);
+            let above = window(high, shape.bits() - shape.checks, at - shape.checks as isize);
             Store {
                 cells: cells_at(first),
                 carried: Block([if p + 1 < planes { !0 } else { 0 }; 4]),
-                labels: [window((checks, shape.checks), at).unwrap_or(0), above.unwrap_or(0)],
+                labels: [window(checks, shape.checks, at).unwrap_or(0), above.unwrap_or(0)],
                 bytes: start..start + left.min(BLOCK_BYTES),
             }
         };

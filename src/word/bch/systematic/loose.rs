@@ -13,7 +13,7 @@ use crate::memory::{reserved, zeroed};
 
 /// A byte of the word that holds some spill, or filler beside other bits.
 #[derive(Clone, Copy, Default)]
-struct Edge {
+struct LooseEdge {
     byte: usize,
     spill: u8,
     /// Rotated left by this, those bits lie as they do in the spill, read as a big-endian number.
@@ -22,7 +22,7 @@ struct Edge {
 }
 
 pub struct Loose {
-    edges: Vec<Edge>,
+    edges: Vec<LooseEdge>,
     /// The bytes that are all filler.
     filler: Vec<Range<usize>>,
     /// The bytes that hold neither a body, an edge nor check symbols.
@@ -43,14 +43,19 @@ impl Loose {
         placement: &Planar,
     ) -> Result<Option<Self>> {
         let spill_bits: usize = placement.spill.iter().map(Range::len).sum();
-        let mut edges = reserved::<Edge>(placement.spill.len() + 2 * placement.filler.len())?;
+        let mut edges = reserved::<LooseEdge>(placement.spill.len() + 2 * placement.filler.len())?;
         let bits =
             |run: Range<usize>| (0xff >> (run.start % 8)) & (0xff << (run.end.wrapping_neg() % 8));
         let mut after = spill_bits;
         for run in &placement.spill {
             after -= run.len();
             let rotation = ((after + 64 - run.end.wrapping_neg() % 8) % 64) as u32;
-            edges.push(Edge { byte: run.start / 8, spill: bits(run.clone()), rotation, filler: 0 });
+            edges.push(LooseEdge {
+                byte: run.start / 8,
+                spill: bits(run.clone()),
+                rotation,
+                filler: 0,
+            });
         }
         let mut filler = reserved(placement.filler.len())?;
         for run in &placement.filler {
@@ -62,7 +67,9 @@ impl Loose {
                 let byte = part.start / 8;
                 match edges.iter_mut().find(|edge| edge.byte == byte) {
                     Some(edge) => edge.filler |= bits(part),
-                    None => edges.push(Edge { byte, filler: bits(part), ..Edge::default() }),
+                    None => {
+                        edges.push(LooseEdge { byte, filler: bits(part), ..LooseEdge::default() })
+                    }
                 }
             }
         }
@@ -108,7 +115,7 @@ impl Loose {
 
 #[derive(Clone, Copy)]
 pub struct LooseView<'a> {
-    edges: &'a [Edge],
+    edges: &'a [LooseEdge],
     filler: &'a [Range<usize>],
     gaps: &'a [Range<usize>],
     spill_bytes: usize,
@@ -198,7 +205,7 @@ impl<'a> LooseView<'a> {
 }
 
 #[inline(always)]
-fn scatter(edges: &[Edge], spill: u64, word: &mut [u8]) {
+fn scatter(edges: &[LooseEdge], spill: u64, word: &mut [u8]) {
     for edge in edges {
         word[edge.byte] |= spill.rotate_right(edge.rotation) as u8 & edge.spill;
     }

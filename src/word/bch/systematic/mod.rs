@@ -30,13 +30,8 @@ use crate::format::Placement;
 use crate::mask::{Generators, Mask, RowKind, RowList, Space};
 use crate::memory::zeroed;
 use crate::word::Probe;
+use crate::word::Writing;
 use crate::words::{Words, WordsMut};
-
-/// The arguments of [`Systematic::write`].
-pub struct Writing<'a> {
-    pub payloads: Words<'a>,
-    pub words: WordsMut<'a>,
-}
 
 /// The arguments of [`Systematic::read`].
 pub struct Reading<'a> {

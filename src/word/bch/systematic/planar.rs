@@ -72,7 +72,7 @@ macro_rules! with_kernel {
         with_shape!(
             S,
             PLANAR[$index],
-            [0, 1, 2, 3, 4, 5, 6],
+            [0, 1, 2, 3, 4, 5],
             |SHAPE| kernel!($simd, {
                 let $dims = Fixed::<{ SHAPE.planes }, { SHAPE.limbs }, { SHAPE.class as usize }>;
                 let $kernel =

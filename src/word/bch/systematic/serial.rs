@@ -10,7 +10,7 @@
 //! so the remainder's constants absorb the Gray code, and no body is ever converted. Only the short
 //! [tail](super::tail) is.
 
-use super::layers::{LayerScratch, Layers};
+use super::layers::{LayerProducts, LayerScratch};
 use super::long_tail::{Long, Windows};
 use super::shapes::{CodeSizes, SERIAL, TailForm, with_shape};
 use super::split_tail::{Split, SplitLayout};
@@ -46,7 +46,7 @@ pub struct SerialKernels {
     high_part: HighPart,
     windows: Windows,
     split: Option<SplitLayout>,
-    layers: Layers,
+    layers: LayerProducts,
     /// From the rows' coefficients to the tails of their sum, unless that table would be large.
     row_tails: Option<LinearMap>,
     zero: Box<[u8]>,
@@ -78,7 +78,7 @@ macro_rules! with_kernel {
         with_shape!(
             S,
             SERIAL[$index],
-            [0, 1, 2, 3, 4, 5, 6, 7],
+            [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10],
             |SHAPE| kernel!($simd, {
                 let $dims = Fixed::<1, { SHAPE.limbs }, { SHAPE.class as usize }>;
                 let $kernel =
@@ -176,7 +176,7 @@ impl SerialKernels {
             high_part: HighPart::new(code, tail.checks as i64, tail.high_blocks().max(1))?,
             windows: Windows::new(tail, code.shape.limbs())?,
             split,
-            layers: Layers::new(placement)?,
+            layers: LayerProducts::new(placement)?,
             row_tails: None,
             zero: zeroed(cells.word_bytes())?,
         };
@@ -430,7 +430,7 @@ impl SerialKernels {
         queue.len = end.len;
     }
 
-    /// [`Layers::unmask`], compiled once for all the kernels.
+    /// [`LayerProducts::unmask`], compiled once for all the kernels.
     #[inline(never)]
     fn subtract_rows<S: Simd>(
         &self,

@@ -42,35 +42,38 @@ const fn common(shape: KernelShape) -> KernelShape {
 }
 
 /// Format 2 with a mask row or more than two levels.
-pub const SERIAL: [KernelShape; 8] = [
-    // 4, 64, up to 5, in the fewest cells.
+pub const SERIAL: [KernelShape; 11] = [
+    // 4, 64, up to 5, in the fewest cells: 5 times.
     common(shape(2, 1, SpanClass::One, TailForm::Limb)),
-    // 4, 32 to 64, with up to an eighth more cells, as in 288.
+    // Lines of 8 and of 16 levels, such as 8, 64, 2 and 16, 64, 2: 4 times.
+    shape(3, 1, SpanClass::UpToOne, TailForm::Limb),
+    shape(4, 1, SpanClass::UpToOne, TailForm::Limb),
+    // 4, 32 to 64, with up to an eighth more cells, as in 288: 3.5 times.
     shape(2, 1, SpanClass::UpToOne, TailForm::TwoLimbs),
-    // 4, 512, 5 to 9, in the fewest cells.
+    // 4, 66 to 128, such as a line of 72 bytes: 3.5 times.
+    shape(2, 1, SpanClass::Two, TailForm::TwoLimbs),
+    // 4, 512, 5 to 9, in the fewest cells: 1.8 times.
     common(shape(2, 2, SpanClass::Any, TailForm::TwoLimbs)),
-    // Other words with up to 63 check bits and few spare cells, such as 8, 64, 2.
+    // Other words with up to 63 check bits and few spare cells, such as 8, 256, 2: over 2 times if short.
     shape(0, 1, SpanClass::Any, TailForm::TwoLimbs),
-    // The same with up to 127 check bits, such as 16, 512, 8.
+    // The same with up to 127 check bits, such as 16, 512, 8: 1.5 times.
     shape(0, 2, SpanClass::Any, TailForm::TwoLimbs),
-    // 4, 512, 5 to 9, with a spare area, as in 2,176 cells.
+    // 4, 512, 5 to 9, with a spare area, as in 2,176 cells: 1.7 times.
     shape(2, 2, SpanClass::Any, TailForm::Split),
-    // Other words with up to 127 check bits and a spare area, such as 8, 512, 8 in 1,536 cells.
+    // Other words with up to 127 check bits and a spare area, such as 8, 512, 8 in 1,536 cells: 1.2 times.
     shape(0, 2, SpanClass::Any, TailForm::Long),
-    // Words with up to 191 check bits, such as 4, 512, 12.
+    // Words with up to 191 check bits, such as 4, 512, 12: 1.3 times.
     shape(0, 3, SpanClass::Any, TailForm::Long),
 ];
 
 /// Format 2 with two levels and no mask row, foreign words, and format 1.
-pub const PLANAR: [KernelShape; 7] = [
-    // 2, a multiple of 64 from 128 on, up to 127 check bits: the sector of SLC flash.
-    common(shape(1, 2, SpanClass::Steps, TailForm::Long)),
-    // Other words of two levels with up to 63, 127 and 191 check bits.
+pub const PLANAR: [KernelShape; 6] = [
+    // Two levels with up to 63 check bits, such as 2, 64, 2: 3 times.
     shape(1, 1, SpanClass::Any, TailForm::Long),
-    shape(1, 2, SpanClass::Any, TailForm::Long),
+    // Up to 127 and 191 check bits, such as 2, 512, 8 and 2, 512, 12: 1.4 times.
+    common(shape(1, 2, SpanClass::Any, TailForm::Long)),
     shape(1, 3, SpanClass::Any, TailForm::Long),
-    // Format 1 with 4 levels: the line, other short codes, and the sector. The general kernel would
-    // more than halve their speed.
+    // Format 1 with 4 levels: 4 times for the line, 2.2 for other short codes, and 1.8 for the sector.
     shape(2, 1, SpanClass::One, TailForm::Long),
     shape(2, 1, SpanClass::Any, TailForm::Long),
     shape(2, 2, SpanClass::Any, TailForm::Long),
@@ -139,7 +142,7 @@ mod tests {
     use super::*;
     use crate::cpu::Cpu;
     use crate::format::Plan;
-    use crate::word::{Code, Tables};
+    use crate::word::{CodeTables, Tables};
     use crate::{Config, Scheme};
 
     /// The configs that the entries name, in their order, and then one for the general kernel.
@@ -150,9 +153,12 @@ mod tests {
         let any_level = |bytes, errors| Config::new(4, bytes, errors).format(Config::ANY_LEVEL);
         let serial = [
             drift(4, 64, 2).stuck(3),
-            drift(4, 64, 2).cells(288),
-            drift(4, 512, 8).stuck(3),
             drift(8, 64, 2),
+            drift(16, 64, 2),
+            drift(4, 64, 2).cells(288),
+            drift(4, 72, 2),
+            drift(4, 512, 8).stuck(3),
+            drift(8, 256, 2),
             drift(16, 512, 8),
             drift(4, 512, 8).cells(2176),
             drift(8, 512, 8).cells(1536),
@@ -160,9 +166,8 @@ mod tests {
             drift(8, 1024, 40),
         ];
         let planar = [
-            drift(2, 512, 8),
             drift(2, 64, 2),
-            drift(2, 520, 8),
+            drift(2, 512, 8),
             drift(2, 512, 12),
             any_level(64, 2).stuck(3),
             any_level(64, 2).cells(288).scheme(Scheme::Binary),
@@ -174,7 +179,9 @@ mod tests {
             assert_eq!(configs.len(), shapes.len() + 1);
             for (index, config) in configs.iter().enumerate() {
                 let tables = Tables::new(Cpu::fastest(), Plan::new(config).unwrap()).unwrap();
-                let Code::Bch(tables) = tables.code;
+                let CodeTables::Bch(tables) = tables.code else {
+                    unreachable!("these are BCH codes")
+                };
                 assert_eq!(tables.systematic.shape_on(tuning), index, "{config:?}");
             }
         }

@@ -1,5 +1,5 @@
 //! A [tail](super::tail) that stays in registers. It serves words of 4 levels with a spare area, such as 512
-//! bytes in 2,176 cells, and makes a healthy one about 1.6 times as fast as a [long](super::long_tail) tail would.
+//! bytes in 2,176 cells, and makes a healthy one about 1.4 times as fast as a [long](super::long_tail) tail would.
 //!
 //! A tail is *plain* if its rows' coefficients and its filler are zero, as in every word without a mask. Then its
 //! top label plane holds only the check bits, at its end, and its low one only the spill, at its start. The
