@@ -119,7 +119,7 @@ pub fn charts(rows: &[Row]) -> Result<Vec<Chart>, Failure> {
         let ((series, bands), y) = match arrangement.is_waterfall {
             true if arrangement.is_shallow => {
                 let series = soft_chart::curves(&rows, x, arrangement.by_rate);
-                ((series, Vec::new()), "share of words lost")
+                ((series, Vec::new()), "share of words lost; none at the foot")
             }
             true => (waterfalls(&rows, x), "UBER, with 95% interval"),
             false => (outcomes(&rows, x), "share of trials, with 95% interval"),

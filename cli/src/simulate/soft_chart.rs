@@ -24,6 +24,16 @@ fn read(point: &Point) -> Option<String> {
     })
 }
 
+/// Lets a curve fall to the foot, but not run along it, which would look like an error floor.
+fn trim(curve: &mut Series, foot: f64) {
+    let is_above = Vec::from_iter(curve.points.iter().map(|&(_, loss)| loss > Some(foot)));
+    for (i, (_, loss)) in curve.points.iter_mut().enumerate() {
+        if !is_above[i.saturating_sub(1)..is_above.len().min(i + 2)].contains(&true) {
+            *loss = None;
+        }
+    }
+}
+
 /// The rows are in the order of `x`. The limits are raw bit error rates, so they are drawn only if
 /// `x` is one.
 pub fn curves(rows: &[&Row], x: impl Fn(&Point) -> f64, by_rate: bool) -> Vec<Series> {
@@ -45,8 +55,9 @@ pub fn curves(rows: &[&Row], x: impl Fn(&Point) -> f64, by_rate: bool) -> Vec<Se
             series.len() - 1
         });
         let [loss, ..] = Loss::new(row).word;
-        series[index].points.push((x(point), (loss >= foot).then_some(loss)));
+        series[index].points.push((x(point), Some(loss.max(foot))));
     }
+    series.iter_mut().for_each(|curve| trim(curve, foot));
     series.append(&mut limits);
     series
 }
