@@ -199,7 +199,7 @@ typedef int32_t psmc_status;
 
 // A request for a code. Start from PSMC_CONFIG_INIT.
 //
-// It promises: with any `stuck` cells that each lost one level, and any `fully_stuck` cells with
+// In formats 1 and 2 it promises: with any `stuck` cells that each lost one level, and any `fully_stuck` cells with
 // any range, every payload is stored and survives `errors` further errors. One config means
 // one code, in every release and on every CPU.
 typedef struct psmc_config {
@@ -238,7 +238,7 @@ typedef struct psmc_info {
     // Errors that a read corrects: the config's `errors`, plus those traded for masking. Format 3
     // has no such bound, and gives 0.
     uint32_t radius;
-    // Cells that may each lose one level, together with `fully_stuck`. At least the config's, as
+    // Cells that may each lose one level, together with `fully_stuck`. Both are 0 in format 3. Else at least the config's, as
     // far as the word has that many.
     uint32_t stuck;
     // Cells that may have any range, together with `stuck`. Likewise at least the config's.

@@ -332,7 +332,7 @@ impl Context {
         defects: &[Defect],
     ) -> Result<bool, Error> {
         let Worker { tables, cpu, worn, old, new, .. } = &mut self.worker;
-        let (converter, limit) = (&tables.converter, tables.erased_limit());
+        let (converter, limit) = (&tables.converter, tables.plan.erased_limit());
         check_size("stored", stored.len(), converter.stored_bytes)?;
         let level = check_level(level, tables.plan.config.levels)?;
         worn.check(defects, 0)?;

@@ -16,7 +16,7 @@ impl Codec {
     ///
     /// That is the [`radius`](crate::Info::radius). In format 3 it is one for each 16 check bits.
     pub fn erased_limit(&self) -> u32 {
-        self.0.erased_limit() as u32
+        self.0.plan.erased_limit() as u32
     }
 
     /// Format 3's parity-check matrix, as a list of bits for each check. They sum to zero in every word that

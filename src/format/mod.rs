@@ -137,10 +137,31 @@ impl Plan {
 
     #[inline(always)]
     pub fn budget(&self) -> Budget {
-        if let CodePlan::Ldpc(plan) = &self.code {
-            return plan.budget();
+        match &self.code {
+            CodePlan::Bch(_) | CodePlan::Digits(_) => {
+                Budget { traded: self.radius() - self.config.errors as usize, most: self.radius() }
+            }
+            CodePlan::Ldpc(plan) => plan.budget(),
         }
-        Budget { traded: self.radius() - self.config.errors as usize, most: self.radius() }
+    }
+
+    /// The most cells that an erased word has at another level.
+    pub fn erased_limit(&self) -> usize {
+        match &self.code {
+            CodePlan::Bch(_) | CodePlan::Digits(_) => self.radius(),
+            CodePlan::Ldpc(plan) => plan.erased_limit(),
+        }
+    }
+
+    /// The most cells that a repair changes.
+    fn most_corrections(&self) -> usize {
+        match &self.code {
+            // Each error, and each forced cell that an error happened to hide.
+            CodePlan::Bch(_) => 2 * self.radius(),
+            // A tail cell may also change its level and keep its label.
+            CodePlan::Digits(plan) => 2 * self.radius() + plan.tail_cells,
+            CodePlan::Ldpc(_) => self.cells.count,
+        }
     }
 
     fn miscorrection(&self) -> f64 {
@@ -157,7 +178,12 @@ impl Plan {
             stuck + fully_stuck <= cells && self.covers(promised_wear(config, stuck, fully_stuck))
         };
         // The kind of defect that was asked for gets the spare strength first.
-        let (mut stuck, mut fully_stuck) = (config.stuck as usize, config.fully_stuck as usize);
+        let (mut stuck, mut fully_stuck) = match self.code {
+            CodePlan::Bch(_) | CodePlan::Digits(_) => {
+                (config.stuck as usize, config.fully_stuck as usize)
+            }
+            CodePlan::Ldpc(_) => (0, 0),
+        };
         if stuck > 0 || fully_stuck == 0 {
             stuck = last_true(stuck, cells, |stuck| holds(stuck, fully_stuck));
         }
@@ -166,9 +192,7 @@ impl Plan {
         // A config may ask for more defects than its shortest word has cells.
         fully_stuck = fully_stuck.min(cells);
         stuck = stuck.min(cells - fully_stuck);
-        // A tail cell may change its level and keep its label.
-        let relabelled = if let CodePlan::Digits(plan) = &self.code { plan.tail_cells } else { 0 };
-        let info = Info {
+        Info {
             cells: cells as u32,
             stored_bytes: Converter::new(config.layout, self.cells).stored_bytes as u32,
             radius: radius as u32,
@@ -176,11 +200,9 @@ impl Plan {
             fully_stuck: fully_stuck as u32,
             mask_rows: self.mask_rows as u32,
             scheme: self.scheme,
-            // Each error, and each forced cell that an error happened to hide.
-            max_corrections: (2 * radius + relabelled) as u32,
+            max_corrections: self.most_corrections() as u32,
             miscorrection: (self.miscorrection() as f32).to_bits(),
-        };
-        if let CodePlan::Ldpc(plan) = &self.code { plan.describe(config, info) } else { info }
+        }
     }
 
     /// The most errors that the proven encoder's forcing can make, whatever the payload. `wear` gives

@@ -20,7 +20,7 @@ pub use staging::Staging;
 
 use crate::cell::{Converter, Worn, WornCells};
 use crate::cpu::Cpu;
-use crate::error::Result;
+use crate::error::{Cause, Result};
 use crate::format::{CodePlan, Plan};
 use crate::mask::Preparation;
 use crate::mask::modular::Peeling;
@@ -153,6 +153,24 @@ impl Tables {
             CodeTables::Digits(tables) => tables.inner.generator_polynomial(),
             CodeTables::Bch(tables) => &tables.code.generator,
             CodeTables::Ldpc(_) => &[],
+        }
+    }
+
+    pub fn parity_checks(&self) -> Result<Vec<Vec<u32>>> {
+        let reason = "only format ldpc has a sparse matrix";
+        match &self.code {
+            CodeTables::Ldpc(tables) => tables.parity_checks(),
+            CodeTables::Bch(_) | CodeTables::Digits(_) => {
+                Err(Cause::Unsupported { call: "parity_checks", reason }.into())
+            }
+        }
+    }
+
+    /// The code may decode up to so many words together.
+    pub fn group(&self) -> usize {
+        match self.code {
+            CodeTables::Bch(_) | CodeTables::Digits(_) => GROUP,
+            CodeTables::Ldpc(_) => 1,
         }
     }
 

@@ -1,4 +1,4 @@
-//! Makes the bindings to psmc from its header, and compiles the peer.
+//! Makes the bindings to psmc from its source, and compiles the peer.
 
 mod header;
 mod linux;
@@ -12,9 +12,8 @@ type Result<T> = std::result::Result<T, Box<dyn Error>>;
 fn main() -> Result<()> {
     let out = PathBuf::from(std::env::var("OUT_DIR")?);
     println!("cargo::rerun-if-changed=build");
-    println!("cargo::rerun-if-changed=../../include/psmc.h");
-    let header = fs::read_to_string("../../include/psmc.h")?;
-    fs::write(out.join("psmc.rs"), header::translate(&header))?;
+    println!("cargo::rerun-if-changed=../../ffi/src");
+    fs::write(out.join("psmc.rs"), header::extract("../../ffi/src")?)?;
     fs::write(out.join("builds.rs"), linux::compile(&out)?)?;
     Ok(())
 }

@@ -1,12 +1,35 @@
-//! psmc.h, as `build/header.rs` translates it.
+//! The C interface, as `build/header.rs` extracts it.
 
-#![allow(dead_code, non_camel_case_types, clippy::all, clippy::undocumented_unsafe_blocks)]
+#![allow(dead_code, non_camel_case_types)]
+
+use std::ffi::{c_char, c_void};
+
+macro_rules! structs {
+    ($($name:ident $fields:tt)*) => {
+        $(
+            #[derive(Clone, Copy, bytemuck::Zeroable)]
+            #[repr(C)]
+            pub struct $name $fields
+        )*
+    };
+}
+
+/// Makes the header's initialiser each struct's default.
+macro_rules! initialisers {
+    ($($name:ident { $($field:ident: $value:expr),* })*) => {
+        $(impl Default for $name {
+            fn default() -> Self {
+                Self { size: size_of::<Self>() as u32, $($field: $value,)* ..bytemuck::Zeroable::zeroed() }
+            }
+        })*
+    };
+}
 
 macro_rules! functions {
-    ($($name:ident($($parameter:ty),*) -> $result:ty;)*) => {
+    ($($name:ident: $signature:ty;)*) => {
         /// A library's functions. One that an older library lacks is an error when it is asked for.
         pub struct Functions {
-            $($name: Option<unsafe extern "C" fn($($parameter),*) -> $result>,)*
+            $($name: Option<$signature>,)*
             path: String,
         }
 
@@ -14,7 +37,7 @@ macro_rules! functions {
             /// # Safety
             /// `file` is a libpsmc, and stays loaded for as long as its functions are called.
             pub unsafe fn find(file: &libloading::Library, path: String) -> Self {
-                // SAFETY: each field has the type that the header gives its symbol.
+                // SAFETY: each field has the type that the source gives its symbol.
                 unsafe {
                     Self {
                         $($name: file.get(stringify!($name).as_bytes()).ok().map(|found| *found),)*
@@ -23,7 +46,7 @@ macro_rules! functions {
                 }
             }
 
-            $(pub fn $name(&self) -> Result<unsafe extern "C" fn($($parameter),*) -> $result, String> {
+            $(pub fn $name(&self) -> Result<$signature, String> {
                 self.$name.ok_or_else(|| format!("{} lacks {}", self.path, stringify!($name)))
             })*
         }
@@ -31,3 +54,18 @@ macro_rules! functions {
 }
 
 include!(concat!(env!("OUT_DIR"), "/psmc.rs"));
+
+initialisers! {
+    psmc_access {}
+    psmc_array_config { seed: 1, endurance: 1e8, variation: 0.25, wear_step: 1.0, acceleration: 1.0 }
+    psmc_bch_config {}
+    psmc_config {}
+    psmc_info {}
+    psmc_options { threads: 1 }
+}
+
+impl Default for psmc_report {
+    fn default() -> Self {
+        bytemuck::Zeroable::zeroed()
+    }
+}

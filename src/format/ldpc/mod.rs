@@ -16,7 +16,6 @@ use crate::cell::{Cells, Worn};
 use crate::error::Result;
 use crate::ldpc::{Matrix, MatrixShape};
 use crate::mask::Budget;
-use crate::{Config, Info};
 
 pub const CRC_BYTES: usize = 4;
 
@@ -77,11 +76,5 @@ impl LdpcPlan {
     /// No number of errors is proven to be corrected, so no worn cell is covered.
     pub fn most_forced(&self, _: Cells, wear: impl IntoIterator<Item = (Worn, usize)>) -> usize {
         if wear.into_iter().all(|(_, count)| count == 0) { 0 } else { usize::MAX }
-    }
-
-    pub fn describe(&self, config: &Config, info: Info) -> Info {
-        let masked = |cells| if info.mask_rows == 0 { 0 } else { cells };
-        let (stuck, fully_stuck) = (masked(config.stuck), masked(config.fully_stuck));
-        Info { stuck, fully_stuck, max_corrections: info.cells, ..info }
     }
 }

@@ -10,12 +10,12 @@ mod systematic;
 
 use std::sync::Arc;
 
-use super::{CodeTables, GROUP, Restore, Run, Tables, Tally, WordCode, Writing};
+use super::{Restore, Run, Tally, WordCode, Writing};
 use crate::cell::{Converter, Worn, WornCells};
 use crate::cpu::Cpu;
-use crate::error::{Cause, Result};
+use crate::error::Result;
+use crate::format::Plan;
 use crate::format::ldpc::LdpcPlan;
-use crate::format::{CodePlan, Plan};
 use crate::mask::{
     Budget, Generators, Mask, Preparation, RowKind, RowList, Search, Space, mask_by_frame,
 };
@@ -80,30 +80,10 @@ impl LdpcTables {
         }
         Budget { most: usize::MAX, ..self.budget }.report(forced)
     }
-}
-
-/// What differs between this code and those with a radius.
-impl Tables {
-    /// The most cells that an erased word has at another level.
-    pub fn erased_limit(&self) -> usize {
-        match &self.plan.code {
-            CodePlan::Ldpc(plan) => plan.erased_limit(),
-            CodePlan::Bch(_) | CodePlan::Digits(_) => self.plan.radius(),
-        }
-    }
-
-    /// The code may decode up to so many words together.
-    pub fn group(&self) -> usize {
-        if matches!(self.code, CodeTables::Ldpc(_)) { 1 } else { GROUP }
-    }
 
     /// The checks, as the rising indices of their bits in a soft read.
     pub fn parity_checks(&self) -> Result<Vec<Vec<u32>>> {
-        let CodeTables::Ldpc(tables) = &self.code else {
-            let reason = "only format ldpc has a sparse matrix";
-            return Err(Cause::Unsupported { call: "parity_checks", reason }.into());
-        };
-        let mut rows = tables.systematic.code.matrix.rows()?;
+        let mut rows = self.systematic.code.matrix.rows()?;
         for row in &mut rows {
             // A byte of a plane has its first cell in its highest bit.
             row.iter_mut().for_each(|bit| *bit ^= 7);
