@@ -43,11 +43,6 @@ impl Random {
     pub fn next_hit(&mut self, first: usize, chance: f64) -> usize {
         first.saturating_add((self.exponential() / -libm::log1p(-chance)) as usize)
     }
-
-    /// Standard normal, by the Box-Muller transform.
-    pub fn normal(&mut self) -> f64 {
-        (2.0 * self.exponential()).sqrt() * libm::cos(std::f64::consts::TAU * self.unit())
-    }
 }
 
 #[cfg(test)]

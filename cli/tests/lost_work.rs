@@ -53,8 +53,8 @@ fn an_impossible_point_is_skipped_and_named() {
             "not 6",
         ),
         ("simulate --levels 2,4 --payload 8 --defect-kind floor:2 --trials 1", 1, "--levels 2"),
-        ("lifetime --levels 2 --payload 64 --cells 9,573 --lines 1", 10, "--cells 9"),
-        ("lifetime --levels 2 --payload 1 --store 1,2 --lines 1 --baselines bch", 4, "not 2"),
+        ("lifetime --levels 2 --payload 64 --cells 9,573 --lines 1", 12, "--cells 9"),
+        ("lifetime --levels 2 --payload 1 --store 1,2 --lines 1 --baselines bch", 6, "not 2"),
     ] {
         assert_eq!(rows(line).len(), left, "{line}");
         assert!(

@@ -1,5 +1,5 @@
-//! The tool's readers of defect maps and shards give valid rows or a reason for any bytes, and give
-//! back the rows of a table, however it was saved.
+//! The tool's readers of defect maps, shards, spreads and traces give valid rows or a reason for any
+//! bytes, and give back the rows of a table, however it was saved.
 
 #![no_main]
 
@@ -8,9 +8,11 @@ mod read;
 
 use std::collections::BTreeMap;
 
+use psmc::Spread;
 use psmc_fuzz::input::Input;
 use read::defect_map::{self, MapRow};
 use read::shards::{self, Fields};
+use read::{spreads, trace};
 
 psmc_fuzz::target!(readers);
 
@@ -18,7 +20,7 @@ const CELLS: u32 = 3000;
 const LEVELS: u32 = 8;
 
 /// What means something to a reader, and would take the fuzzer long to find.
-const PIECES: [&str; 24] = [
+const PIECES: [&str; 27] = [
     "\n",
     "\r",
     "\"",
@@ -43,18 +45,26 @@ const PIECES: [&str; 24] = [
     "{\"shard\":1}",
     "shard,shards,row",
     "word cell",
+    "cycles,seconds",
+    "NVMV1\n",
+    " R ",
 ];
 
 fn readers(input: &mut Input) {
-    if input.one_in(2) { defect_map(input) } else { shards(input) }
+    match input.up_to(3) {
+        0 => shards(input),
+        1 => defect_map(input),
+        2 => spreads(input),
+        _ => trace(input),
+    }
 }
 
 /// A table with its columns in any order, with any delimiter, quotes and line ends.
-fn table(input: &mut Input, columns: [&str; 4], rows: &[[u64; 4]]) -> String {
+fn table<const N: usize>(input: &mut Input, columns: [&str; N], rows: &[[u64; N]]) -> String {
     let (delimiter, end) =
         (input.pick(&[",", ";", "\t", "|", " "]), input.pick(&["\n", "\r\n", "\r"]));
-    let (quote, turn) = (input.pick(&["", "\""]), input.index(4));
-    let line = |mut fields: [String; 4]| {
+    let (quote, turn) = (input.pick(&["", "\""]), input.index(N));
+    let line = |mut fields: [String; N]| {
         fields.rotate_left(turn);
         fields.map(|field| format!("{quote}{field}{quote}")).join(delimiter) + end
     };
@@ -154,5 +164,48 @@ fn shards(input: &mut Input) {
             columns.iter().zip(row).map(|(&name, value)| (name.into(), value.to_string())).collect()
         };
         assert_eq!(found, Ok((first..).zip(rows.iter().map(fields)).collect()), "{text:?}");
+    }
+}
+
+fn spreads(input: &mut Input) {
+    let rows: Vec<[u64; 5]> =
+        (0..=input.spread(4)).map(|_| [(); 5].map(|()| input.spread(u32::MAX).into())).collect();
+    let text = table(input, ["cycles", "seconds", "level", "mean", "deviation"], &rows);
+    let (bytes, is_intact) = saved(input, &text);
+    let found = spreads::read(&*bytes);
+    match &found {
+        Ok(table) => assert!(!table.rows.is_empty() && table.rows.len() == table.lines.len()),
+        Err(cause) => assert!(cause.starts_with("line ") || cause.contains("header"), "{cause}"),
+    }
+    if is_intact {
+        let spread = |row: &[u64; 5]| {
+            let [cycles, seconds, level, mean, deviation] = row.map(|value| value as f64);
+            Spread::new(cycles, seconds, level as u32, mean, deviation)
+        };
+        let table = found.expect("the table is whole");
+        assert_eq!(table.rows, Vec::from_iter(rows.iter().map(spread)), "{text:?}");
+        assert!(table.lines.into_iter().eq((2..).take(rows.len())), "{text:?}");
+    }
+}
+
+fn trace(input: &mut Input) {
+    let (version, size) = (input.index(2), 1 + input.index(64));
+    let mut text = if input.one_in(2) { format!("NVMV{version}\n") } else { String::new() };
+    let mut writes = Vec::new();
+    for cycle in 0..input.spread(8) {
+        let (address, mut data) = (u64::from(input.spread(u32::MAX)), input.bytes(size));
+        data.resize(size, 0);
+        let digits = String::from_iter(data.iter().map(|byte| format!("{byte:02x}"))) + " ";
+        let operation = input.pick(&["W", "R"]);
+        text += &format!("{cycle} {operation} {address:#x} {}0\n", digits.repeat(1 + version));
+        writes.extend((operation == "W").then_some((address, data)));
+    }
+    let (bytes, is_intact) = saved(input, &text);
+    let mut found = Vec::new();
+    let ended = trace::read(&*bytes, |address, data| found.push((address, data.to_vec())));
+    assert!(found.iter().all(|(_, data)| !data.is_empty() && data.len() == found[0].1.len()));
+    assert!(ended.as_ref().err().is_none_or(|cause| cause.starts_with("line ")), "{ended:?}");
+    if is_intact {
+        assert_eq!((ended, found), (Ok(()), writes), "{text:?}");
     }
 }

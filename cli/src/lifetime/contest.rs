@@ -1,16 +1,21 @@
 //! Wears the same lines out under every code.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use psmc::{Codec, Config, Layout, Scheme};
 use rayon::prelude::*;
 
-use super::baseline::{Baseline, Family};
+use super::array::Word;
+use super::baseline::{Baseline, Family, bch};
+use super::inputs::Inputs;
+use super::inversions::{self, Served};
 use super::line::Line;
+use super::load::{Load, Payloads};
 use super::masked::{Life, Masked};
-use super::standing::{Entrant, Setting, Standing};
-use super::stores;
-use crate::config::{plain, takes_binary};
+use super::standing::{Entrant, Setting, Standing, Tally};
+use super::words::{Rates, Words};
+use super::writer::Writer;
+use crate::config::takes_binary;
 use crate::failure::Failure;
 use crate::progress::Progress;
 use crate::random::Random;
@@ -19,34 +24,71 @@ use crate::shard::Shard;
 /// A baseline spends its spare cells in the way under which the first lines last longest.
 const PILOT_LINES: u64 = 100;
 
-/// With stores, the share of them that change each cell of plain BCH, by its radius.
-type Rates = BTreeMap<u32, Vec<f64>>;
+/// The rates of stores are measured until each payload byte was replaced about so often.
+const REPLACEMENTS: u32 = 4000;
+const MAX_WRITES: u32 = 200_000;
+
+/// What the random streams of a line are for. Its luck has stream 0.
+const SAMPLING: u64 = 1;
+const PAYLOADS: u64 = 2;
+const EXCERPT: u64 = 3;
 
 /// One memory, and the codes that compete in it.
-pub struct Contest {
+pub struct Contest<'a> {
     pub setting: Setting,
     pub request: Config,
+    inputs: &'a Inputs,
     /// The members of each family that has any.
     families: Vec<Vec<Baseline>>,
-    configs: Vec<Config>,
+    entries: Vec<Entry>,
 }
 
-impl Contest {
-    pub fn new(setting: Setting, request: Config, families: &[Family]) -> Self {
+/// One way to use psmc.
+struct Entry {
+    name: &'static str,
+    config: Config,
+    is_fixed: bool,
+}
+
+/// The BCH code under some baselines. Random stores change its cells at the same rates in every line.
+struct Plain {
+    codec: Codec,
+    rates: Option<Rates>,
+}
+
+/// By radius.
+type Plains = BTreeMap<u32, Plain>;
+
+/// How one code fared in one line, as a [`Standing`] has it.
+#[derive(Default)]
+struct Outcome {
+    lives: [Option<f64>; 3],
+    tally: Tally,
+}
+
+impl<'a> Contest<'a> {
+    pub fn new(setting: Setting, request: Config, families: &[Family], inputs: &'a Inputs) -> Self {
         let families = families.iter().map(|family| family.members(&request, setting.cells));
         let families = families.filter(|members| !members.is_empty()).collect();
+        let config = request.layout(Layout::Levels);
+        let mut entries = vec![
+            Entry { name: "psmc-fixed", config, is_fixed: true },
+            Entry { name: "psmc", config, is_fixed: false },
+        ];
         // The any-level planner goes by the guarantee for cells that lost one level. Parity-check
         // copes better with deeper wear, so `auto` shows it too.
-        let other = request.scheme(Scheme::ParityCheck).cells(setting.cells);
-        let shows_other = request.plan().is_ok_and(|info| takes_binary(&request, &info))
-            && other.plan().is_ok_and(|info| info.mask_rows > 0);
-        let configs = shows_other.then_some(other).into_iter().chain([request]).collect();
-        Self { setting, request, families, configs }
+        let other = config.scheme(Scheme::ParityCheck).cells(setting.cells);
+        if request.plan().is_ok_and(|info| takes_binary(&request, &info))
+            && other.plan().is_ok_and(|info| info.mask_rows > 0)
+        {
+            entries.insert(0, Entry { name: "psmc-parity-check", config: other, is_fixed: false });
+        }
+        Self { setting, request, inputs, families, entries }
     }
 
     /// The standings that [`run`](Self::run) gives.
     pub fn entrants(&self) -> usize {
-        self.families.len() + self.configs.len()
+        self.families.len() + self.entries.len()
     }
 
     /// The steps by which [`run`](Self::run) advances the progress.
@@ -55,82 +97,183 @@ impl Contest {
     }
 
     pub fn run(&self, shard: Shard, progress: &Progress) -> Result<Vec<Standing>, Failure> {
-        let rates = self.rates()?;
-        let baselines = self.baselines(&rates, progress)?;
-        let codecs = self.configs.iter().map(|config| Codec::new(&config.layout(Layout::Levels)));
-        let codecs = codecs.collect::<Result<Vec<_>, _>>()?;
-        let lives = |i| {
-            let index = shard.sample(i);
+        let plains = self.plains()?;
+        let baselines = self.baselines(&plains, progress)?;
+        let codecs = self.entries.iter().map(|entry| Ok((entry, Codec::new(&entry.config)?)));
+        let codecs = codecs.collect::<Result<Vec<_>, Failure>>()?;
+        let outcomes = |i| {
+            let (index, mut outcomes) = (shard.sample(i), Vec::new());
             let line = self.line(index);
-            let plain = |code| [self.baseline_life(code, &line, &rates), None, None];
-            let mut lives = Vec::from_iter(baselines.iter().map(plain));
-            for codec in &codecs {
-                let Life { certified, writes, at_most } = self.masked_life(codec, &line, index)?;
-                lives.push([writes, certified, at_most].map(Some));
+            for code in &baselines {
+                outcomes.push(self.baseline_outcome(code, &plains, &line, index)?);
             }
-            progress.advance(1).map(|()| lives)
+            for (entry, codec) in &codecs {
+                outcomes.push(self.masked_outcome(codec, entry.is_fixed, &line, index)?);
+            }
+            progress.advance(1).map(|()| outcomes)
         };
         let lines = (0..shard.share(self.setting.lines)).into_par_iter();
-        let lives: Vec<_> = lines.map(lives).collect::<Result<_, Failure>>()?;
+        let lines: Vec<_> = lines.map(outcomes).collect::<Result<_, Failure>>()?;
 
-        let entrants = baselines.iter().map(Baseline::entrant).chain(codecs.iter().map(entrant));
+        let mut entrants = Vec::from_iter(baselines.iter().map(Baseline::entrant));
+        for (entry, codec) in &codecs {
+            entrants.push(entry.entrant(codec)?);
+        }
         let standing = |(i, entrant): (usize, Entrant)| {
             let lives = [0, 1, 2].map(|list| {
-                let writes = lives.iter().filter_map(|line| line[i][list]);
+                let writes = lines.iter().filter_map(|line| line[i].lives[list]);
                 let mut writes = Vec::from_iter(writes.map(|writes| writes as u64));
                 writes.sort_unstable();
                 writes
             });
-            Standing { setting: self.setting.clone(), entrant, lives }
+            let tally = lines.iter().map(|line| line[i].tally).fold(Tally::default(), Tally::plus);
+            Standing { setting: self.setting.clone(), entrant, lives, tally }
         };
-        Ok(entrants.enumerate().map(standing).collect())
+        Ok(entrants.into_iter().enumerate().map(standing).collect())
     }
 
     fn line(&self, index: u64) -> Line {
-        let Setting { seed, wear, levels, cells, .. } = self.setting;
-        Line::draw(&wear, levels, cells, &mut Random::new(&[seed, index, 0]))
+        Line::of(&self.setting.memory(), self.setting.levels, self.setting.cells, index)
     }
 
-    fn rates(&self) -> Result<Rates, Failure> {
-        let Setting { store: Some(store), levels, seed, .. } = self.setting else {
-            return Ok(Rates::new());
+    fn random(&self, index: u64, purpose: u64) -> Random {
+        Random::new(&[self.setting.seed, index, purpose])
+    }
+
+    fn load(&self, index: u64) -> Load<'a> {
+        let Some(trace) = &self.inputs.trace else {
+            return Load::Stores(self.setting.store.unwrap_or(self.setting.payload));
         };
-        let members = self.families.iter().flatten().filter(|code| code.levels_used == levels);
-        let radii = Rates::from_iter(members.map(|code| (code.radius, Vec::new())));
-        let measure =
-            |(radius, _)| Ok((radius, stores::rates(&plain(&self.request, radius), store, seed)?));
-        radii.into_par_iter().map(measure).collect()
+        let pick = self.random(index, EXCERPT).below(trace.excerpts.len() as u32);
+        Load::Replay(&trace.excerpts[pick as usize])
+    }
+
+    /// Every code gets the same ones.
+    fn payloads(&self, index: u64) -> Payloads<'a> {
+        Payloads::new(self.load(index), self.setting.payload, self.random(index, PAYLOADS))
+    }
+
+    fn rates(&self, codec: &Codec, index: u64) -> Result<Rates, Failure> {
+        let writes = match self.load(index) {
+            Load::Stores(bytes) => REPLACEMENTS * self.setting.payload.div_ceil(bytes),
+            Load::Replay(excerpt) => excerpt.len() as u32 - 1,
+        };
+        Words::new(codec, self.payloads(index))?.rates(writes.min(MAX_WRITES))
+    }
+
+    /// The codes whose words or reads are needed.
+    fn plains(&self) -> Result<Plains, Failure> {
+        let is_needed = |code: &&Baseline| match self.setting.wears_all() {
+            true => code.family == Family::Bch && self.inputs.spreads.is_some(),
+            false => code.family != Family::ReducedAlphabet,
+        };
+        let members = self.families.iter().flatten().filter(is_needed);
+        let plain = |radius| {
+            let codec = Codec::new(&bch(&self.request, radius))?;
+            let rates = self.setting.store.map(|_| self.rates(&codec, 0)).transpose()?;
+            Ok((radius, Plain { codec, rates }))
+        };
+        BTreeSet::from_iter(members.map(|code| code.radius)).into_par_iter().map(plain).collect()
+    }
+
+    fn serve(
+        &self,
+        code: &Baseline,
+        plains: &Plains,
+        line: &Line,
+        index: u64,
+    ) -> Result<Served, Failure> {
+        let Setting { store, payload, rotation, .. } = self.setting;
+        let rates = if self.setting.wears_all() || code.family == Family::ReducedAlphabet {
+            let cells = code.assumed_rates(payload, store.unwrap_or(payload));
+            Rates { cells, moved: 1.0 - 1.0 / f64::from(code.levels_used) }
+        } else {
+            let Plain { codec, rates } = &plains[&code.radius];
+            if let Some(partition) = code.partition {
+                let words = Words::new(codec, self.payloads(index))?;
+                return inversions::serve(partition, line, words, &self.setting);
+            }
+            rates.clone().map_or_else(|| self.rates(codec, index), Ok)?
+        };
+        let writes = match self.setting.wears_all() {
+            true => code.life(line),
+            false => code.life(&line.at_rates(&rates.cycles(rotation))),
+        };
+        Ok(Served { writes: writes.min(self.setting.horizon()), changed: rates.changed() })
     }
 
     /// Nothing, if the code does not fit the cells.
-    fn baseline_life(&self, code: &Baseline, line: &Line, rates: &Rates) -> Option<f64> {
-        let Setting { store, levels, payload, cells, .. } = self.setting;
-        (code.cells() <= cells).then(|| match store {
-            None => code.life(line),
-            Some(_) if code.levels_used == levels => {
-                code.life(&line.at_rates(&rates[&code.radius]))
+    fn baseline_outcome(
+        &self,
+        code: &Baseline,
+        plains: &Plains,
+        line: &Line,
+        index: u64,
+    ) -> Result<Outcome, Failure> {
+        if code.cells() > self.setting.cells {
+            return Ok(Outcome::default());
+        }
+        let Served { writes, changed } = self.serve(code, plains, line, index)?;
+        let reads = match plains.get(&code.radius) {
+            Some(plain) if code.family == Family::Bch => {
+                self.reads(&plain.codec, true, index, writes)?
             }
-            Some(store) => code.life(&line.at_rates(&code.reduced_rates(payload, store))),
-        })
+            _ => Tally::default(),
+        };
+        let tally = Tally { changed: thousandths(changed), ..reads };
+        Ok(Outcome { lives: [Some(writes), None, None], tally })
     }
 
-    fn masked_life(&self, codec: &Codec, line: &Line, index: u64) -> Result<Life, Failure> {
-        let Setting { seed, wear, store, .. } = self.setting;
-        let mut random = Random::new(&[seed, index, 1]);
-        let stored = store.map(|store| stores::under(codec, line, &wear, store, &mut random));
-        Masked::new(codec, stored.transpose()?.as_ref().unwrap_or(line), random)?.life()
+    fn masked_outcome(
+        &self,
+        codec: &Codec,
+        is_fixed: bool,
+        line: &Line,
+        index: u64,
+    ) -> Result<Outcome, Failure> {
+        let mut random = self.random(index, SAMPLING);
+        let worn = match self.setting.wears_all() {
+            true => None,
+            false => Some(self.word(codec, is_fixed, index)?.wear_out(line, &mut random)?),
+        };
+        let (line, end) = worn.as_ref().map_or((line, f64::MAX), |it| (&it.line, it.failed_at));
+        let writer = Writer::new(codec, is_fixed)?;
+        let mut masked = Masked::new(writer, line, self.setting.rotation > 0, random)?;
+        let Life { certified, writes, at_most } = masked.life()?;
+        let lives = [writes, certified, at_most].map(|life| life.min(end));
+        let changed = thousandths(masked.changed(lives[0], self.payloads(index))?);
+        let tally = Tally { changed, ..self.reads(codec, is_fixed, index, lives[0])? };
+        Ok(Outcome { lives: lives.map(Some), tally })
+    }
+
+    fn word(&self, codec: &Codec, is_fixed: bool, index: u64) -> Result<Word<'_>, Failure> {
+        Word::new(codec, is_fixed, &self.setting, index, self.payloads(index))
+    }
+
+    /// Without spreads there are none.
+    fn reads(
+        &self,
+        codec: &Codec,
+        is_fixed: bool,
+        index: u64,
+        life: f64,
+    ) -> Result<Tally, Failure> {
+        let Some(spreads) = &self.inputs.spreads else { return Ok(Tally::default()) };
+        self.word(codec, is_fixed, index)?.read_through(life, &spreads.table.rows)
     }
 
     /// The best member of each family.
-    fn baselines(&self, rates: &Rates, progress: &Progress) -> Result<Vec<Baseline>, Failure> {
+    fn baselines(&self, plains: &Plains, progress: &Progress) -> Result<Vec<Baseline>, Failure> {
         let lives = |index| {
             let line = self.line(index);
-            let life = |code: &Baseline| self.baseline_life(code, &line, rates).unwrap_or(0.0);
-            let of_family = |members: &[Baseline]| match members {
-                [_] => vec![0.0],
-                members => members.iter().map(life).collect(),
-            };
-            let lives = Vec::from_iter(self.families.iter().map(Vec::as_slice).map(of_family));
+            let life = |code| Ok(self.serve(code, plains, &line, index)?.writes);
+            let mut lives = Vec::new();
+            for members in &self.families {
+                lives.push(match &members[..] {
+                    [_] => vec![0.0],
+                    members => members.iter().map(life).collect::<Result<_, Failure>>()?,
+                });
+            }
             progress.advance(1).map(|()| lives)
         };
         let pilot = (0..self.setting.lines.min(PILOT_LINES)).into_par_iter();
@@ -153,15 +296,24 @@ impl Contest {
     }
 }
 
-fn entrant(codec: &Codec) -> Entrant {
-    let info = codec.info();
-    Entrant {
-        name: format!("psmc-{}", info.scheme),
-        cells: info.cells,
-        radius: info.radius,
-        levels_used: codec.config().levels,
-        pointers: 0,
-        mask_rows: info.mask_rows,
-        groups: 0,
+impl Entry {
+    fn entrant(&self, codec: &Codec) -> Result<Entrant, Failure> {
+        let (info, mut writer) = (codec.info(), Writer::new(codec, self.is_fixed)?);
+        writer.write(&vec![0; codec.payload_bytes()])?;
+        Ok(Entrant {
+            name: self.name.to_owned(),
+            scheme: Some(info.scheme.to_string()),
+            cells: info.cells,
+            radius: info.radius,
+            levels_used: codec.config().levels,
+            pointers: 0,
+            mask_rows: info.mask_rows,
+            groups: 0,
+            margin_new: writer.access().radius,
+        })
     }
+}
+
+fn thousandths(value: f64) -> u64 {
+    (1000.0 * value).round() as u64
 }

@@ -1,7 +1,7 @@
 //! The wear of one memory line, and the write at which it dies.
 
 use clap::ValueEnum;
-use psmc::Defect;
+use psmc::{ArrayConfig, Defect};
 
 use crate::random::Random;
 use crate::sweep::last_true;
@@ -28,17 +28,30 @@ pub struct Wear {
     pub step: f64,
 }
 
+impl Wear {
+    /// The library's memory of such cells, which decides the future of each.
+    pub fn memory(&self, seed: u64) -> ArrayConfig {
+        let kind = match self.kind {
+            WearKind::Gradual => psmc::Wear::Gradual,
+            WearKind::Full => psmc::Wear::Full,
+        };
+        let memory = ArrayConfig::new(u64::MAX).seed(seed).wear(kind).endurance(self.endurance);
+        memory.variation(self.variation).wear_step(self.step)
+    }
+}
+
 /// A cell loses one or more levels.
 #[derive(Clone, Copy)]
 pub struct Fault {
     /// The writes that the line has taken by then.
     pub writes: f64,
-    pub cell: u32,
-    /// The levels that the cell had lost before, and has lost now.
-    pub was_lost: u16,
-    pub lost: u16,
-    /// The lowest level that it still holds.
-    pub floor: u16,
+    /// The levels that the cell holds from then on.
+    pub defect: Defect,
+}
+
+/// The levels that a worn cell has left.
+pub fn levels_held(defect: &Defect) -> u32 {
+    u32::from(defect.max_level - defect.min_level) + 1
 }
 
 /// The whole future of a line. In *state* k the first k faults have happened.
@@ -49,47 +62,48 @@ pub struct Line {
 }
 
 impl Line {
-    pub fn draw(wear: &Wear, levels: u32, cells: u32, random: &mut Random) -> Self {
-        let (luck, top) = (random.exponential(), levels as u16 - 1);
-        let mut faults = Vec::new();
-        for cell in 0..cells {
-            let endurance = wear.endurance * (1.0 + wear.variation * random.normal()).max(0.0);
-            // Drawn for either kind of wear, so that both see the same endurances.
-            let floor = random.below(levels) as u16;
-            match wear.kind {
-                WearKind::Full => {
-                    let writes = endurance.floor();
-                    faults.push(Fault { writes, cell, was_lost: 0, lost: top, floor });
-                }
-                WearKind::Gradual => faults.extend((0..top).map(|was_lost| {
-                    let writes = (endurance * (1.0 + wear.step * f64::from(was_lost))).floor();
-                    Fault { writes, cell, was_lost, lost: was_lost + 1, floor: was_lost + 1 }
-                })),
-            }
-        }
-        Self { faults: Vec::new(), luck }.with_faults(faults)
+    /// A word of the library's memory, if each write is one cycle for each cell.
+    pub fn of(memory: &ArrayConfig, levels: u32, cells: u32, word: u64) -> Self {
+        let losses = (0..cells).flat_map(|cell| memory.losses(levels, word, cell));
+        let faults = losses.map(|loss| Fault { writes: loss.cycles as f64, defect: loss.defect });
+        let luck = Random::new(&[memory.seed, word, 0]).exponential();
+        Self { faults: Vec::new(), luck }.with_faults(faults.collect())
     }
 
     /// The same line with other faults, given in any order.
     pub fn with_faults(&self, mut faults: Vec<Fault>) -> Self {
-        faults.sort_unstable_by_key(|fault| (fault.writes as u64, fault.cell, fault.lost));
+        faults.sort_unstable_by_key(|fault| {
+            (fault.writes as u64, fault.defect.cell, fault.defect.min_level)
+        });
         Self { faults, luck: self.luck }
     }
 
     /// The same line if only this share of the writes wears each of its first cells.
     pub fn at_rates(&self, rates: &[f64]) -> Self {
         let later = |&fault: &Fault| {
-            let rate = rates.get(fault.cell as usize).filter(|&&rate| rate > 0.0)?;
+            let rate = rates.get(fault.defect.cell as usize).filter(|&&rate| rate > 0.0)?;
             Some(Fault { writes: (fault.writes / rate).floor(), ..fault })
         };
         self.with_faults(self.faults.iter().filter_map(later).collect())
     }
 
+    /// The faults of each of the first `cells`, with the earliest last.
+    pub fn by_cell(&self, cells: u32) -> Vec<Vec<Fault>> {
+        let mut coming = vec![Vec::new(); cells as usize];
+        for fault in self.faults.iter().rev().filter(|fault| fault.defect.cell < cells) {
+            coming[fault.defect.cell as usize].push(*fault);
+        }
+        coming
+    }
+
+    /// The state after so many writes.
+    pub fn state_at(&self, writes: f64) -> usize {
+        self.faults.partition_point(|fault| fault.writes <= writes)
+    }
+
     /// The worn cells of a state.
-    pub fn defects(&self, state: usize, levels: u32) -> Vec<Defect> {
-        let defect =
-            |f: &Fault| Defect::new(f.cell, f.floor, f.floor + (levels as u16 - 1 - f.lost));
-        let mut defects = Vec::from_iter(self.faults[..state].iter().rev().map(defect));
+    pub fn defects(&self, state: usize) -> Vec<Defect> {
+        let mut defects = Vec::from_iter(self.faults[..state].iter().rev().map(|f| f.defect));
         // This keeps the latest fault of each cell.
         defects.sort_by_key(|defect| defect.cell);
         defects.dedup_by_key(|defect| defect.cell);
@@ -149,7 +163,7 @@ mod tests {
     /// fails with this chance.
     fn writes_past_the_fifth_fault(chance: f64) -> f64 {
         let extra = |i| {
-            let line = Line::draw(&WEAR, 4, 100, &mut Random::new(&[i]));
+            let line = Line::of(&WEAR.memory(1), 4, 100, i);
             line.death(|state| if state < 5 { 0.0 } else { chance }) - line.start(5)
         };
         (0..4000).map(extra).sum::<f64>() / 4000.0
@@ -160,15 +174,6 @@ mod tests {
         assert_eq!(writes_past_the_fifth_fault(1.0), 0.0);
         for chance in [1e-4, 1e-7, 1e-9] {
             assert!((writes_past_the_fifth_fault(chance) * chance - 1.0).abs() < 0.05, "{chance}");
-        }
-    }
-
-    #[test]
-    fn endurance_is_normal() {
-        let line = Line::draw(&WEAR, 4, 50_000, &mut Random::new(&[1]));
-        for (share, deviations) in [(0.02275, -2.0), (0.5, 0.0), (0.84134, 1.0)] {
-            let writes = line.start((share * 50_000.0) as usize);
-            assert!((writes / 1e8 - 1.0 - 0.25 * deviations).abs() < 0.01, "{share}");
         }
     }
 }

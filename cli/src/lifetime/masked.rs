@@ -1,13 +1,14 @@
-//! The life of a line under the real codec, from its certificates and from real writes.
+//! The life of a line under the real controller, from its certificates and from real writes.
 //!
 //! Nothing here knows how the codec searches. `docs/lifetime.md` has the argument.
 
-use psmc::{Codec, Context, DefectMap, Old, Status};
+use psmc::{Context, Defect};
 
 use super::line::Line;
+use super::load::Payloads;
+use super::writer::Writer;
 use crate::failure::Failure;
 use crate::random::Random;
-use crate::sampling::report;
 use crate::stop;
 use crate::sweep::last_true;
 
@@ -16,6 +17,15 @@ const CLEAN: u32 = 256;
 
 /// The payloads that are written in one state, in search of a failure that ends the line.
 const SAMPLES: u32 = 32;
+
+/// A line that rotates is tried at another place after so many writes.
+const WRITES_IN_PLACE: u32 = 4;
+
+/// The changed cells are counted at so many moments of a life. At each, the first writes only settle
+/// the word on its defects.
+const MOMENTS: u32 = 16;
+const SETTLING_WRITES: u32 = 2;
+const COUNTED_WRITES: u32 = 8;
 
 /// The writes that a line survives, in rising order.
 #[derive(Clone, Copy)]
@@ -33,20 +43,29 @@ pub struct Masked<'a> {
     line: &'a Line,
     stages: Vec<usize>,
     random: Random,
+    writer: Writer,
     context: Context,
     payload: Vec<u8>,
-    stored: Vec<u8>,
+    /// The cells that the word may start at: all of them if it rotates, and else one.
+    turns: u32,
 }
 
 impl<'a> Masked<'a> {
-    pub fn new(codec: &Codec, line: &'a Line, random: Random) -> Result<Self, Failure> {
+    pub fn new(
+        writer: Writer,
+        line: &'a Line,
+        rotates: bool,
+        random: Random,
+    ) -> Result<Self, Failure> {
+        let codec = writer.codec();
         Ok(Self {
             line,
             stages: line.lasting_states(),
             random,
             context: codec.context()?,
             payload: vec![0; codec.payload_bytes()],
-            stored: vec![0; codec.stored_bytes()],
+            turns: if rotates { codec.info().cells } else { 1 },
+            writer,
         })
     }
 
@@ -76,16 +95,50 @@ impl<'a> Masked<'a> {
         Ok(Life { certified: line.start(self.stages[open]), writes: writes.min(at_most), at_most })
     }
 
-    /// The first stage in which some payload might fail.
-    fn first_uncertified(&mut self) -> Result<usize, Failure> {
-        let (last, levels) = (self.stages.len() - 1, self.context.codec().config().levels);
-        for stage in 0..last {
-            stop::check()?;
-            if !self.context.is_guaranteed(&self.line.defects(self.stages[stage], levels))? {
-                return Ok(stage);
+    /// The mean cells that one of these writes changes, over a life of so many.
+    pub fn changed(&mut self, life: f64, mut payloads: Payloads) -> Result<f64, Failure> {
+        let mut changed = 0;
+        for moment in 0..MOMENTS {
+            self.enter(self.line.state_at(life * (f64::from(moment) + 0.5) / f64::from(MOMENTS)))?;
+            for write in 0..SETTLING_WRITES + COUNTED_WRITES {
+                self.writer.write(payloads.next())?;
+                changed += if write < SETTLING_WRITES { 0 } else { self.writer.access().changed };
             }
         }
-        Ok(last)
+        Ok(f64::from(changed) / f64::from(MOMENTS * COUNTED_WRITES))
+    }
+
+    /// The worn cells of a state, as they lie in a word that is turned by so many cells.
+    fn defects(&self, state: usize, turn: u32) -> Vec<Defect> {
+        let (mut defects, cells) = (self.line.defects(state), self.writer.codec().info().cells);
+        defects.iter_mut().for_each(|defect| defect.cell = (defect.cell + turn) % cells);
+        defects
+    }
+
+    /// Gives the writer the cells of a state, at a random turn.
+    fn enter(&mut self, state: usize) -> Result<(), Failure> {
+        let turn = self.random.below(self.turns);
+        self.writer.set_defects(self.defects(state, turn))
+    }
+
+    fn is_certified(&mut self, stage: usize, turn: u32) -> Result<bool, Failure> {
+        stop::check()?;
+        Ok(self.context.is_guaranteed(&self.defects(self.stages[stage], turn))?)
+    }
+
+    /// The first stage in which some payload might fail, at some turn. The ladder ends in the codec's
+    /// own code, so a certificate for that holds for the ladder too.
+    fn first_uncertified(&mut self) -> Result<usize, Failure> {
+        let mut open = 0;
+        while open < self.stages.len() - 1 && self.is_certified(open, 0)? {
+            open += 1;
+        }
+        for turn in 1..self.turns {
+            while open > 0 && !self.is_certified(open - 1, turn)? {
+                open -= 1;
+            }
+        }
+        Ok(open)
     }
 
     /// A stage in which a write failed, just after one in which a write did not.
@@ -119,15 +172,12 @@ impl<'a> Masked<'a> {
 
     /// Writes up to `most` random payloads, and counts those before the first that fails.
     fn first_failure(&mut self, stage: usize, most: u32) -> Result<Option<u32>, Failure> {
-        let codec = self.context.codec();
-        let defects = self.line.defects(self.stages[stage], codec.config().levels);
-        let map = DefectMap::new(codec, &defects)?;
         for passed in 0..most {
-            stop::check()?;
+            if passed == 0 || self.turns > 1 && passed % WRITES_IN_PLACE == 0 {
+                self.enter(self.stages[stage])?;
+            }
             self.random.fill(&mut self.payload);
-            let write =
-                self.context.encode_over(&self.payload, Some(&map), Old::Unknown, &mut self.stored);
-            if report(write)?.status() != Status::Ok {
+            if !self.writer.write(&self.payload)? {
                 return Ok(Some(passed));
             }
         }
@@ -137,7 +187,7 @@ impl<'a> Masked<'a> {
 
 #[cfg(test)]
 mod tests {
-    use psmc::{Config, Scheme};
+    use psmc::{Codec, Config, Layout, Scheme};
 
     use super::super::line::{Wear, WearKind};
     use super::*;
@@ -156,12 +206,13 @@ mod tests {
 
     /// The mean certified, estimated and seen lives, as shares of the mean that every write gives.
     fn shares(config: Config, wear: &Wear, lines: u64) -> [f64; 3] {
-        let codec = Codec::new(&config).unwrap();
+        let codec = Codec::new(&config.layout(Layout::Levels)).unwrap();
         let (mut sums, mut truth) = ([0.0; 3], 0.0);
         for i in 0..lines {
-            let mut random = Random::new(&[i]);
-            let line = Line::draw(wear, config.levels, codec.info().cells, &mut random);
-            let mut masked = Masked::new(&codec, &line, random).unwrap();
+            let line = Line::of(&wear.memory(1), config.levels, codec.info().cells, i);
+            // The ladder and the fixed code take turns.
+            let writer = Writer::new(&codec, i % 2 == 1).unwrap();
+            let mut masked = Masked::new(writer, &line, false, Random::new(&[i])).unwrap();
             let Life { certified, writes, at_most } = masked.life().unwrap();
             assert!([certified, writes, at_most].is_sorted());
             sums = [sums[0] + certified, sums[1] + writes, sums[2] + at_most];

@@ -1,15 +1,22 @@
 //! `psmc lifetime`: wears a memory out under psmc and under the codes that it competes with.
 
+mod array;
 mod baseline;
 mod chart;
 mod contest;
+mod inputs;
+mod inversions;
 mod line;
+mod load;
 mod masked;
 mod output;
 mod part;
 mod partition;
 mod standing;
-mod stores;
+mod words;
+mod writer;
+
+use std::path::PathBuf;
 
 use clap::ValueEnum;
 use psmc::Config;
@@ -25,9 +32,13 @@ use crate::sweep::{self, Skipped, Sweep, distinct};
 use crate::table::rounded;
 use baseline::Family;
 use contest::Contest;
+use inputs::Inputs;
 use line::{Wear, WearKind};
 use standing::Setting;
 pub use standing::Standing;
+
+/// The baselines are taken to wear evenly under rotation, which needs this many in a cell's endurance.
+const LEAST_ROTATIONS: u64 = 100;
 
 const EXAMPLES: &str = "\
 A line dies at the first write that cannot be stored with room for --errors further cell errors.
@@ -40,6 +51,8 @@ Examples:
     psmc lifetime --levels 16 --payload 64 --errors 2 --cells 148 --wear gradual,full
   Stores of 8 bytes that wear only the cells that they change, and the life of a 4 KiB page:
     psmc lifetime --levels 2 --payload 64 --cells 573 --store 8 --page 4K --surviving 50
+  The same stores on 4 levels, without and with rotation for every code:
+    psmc lifetime --levels 4 --payload 64 --errors 2 --cells 288 --store 8 --rotation 0,4096
   Whole curves as CSV, for flash that lasts 3,000 writes:
     psmc lifetime --levels 8 --payload 64 --cells 192 --endurance 3000 --surviving 1..99 --format csv";
 
@@ -70,6 +83,26 @@ pub struct Args {
     /// cells that it changes; by default a write wears every cell
     #[arg(long, value_name = "SIZE", value_parser = Sweep::sizes)]
     store: Option<Sweep>,
+
+    /// Replay the writes of a trace in NVMain's format, or - for standard input, and wear only the
+    /// cells that they change
+    #[arg(long, value_name = "FILE", conflicts_with = "store")]
+    trace: Option<PathBuf>,
+
+    /// Move every code's word within its cells after so many writes, such as 4096, or 0,4096 for
+    /// without and with; only changed cells then wear
+    #[arg(long, value_name = "WRITES", value_parser = Sweep::counts)]
+    rotation: Option<Sweep>,
+
+    /// A CSV file with the columns cycles, seconds, level, mean and deviation; psmc and plain BCH
+    /// then give the share of the reads in a line's life that are lost
+    #[arg(long, value_name = "FILE", requires = "retention")]
+    spreads: Option<PathBuf>,
+
+    /// With --spreads, the time from each write to its read, such as 3600
+    #[arg(long, value_name = "SECONDS", requires = "spreads")]
+    #[arg(value_parser = |text: &str| sweep::real(text, 0.0..=1e12).map(rounded))]
+    retention: Option<f64>,
 
     /// Give the life of a page of this size, such as 4K, which ends with its first line
     #[arg(long, value_name = "SIZE", value_parser = sweep::size)]
@@ -120,7 +153,14 @@ fn percents(text: &str) -> Result<Percents, String> {
 }
 
 pub fn run(args: &Args) -> Result<(), Failure> {
-    let contests = args.contests()?;
+    let mut skipped = Skipped::default();
+    let requests = args.requests(&mut skipped)?;
+    let (trace, spreads) = (args.trace.as_deref(), args.spreads.as_deref());
+    let inputs = match requests.is_empty() {
+        true => Inputs::default(),
+        false => Inputs::read(trace, spreads, args.sampling.seed)?,
+    };
+    let contests = args.contests(&requests, &inputs, skipped)?;
     let rows = contests.iter().map(Contest::entrants).sum();
     let campaign = Campaign { shard: args.shard, samples: args.lines, rows, output: &args.output };
     campaign.check()?;
@@ -153,23 +193,72 @@ pub fn run(args: &Args) -> Result<(), Failure> {
 }
 
 impl Args {
-    /// Every combination of the swept flags that is possible.
-    fn contests(&self) -> Result<Vec<Contest>, Failure> {
-        let families = match &self.baselines[..] {
+    /// The codes that are asked for. Wrong flags are refused here, before a long trace is read.
+    fn requests(&self, skipped: &mut Skipped) -> Result<Vec<Config>, Failure> {
+        let most = self.endurance / LEAST_ROTATIONS;
+        if let Some(writes) = self.rotations().iter().find(|&&writes| u64::from(writes) > most) {
+            let advice = format!(
+                "is {writes}, too seldom to even out the wear; at most {most} fits, which is \
+                 1/{LEAST_ROTATIONS} of --endurance"
+            );
+            return Err(Failure::flag("--rotation", advice));
+        }
+        self.request.configs(skipped)
+    }
+
+    fn rotations(&self) -> &[u32] {
+        self.rotation.as_ref().map_or(&[0], Sweep::values)
+    }
+
+    fn families(&self, requests: &[Config]) -> Vec<Family> {
+        let mut families = match &self.baselines[..] {
             [] => Family::value_variants().to_vec(),
             families => distinct(families),
         };
-        let stores = self.store.as_ref().map(|sweep| sweep.values().iter().copied().map(Some));
-        let stores = stores.map_or(vec![None], Iterator::collect);
-        let (mut contests, mut skipped) = (Vec::new(), Skipped::default());
-        for request in self.request.configs(&mut skipped)? {
+        if self.trace.is_some() && families.contains(&Family::ReducedAlphabet) {
+            families.retain(|&family| family != Family::ReducedAlphabet);
+            if requests.iter().any(|request| request.levels > 2) {
+                note(
+                    "reduced-alphabet is left out: the tool has no encoder for it to replay a trace.",
+                );
+            }
+        }
+        if self.baselines.contains(&Family::ReducedAlphabet)
+            && requests.iter().any(|request| request.levels == 2)
+        {
+            note("reduced-alphabet is left out for 2 levels, of which none can be given up.");
+        }
+        families
+    }
+
+    /// Every combination of the swept flags that is possible.
+    fn contests<'a>(
+        &self,
+        requests: &[Config],
+        inputs: &'a Inputs,
+        mut skipped: Skipped,
+    ) -> Result<Vec<Contest<'a>>, Failure> {
+        let (families, mut contests) = (self.families(requests), Vec::new());
+        for request in requests {
+            let stores = match &self.store {
+                Some(sweep) => sweep.values().iter().copied().map(Some).collect(),
+                // Rotation does nothing for writes that wear every cell.
+                None if self.rotation.is_some() && self.trace.is_none() => {
+                    vec![Some(request.payload_bytes)]
+                }
+                None => vec![None],
+            };
             for kind in distinct(&self.wear) {
                 for &store in &stores {
-                    crate::stop::check()?;
-                    let setting = self.setting(&request, kind, store);
-                    let setting = skipped.keep(setting, || config::flags(&request));
-                    contests
-                        .extend(setting.map(|setting| Contest::new(setting, request, &families)));
+                    let setting = self.setting(request, kind, store, inputs);
+                    let Some(setting) = skipped.keep(setting, || config::flags(request)) else {
+                        continue;
+                    };
+                    for &rotation in self.rotations() {
+                        crate::stop::check()?;
+                        let setting = Setting { rotation, ..setting.clone() };
+                        contests.push(Contest::new(setting, *request, &families, inputs));
+                    }
                 }
             }
         }
@@ -182,7 +271,9 @@ impl Args {
         request: &Config,
         kind: WearKind,
         store: Option<u32>,
+        inputs: &Inputs,
     ) -> Result<Setting, Failure> {
+        inputs.check(request)?;
         let Config { levels, payload_bytes: payload, errors, stuck, fully_stuck, .. } = *request;
         let page = self.page.unwrap_or(payload.into());
         if page == 0 || !page.is_multiple_of(payload.into()) {
@@ -202,6 +293,10 @@ impl Args {
             detect: request.detect.into(),
             wear: Wear { kind, endurance, variation, step },
             store: store.map(|store| sweep::within("--store", store, 1..=payload)).transpose()?,
+            trace: inputs.trace.as_ref().map(|trace| trace.checksum),
+            rotation: 0,
+            spreads: inputs.spreads.as_ref().map(|spreads| spreads.checksum),
+            retention: self.retention,
             page_lines: page / u64::from(payload),
             lines: self.lines,
             seed: self.sampling.seed,

@@ -1,7 +1,7 @@
 //! A row of `psmc lifetime` as a shard carries it.
 
 use super::line::Wear;
-use super::standing::{Entrant, Setting, Standing};
+use super::standing::{Entrant, Setting, Standing, Tally};
 use super::{chart, output};
 use crate::args::Output;
 use crate::failure::Failure;
@@ -11,6 +11,9 @@ use crate::table::Named;
 
 /// The columns of a shard that hold [`Standing::lives`].
 const LIVES: [&str; 3] = ["lives", "lives_certified", "lives_at_most"];
+
+/// Those that hold [`Standing::tally`].
+const SUMS: [&str; 3] = ["changed_sum", "reads", "lost_reads"];
 
 impl Part for Standing {
     const SAMPLES: &str = "campaign_lines";
@@ -22,24 +25,31 @@ impl Part for Standing {
     }
 
     fn results(&self) -> Named {
-        LIVES.into_iter().zip(self.lives.iter().map(shard::join)).collect()
+        let Tally { changed, reads, lost_reads } = self.tally;
+        let sums = SUMS.into_iter().zip([changed, reads, lost_reads].map(Into::into));
+        sums.chain(LIVES.into_iter().zip(self.lives.iter().map(shard::join))).collect()
     }
 
     fn parse(fields: &Fields) -> Result<Self, String> {
         let entrant = Entrant {
             name: field(fields, "code")?,
+            scheme: optional(fields, "scheme")?,
             cells: field(fields, "cells_needed")?,
             radius: field(fields, "radius")?,
             levels_used: field(fields, "levels_used")?,
             pointers: field(fields, "pointers")?,
             mask_rows: field(fields, "mask_rows")?,
             groups: field(fields, "groups")?,
+            margin_new: field(fields, "margin_new")?,
         };
+        let [changed, reads, lost_reads] = SUMS.map(|name| field(fields, name));
+        let tally = Tally { changed: changed?, reads: reads?, lost_reads: lost_reads? };
         let [writes, certified, at_most] = LIVES.map(|name| shard::list(fields, name));
         let (setting, lives) = (setting(fields)?, [writes?, certified?, at_most?]);
-        let is_sound =
-            setting.lines == field::<u64>(fields, Self::SAMPLES)? && !setting.surviving.is_empty();
-        is_sound.then_some(Self { setting, entrant, lives }).ok_or(DAMAGED.to_owned())
+        let is_sound = setting.lines == field::<u64>(fields, Self::SAMPLES)?
+            && !setting.surviving.is_empty()
+            && setting.levels >= 2;
+        is_sound.then_some(Self { setting, entrant, lives, tally }).ok_or(DAMAGED.to_owned())
     }
 
     fn has(&self, lines: u64) -> bool {
@@ -48,6 +58,7 @@ impl Part for Standing {
     }
 
     fn absorb(&mut self, other: &Self) {
+        self.tally = self.tally.plus(other.tally);
         for (lives, others) in self.lives.iter_mut().zip(&other.lives) {
             lives.extend(others);
             lives.sort();
@@ -77,6 +88,10 @@ fn setting(fields: &Fields) -> Result<Setting, String> {
             step: field(fields, "wear_step")?,
         },
         store: optional(fields, "store")?,
+        trace: optional(fields, "trace")?,
+        rotation: field(fields, "rotation")?,
+        spreads: optional(fields, "spreads")?,
+        retention: optional(fields, "retention")?,
         page_lines: field(fields, "page_lines")?,
         lines: field(fields, "lines")?,
         seed: field(fields, "seed")?,

@@ -1,8 +1,14 @@
 //! How one code fared in one memory, as plain values that a shard can carry.
 
+use psmc::ArrayConfig;
+
 use super::line::Wear;
 use crate::args::{Code, Scheme, name};
 use crate::table::Named;
+
+/// Where only changed cells wear, one write stands for so many that a mean cell lasts this many
+/// changes. That adds a few percent of noise to each cell's endurance.
+const CHANGES: f64 = 500.0;
 
 /// One memory, and what is asked about it.
 #[derive(Clone, PartialEq)]
@@ -17,8 +23,15 @@ pub struct Setting {
     pub scheme: Scheme,
     pub detect: u32,
     pub wear: Wear,
-    /// The bytes that a write replaces, if only changed cells wear.
+    /// The bytes that a write replaces with random ones, if only changed cells wear.
     pub store: Option<u32>,
+    /// The checksum of what is replayed in place of such stores.
+    pub trace: Option<u32>,
+    /// The writes between two rotations, or 0 for none.
+    pub rotation: u32,
+    /// The checksum of the spreads, and the seconds from a write to its read.
+    pub spreads: Option<u32>,
+    pub retention: Option<f64>,
     /// The lines of a page, which ends with the first of them.
     pub page_lines: u64,
     pub lines: u64,
@@ -44,10 +57,33 @@ impl Setting {
             ("variation", self.wear.variation.into()),
             ("wear_step", self.wear.step.into()),
             ("store", self.store.into()),
+            ("trace", self.trace.into()),
+            ("rotation", self.rotation.into()),
+            ("spreads", self.spreads.into()),
+            ("retention", self.retention.into()),
             ("page_lines", self.page_lines.into()),
             ("lines", self.lines.into()),
             ("seed", self.seed.into()),
         ]
+    }
+
+    /// Whether a write wears even the cells that it does not change.
+    pub fn wears_all(&self) -> bool {
+        self.store.is_none() && self.trace.is_none()
+    }
+
+    /// The library's memory, whose words are the lines.
+    pub fn memory(&self) -> ArrayConfig {
+        let acceleration = if self.wears_all() { 1.0 } else { self.wear.endurance / CHANGES };
+        self.wear.memory(self.seed).rotation(self.rotation).acceleration(acceleration.max(1.0))
+    }
+
+    /// The writes at which a line is given up as one that never dies. Writes that each changed a
+    /// single cell would long have worn out all of them.
+    pub fn horizon(&self) -> f64 {
+        let Wear { endurance, step, .. } = self.wear;
+        (8.0 * f64::from(self.cells) * endurance * (1.0 + step * f64::from(self.levels - 2)))
+            .floor()
     }
 
     /// The share of the lines that must survive for this share of the pages to.
@@ -74,25 +110,50 @@ impl Setting {
 #[derive(Clone)]
 pub struct Entrant {
     pub name: String,
+    /// How psmc masks.
+    pub scheme: Option<String>,
     pub cells: u32,
     pub radius: u32,
     pub levels_used: u32,
     pub pointers: u32,
     pub mask_rows: u32,
     pub groups: u32,
+    /// The errors that a read of a new line corrects.
+    pub margin_new: u32,
 }
 
 impl Entrant {
     pub fn columns(&self) -> Named {
         vec![
             ("code", self.name.as_str().into()),
+            ("scheme", self.scheme.clone().into()),
             ("cells_needed", self.cells.into()),
             ("radius", self.radius.into()),
             ("levels_used", self.levels_used.into()),
             ("pointers", self.pointers.into()),
             ("mask_rows", self.mask_rows.into()),
             ("groups", self.groups.into()),
+            ("margin_new", self.margin_new.into()),
         ]
+    }
+}
+
+/// Sums over lines. They are whole numbers, so that shards add up exactly.
+#[derive(Clone, Copy, Default)]
+pub struct Tally {
+    /// The mean cells that a write changes in each line's life, in thousandths.
+    pub changed: u64,
+    pub reads: u64,
+    pub lost_reads: u64,
+}
+
+impl Tally {
+    pub fn plus(self, other: Self) -> Self {
+        Self {
+            changed: self.changed.saturating_add(other.changed),
+            reads: self.reads.saturating_add(other.reads),
+            lost_reads: self.lost_reads.saturating_add(other.lost_reads),
+        }
     }
 }
 
@@ -102,6 +163,7 @@ pub struct Standing {
     /// The writes that each line survived, and for psmc the two ends of its band. Each list rises,
     /// and all are empty if the code does not fit the cells.
     pub lives: [Vec<u64>; 3],
+    pub tally: Tally,
 }
 
 /// The standings of each memory.

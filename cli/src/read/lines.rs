@@ -1,4 +1,4 @@
-//! Feeds a CSV reader one line at a time, which gives each row its line and a limit.
+//! Feeds a reader one line at a time, which gives each row its line and a limit.
 
 use std::io::{self, BufRead, Read};
 
@@ -29,7 +29,7 @@ impl<R: BufRead> Lines<R> {
     }
 
     /// Reads up to a `\n`, a `\r` or both.
-    fn next_line(&mut self) -> io::Result<()> {
+    pub fn next_line(&mut self) -> io::Result<()> {
         self.number += 1;
         if self.row_bytes == 0 {
             self.start = self.number;

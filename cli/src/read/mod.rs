@@ -6,5 +6,8 @@ pub mod defect_map;
 mod header;
 mod lines;
 pub mod number;
+mod rows;
 pub mod shards;
+pub mod spreads;
 pub mod text;
+pub mod trace;

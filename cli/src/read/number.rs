@@ -85,3 +85,38 @@ impl Marks {
         }
     }
 }
+
+/// Decides from a file's other real numbers whether the mark in `1,000` or `1.000` is a decimal one.
+#[derive(Default)]
+pub struct DecimalMarks {
+    /// For the point and for the comma: whether it surely came before decimals.
+    is_decimal: [bool; 2],
+    first_doubts: [Option<String>; 2],
+}
+
+impl DecimalMarks {
+    pub fn read(&mut self, text: &str, place: impl FnOnce() -> String) -> Option<f64> {
+        let text = text.trim_start_matches('\'').replace('−', "-");
+        let number = real(&text)?;
+        if let Some((head, tail)) = text.trim_start_matches(['-', '+']).split_once(['.', ',']) {
+            let mark = usize::from(text.contains(','));
+            let is_group = tail.len() == 3 && tail.bytes().all(|digit| digit.is_ascii_digit());
+            if is_group && (1..=3).contains(&head.len()) && !head.starts_with('0') {
+                self.first_doubts[mark].get_or_insert_with(place);
+            } else {
+                self.is_decimal[mark] = true;
+            }
+        }
+        Some(number)
+    }
+
+    /// A point is a decimal one unless commas are. A comma has to be shown to be one.
+    pub fn check(&self) -> Result<(), String> {
+        let doubt = match (self.is_decimal, &self.first_doubts) {
+            ([_, true], [Some(point), _]) => point,
+            ([true, _] | [_, false], [_, Some(comma)]) => comma,
+            _ => return Ok(()),
+        };
+        Err(format!("{doubt}, whose last digits may be thousands or decimals; save plain digits"))
+    }
+}
