@@ -37,21 +37,13 @@ impl Array {
         let defects = state.as_ref().map_or(0, |state| state.findings.defects().len() as u32);
         let content = state.as_ref().map_or(Content::Blank, |state| state.content);
         let (Some(state), Content::Data { rung, forced }) = (state, content) else {
-            let erased = content == Content::Blank && config.medium == Medium::Erase;
-            *access = Access {
-                defects,
-                erased,
-                radius: ladder.radius(0),
-                senses: 1,
-                ..Access::default()
-            };
+            let (is_lost, radius) = (content == Content::Lost, ladder.radius(0));
+            let erased = !is_lost && config.medium == Medium::Erase;
+            *access = Access { defects, erased, radius, senses: 1, ..Access::default() };
             payload.fill(if erased { 0xff } else { 0 });
             totals.reads += 1;
-            totals.failed_reads += u64::from(content == Content::Lost);
-            return Ok(Report::new(
-                if content == Content::Lost { Status::Uncorrectable } else { Status::Ok },
-                0,
-            ));
+            totals.failed_reads += u64::from(is_lost);
+            return Ok(Report::new(if is_lost { Status::Uncorrectable } else { Status::Ok }, 0));
         };
 
         let (rung, model) = (usize::from(rung), Model { config, form, word });
@@ -68,25 +60,24 @@ impl Array {
             held
         };
         state.reads += 1;
-        let reading = spreads.as_ref().map(|spreads| {
+        let sensing = spreads.as_ref().map(|spreads| {
             let time = spreads.at_time(self.now - state.written_at);
             Sensing { spreads, model, device: &state.device, writes: state.writes, time, levels }
         });
 
         let (mut result, mut is_misled) = (Report::new(Status::Uncorrectable, 0), false);
-        for (attempt, &senses) in
-            TRIES[..if reading.is_some() { TRIES.len() } else { 1 }].iter().enumerate()
-        {
+        let tries = if sensing.is_some() { TRIES.len() } else { 1 };
+        for (attempt, &senses) in TRIES[..tries].iter().enumerate() {
             access.senses += senses as u32;
-            let (report, errors) = match &reading {
+            let (report, errors) = match &sensing {
                 None => (ladder.read(rung, turn, levels, payload)?, drifted),
-                Some(reading) if senses == 1 => {
+                Some(sensing) if senses == 1 => {
                     sensed.copy_from_slice(levels);
-                    let errors = drifted + reading.hard(attempt > 0, sensed, set);
+                    let errors = drifted + sensing.hard(attempt > 0, sensed, set);
                     (ladder.read(rung, turn, sensed, payload)?, errors)
                 }
-                Some(reading) => {
-                    reading.soft(senses, llrs, set);
+                Some(sensing) => {
+                    sensing.soft(senses, llrs, set);
                     llrs.chunks_mut(form.cells.count).for_each(|plane| plane.rotate_left(turn));
                     (ladder.drafter(rung)?.read_soft(llrs, payload), u32::MAX)
                 }

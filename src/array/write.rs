@@ -1,11 +1,11 @@
 //! The calls that change a word's cells.
 
-use super::device::{Charge, Model};
+use super::device::{Charge, Device, Model};
 use super::draws::{Draws, Purpose};
-use super::ladder::WriteRequest;
+use super::ladder::{Placed, WriteRequest};
 use super::verify::{Target, Verifier};
 use super::word::Content;
-use super::{Access, Array, Medium};
+use super::{Access, Array, Findings, Medium};
 use crate::error::Cause;
 use crate::{Error, Report, Status};
 
@@ -91,53 +91,13 @@ impl Array {
         }
         let payload = payload.unwrap_or(&payloads[0]);
 
-        // All work is done on a copy of the levels, so that the word keeps its data if memory runs out.
         let (device, findings) = (&mut state.device, &mut state.findings);
         let (known, was_settled) = (findings.defects().len() as u64, device.is_settled());
         held.copy_from_slice(device.levels(form));
         verifier.access = Access::default();
-        let mut attempt = || {
-            match (is_scrub, config.medium) {
-                (false, _) if was_settled => {}
-                (false, _) => device.settle(model, held)?,
-                (true, Medium::Erase) => device.erase(model, held)?,
-                (true, Medium::Rewrite) => {
-                    verifier.count_refresh(held);
-                    device.refresh(model, held, set)?;
-                }
-            }
-            let mut write = |verifier: &mut Verifier, turn: usize, mut charge: Charge| {
-                let program = &mut |wanted: &[u8], held: &mut [u8]| {
-                    device.program(
-                        model,
-                        wanted,
-                        held,
-                        std::mem::replace(&mut charge, Charge::Exactly(1)),
-                        set,
-                    )
-                };
-                verifier.write(
-                    &mut WriteRequest { payload, findings, turn },
-                    &mut Target { held, program },
-                )
-            };
-            let [turn, next] =
-                [0, 1].map(|more| config.turn(state.writes + more, form.cells.count));
-            if turn == next || config.medium == Medium::Erase {
-                return write(verifier, next, Charge::Accelerated);
-            }
-            // The store wears the cells as any other does, and each rotation that fell due costs one cycle.
-            write(verifier, turn, Charge::Accelerated)?;
-            let Access { passes, changed, programmed, .. } = verifier.access;
-            let due = config.rotations(state.writes + 1) - config.rotations(state.writes);
-            let placed = write(verifier, next, Charge::Exactly(due))?;
-            if config.acceleration != 1.0 {
-                // The access stands for many writes, of which few rotate.
-                verifier.access = Access { passes, changed, programmed, ..verifier.access };
-            }
-            Ok(placed)
-        };
-        let placed = attempt();
+        let mut transaction = Transaction { model, device, held, set, verifier, payload, findings };
+        let placed =
+            transaction.prepare(is_scrub).and_then(|()| transaction.write_and_rotate(state.writes));
         totals.defects = totals.defects - known + state.findings.defects().len() as u64;
         let placed = placed.inspect_err(|_| state.device.set_settled(was_settled))?;
 
@@ -157,5 +117,64 @@ impl Array {
         totals.changed += u64::from(access.changed);
         totals.forced += u64::from(access.forced);
         Ok(report)
+    }
+}
+
+/// One write of one word. It works on a copy of the levels, so that the word keeps its data if memory runs out.
+struct Transaction<'a> {
+    model: Model<'a>,
+    device: &'a mut Device,
+    held: &'a mut [u8],
+    /// Room for a set of cells.
+    set: &'a mut [u64],
+    verifier: &'a mut Verifier,
+    payload: &'a [u8],
+    findings: &'a mut Findings,
+}
+
+impl Transaction<'_> {
+    /// Lets ageing and loaded defects show. A scrub also gives every cell a cycle.
+    #[inline]
+    fn prepare(&mut self, is_scrub: bool) -> Result<(), Error> {
+        let Self { model, device, held, set, verifier, .. } = self;
+        match (is_scrub, model.config.medium) {
+            (false, _) if device.is_settled() => Ok(()),
+            (false, _) => device.settle(*model, held),
+            (true, Medium::Erase) => device.erase(*model, held),
+            (true, Medium::Rewrite) => {
+                verifier.count_refresh(held);
+                device.refresh(*model, held, set)
+            }
+        }
+    }
+
+    /// The word has had so many `writes` before this one.
+    #[inline]
+    fn write_and_rotate(&mut self, writes: u64) -> Result<Placed, Error> {
+        let Model { config, form, .. } = self.model;
+        let [turn, next] = [writes, writes + 1].map(|writes| config.turn(writes, form.cells.count));
+        if turn == next || config.medium == Medium::Erase {
+            return self.write(next, Charge::Accelerated);
+        }
+        // The store wears the cells as any other does, and each rotation that fell due costs one cycle.
+        self.write(turn, Charge::Accelerated)?;
+        let Access { passes, changed, programmed, .. } = self.verifier.access;
+        let due = config.rotations(writes + 1) - config.rotations(writes);
+        let placed = self.write(next, Charge::Exactly(due))?;
+        if config.acceleration != 1.0 {
+            // The access stands for many writes, of which few rotate.
+            self.verifier.access = Access { passes, changed, programmed, ..self.verifier.access };
+        }
+        Ok(placed)
+    }
+
+    /// The first pass has this `charge`, and each later one costs a single cycle.
+    fn write(&mut self, turn: usize, mut charge: Charge) -> Result<Placed, Error> {
+        let Self { model, device, held, set, verifier, payload, findings } = self;
+        let program = &mut |wanted: &[u8], held: &mut [u8]| {
+            let charge = std::mem::replace(&mut charge, Charge::Exactly(1));
+            device.program(*model, wanted, held, charge, set)
+        };
+        verifier.write(&mut WriteRequest { payload, findings, turn }, &mut Target { held, program })
     }
 }

@@ -17,7 +17,7 @@ fn frame_words(codec: &Codec) -> Vec<Vec<u8>> {
     words
 }
 
-/// The radius rises until the fix-ups no longer fit, so the tightest frames are among these.
+/// The radius rises until the fix-ups stop fitting, so the tightest frames are among these.
 #[test]
 fn the_frames_words_are_codewords_and_give_every_cell_every_level() {
     let (mut framed, mut short) = (0, 0);

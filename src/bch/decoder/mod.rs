@@ -323,7 +323,9 @@ impl Decoder {
             for i in first..first + handful {
                 if let Some(guess) = guesses.get(i - first) {
                     let errors = (right >> (i - first) & 1 == 1).then(|| guess.errors());
-                    success.record(errors.is_some());
+                    if !is_final {
+                        success.record(errors.is_some());
+                    }
                     if errors.is_some() || is_final {
                         settled[Route::ClosedForm as usize] += 1;
                         settle(queue.tags[i], errors);
