@@ -58,6 +58,16 @@ pub struct Normal {
     pub deviation: f64,
 }
 
+impl Normal {
+    #[inline(always)]
+    fn towards(self, other: Self, share: f64) -> Self {
+        Self {
+            mean: self.mean + share * (other.mean - self.mean),
+            deviation: self.deviation + share * (other.deviation - self.deviation),
+        }
+    }
+}
+
 /// A place on an axis: so far from one of its points towards the next.
 #[derive(Clone, Copy)]
 pub struct Between {
@@ -158,21 +168,15 @@ impl Spreads {
         between(&self.seconds, seconds, |i| elapsed(self.seconds[i], seconds) / self.steps[i])
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn normal(&self, wear: Between, time: Between, level: usize) -> Normal {
-        let mix = |[a, b]: [Normal; 2], share: f64| Normal {
-            mean: a.mean + share * (b.mean - a.mean),
-            deviation: a.deviation + share * (b.deviation - a.deviation),
-        };
-        let corner = |wear: usize, time: usize| {
-            let Spread { mean, deviation, .. } =
-                self.rows[(wear * self.seconds.len() + time) * self.levels + level];
+        let corner = |i: usize, j: usize| {
+            let point = wear.points[i] * self.seconds.len() + time.points[j];
+            let Spread { mean, deviation, .. } = self.rows[point * self.levels + level];
             Normal { mean, deviation }
         };
-        mix(
-            wear.points.map(|wear| mix(time.points.map(|time| corner(wear, time)), time.share)),
-            wear.share,
-        )
+        let fewer = corner(0, 0).towards(corner(0, 1), time.share);
+        fewer.towards(corner(1, 0).towards(corner(1, 1), time.share), wear.share)
     }
 }
 

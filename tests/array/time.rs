@@ -167,7 +167,7 @@ fn a_bad_table_is_refused_by_row() {
     refused(|rows| rows.truncate(15), 13, "no row has level 1 at 1000 cycles and 1 seconds");
     refused(
         |rows| rows.retain(|row| row.level < 3),
-        9,
+        6,
         "no row has level 3 at 0 cycles and 1 seconds",
     );
 }

@@ -14,11 +14,11 @@ fn refusal(config: Config) -> String {
 #[test]
 fn messages_name_the_value_and_the_limit() {
     let (line, mut future) = (any_level(4, 64, 2), PROFILES[1]);
-    future.format = 3;
+    future.format = 4;
     let word = "a word of 4 levels has at most 65535 cells and radius 255";
     let split = "Split the page into a batch of 2 words of 8189 bytes";
     let cases = [
-        (future, "format is 3; this release knows any-level (1) and drift (2)".into()),
+        (future, "format is 4; this release knows any-level (1), drift (2) and ldpc (3)".into()),
         (any_level(0, 64, 2), "levels is 0; it must be 2, 4, 8, 16 or 32".into()),
         (
             any_level(3, 64, 2),
