@@ -18,7 +18,7 @@ pub struct Problem<'a> {
 
 /// A way to a mask. Each says here when it applies, and gives nothing otherwise.
 ///
-/// For masks [modulo q](super::modular), the shifts are the frame.
+/// For masks modulo q, the shifts are the frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stage {
     /// With an old word and rows: the mask of the old word, if it still suits every cell. Modulo q it

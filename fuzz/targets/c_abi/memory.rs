@@ -9,6 +9,7 @@ use psmc::{
 use psmc_ffi::array::*;
 use psmc_ffi::codec::psmc_codec;
 use psmc_ffi::controller::*;
+use psmc_ffi::findings::*;
 use psmc_ffi::status::{PSMC_E_INVALID_ARGUMENT, PSMC_E_INVALID_CONFIG, PSMC_OK, psmc_status};
 use psmc_fuzz::input::Input;
 use psmc_fuzz::support::sizes;
@@ -50,7 +51,7 @@ fn accessed(
         (status_of(result), *access);
     if status != PSMC_E_INVALID_ARGUMENT {
         let counts = [passes, changed, forced, corrected, defects, erased.into()];
-        fill(output, &[&counts[..], &access.programmed].concat());
+        fill(output, &[&counts[..], &access.programmed, &[access.radius, access.senses]].concat());
     }
     status
 }
@@ -95,6 +96,9 @@ pub unsafe fn array(input: &mut Input, codec: *mut psmc_codec, twin: &Codec) {
         variation: ours.variation,
         wear_step: ours.wear_step,
         error_rate: ours.error_rate,
+        fixed_code: 0,
+        rotation: 0,
+        acceleration: ours.acceleration,
     };
     if call.spoils() {
         config.size = call.input.pick(&[0, 16, 28, u32::MAX]);
@@ -103,9 +107,10 @@ pub unsafe fn array(input: &mut Input, codec: *mut psmc_codec, twin: &Codec) {
     let (from, to) = (call.handle(&raw mut config), call.handle(&raw mut array));
     // SAFETY: each pointer is valid for its size, or the library refuses the call unread.
     let status = unsafe { psmc_array_new(call.handle(codec), from, to) };
-    call.check(status, || if medium < 2 { PSMC_OK } else { PSMC_E_INVALID_CONFIG });
+    let made = MEDIA.get(medium as usize).and_then(|&m| Array::new(twin, &ours.medium(m)).ok());
+    call.check(status, || if made.is_some() { PSMC_OK } else { PSMC_E_INVALID_CONFIG });
     if status == PSMC_OK {
-        let twin = &mut Array::new(twin, &ours.medium(MEDIA[medium as usize])).unwrap();
+        let twin = &mut made.unwrap();
         // SAFETY: the array is live, and has had the calls of its twin.
         (0..8).for_each(|_| unsafe { step(input, array, twin) });
     }
@@ -156,7 +161,7 @@ unsafe fn step(input: &mut Input, array: *mut psmc_array, twin: &mut Array) {
             }
             _ => {
                 let mut payload = Words::garbage(&mut call, Shape::SINGLE, payload_bytes);
-                let mut access = output(&mut call, 38, 1);
+                let mut access = output(&mut call, 40, 1);
                 // Null with no bytes would be no flaw here, so the pointer is never spoilt.
                 let (data, to) = (payload.block.actual.as_mut_ptr(), access.actual.as_mut_ptr());
                 let status = match kind {
@@ -200,7 +205,10 @@ pub unsafe fn controller(input: &mut Input, codec: *mut psmc_codec, twin: &Codec
         call.flawed = medium >= 2;
         let status =
             psmc_controller_new(call.handle(codec), medium, call.handle(&raw mut controller));
-        call.check(status, || PSMC_OK);
+        call.check(status, || {
+            let made = Controller::new(twin, MEDIA[medium as usize]);
+            made.map_or(PSMC_E_INVALID_CONFIG, |_| PSMC_OK)
+        });
 
         let mut call = Call::new(input);
         let mut defects = DefectTable::new(&mut call, Shape::SINGLE, twin);
@@ -215,7 +223,7 @@ pub unsafe fn controller(input: &mut Input, codec: *mut psmc_codec, twin: &Codec
             let mut call = Call::new(input);
             let mut payload = Words::garbage(&mut call, Shape::SINGLE, sizes(twin).0);
             let mut held = Words::stored(&mut call, Shape::SINGLE, &mut twin.context().unwrap());
-            let mut access = output(&mut call, 38, 1);
+            let mut access = output(&mut call, 40, 1);
             let status = psmc_controller_write(
                 call.handle(controller),
                 call.array(&mut payload.block),
