@@ -149,7 +149,7 @@ fn check_filled(
     info: Option<&Info>,
     fill: impl FnOnce(*mut psmc_info) -> psmc_status,
 ) {
-    let fields = info.map_or([0; 8], |info| {
+    let fields = info.map_or([0; 9], |info| {
         [
             info.cells,
             info.stored_bytes,
@@ -159,6 +159,7 @@ fn check_filled(
             info.mask_rows,
             value_of(Scheme::ALL, info.scheme),
             info.max_corrections,
+            (info.miscorrection() as f32).to_bits(),
         ]
     });
     let filled = sized(&mut call, &fields, 1);
