@@ -1,13 +1,18 @@
 <abi-corpus version='2.1'>
   <elf-function-symbols>
+    <elf-symbol name='psmc_array_advance' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='psmc_array_age' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='psmc_array_cells' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='psmc_array_defects' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='psmc_array_erase' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='psmc_array_free' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
+    <elf-symbol name='psmc_array_load' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='psmc_array_load_defects' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='psmc_array_new' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='psmc_array_read' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
+    <elf-symbol name='psmc_array_save' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
+    <elf-symbol name='psmc_array_scrub' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
+    <elf-symbol name='psmc_array_set_spreads' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='psmc_array_totals' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='psmc_array_write' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='psmc_backend_name' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
@@ -20,11 +25,15 @@
     <elf-symbol name='psmc_context_new' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='psmc_controller_free' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='psmc_controller_new' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
+    <elf-symbol name='psmc_controller_new_ladder' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
+    <elf-symbol name='psmc_controller_read' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='psmc_controller_write' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='psmc_decode' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='psmc_decode_batch' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='psmc_decode_erasures' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='psmc_decode_erasures_batch' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
+    <elf-symbol name='psmc_decode_soft' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
+    <elf-symbol name='psmc_decode_soft_batch' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='psmc_defect_map_free' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='psmc_defect_map_new' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
     <elf-symbol name='psmc_encode' type='func-type' binding='global-binding' visibility='default-visibility' is-defined='yes'/>
@@ -51,8 +60,10 @@
     <type-decl name='bool' size-in-bits='8' id='c894953d'/>
     <type-decl name='char' size-in-bits='8' id='a84c031d'/>
     <type-decl name='double' size-in-bits='64' id='a0eb0f08'/>
+    <type-decl name='float' size-in-bits='32' id='a6c45d85'/>
     <type-decl name='int' size-in-bits='32' id='95e97e5e'/>
-    <class-decl name='psmc_access' size-in-bits='1248' is-struct='yes' visibility='default' id='c0dfcb53'>
+    <type-decl name='signed char' size-in-bits='8' id='28577a57'/>
+    <class-decl name='psmc_access' size-in-bits='1312' is-struct='yes' visibility='default' id='c0dfcb53'>
       <data-member access='public' layout-offset-in-bits='0'>
         <var-decl name='size' type-id='8f92235e' visibility='default'/>
       </data-member>
@@ -77,8 +88,14 @@
       <data-member access='public' layout-offset-in-bits='224'>
         <var-decl name='programmed' type-id='388e96b8' visibility='default'/>
       </data-member>
+      <data-member access='public' layout-offset-in-bits='1248'>
+        <var-decl name='radius' type-id='8f92235e' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='1280'>
+        <var-decl name='senses' type-id='8f92235e' visibility='default'/>
+      </data-member>
     </class-decl>
-    <class-decl name='psmc_array_config' size-in-bits='512' is-struct='yes' visibility='default' id='81424261'>
+    <class-decl name='psmc_array_config' size-in-bits='640' is-struct='yes' visibility='default' id='81424261'>
       <data-member access='public' layout-offset-in-bits='0'>
         <var-decl name='size' type-id='8f92235e' visibility='default'/>
       </data-member>
@@ -108,6 +125,15 @@
       </data-member>
       <data-member access='public' layout-offset-in-bits='448'>
         <var-decl name='error_rate' type-id='a0eb0f08' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='512'>
+        <var-decl name='fixed_code' type-id='8f92235e' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='544'>
+        <var-decl name='rotation' type-id='8f92235e' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='576'>
+        <var-decl name='acceleration' type-id='a0eb0f08' visibility='default'/>
       </data-member>
     </class-decl>
     <class-decl name='psmc_bch_config' size-in-bits='192' is-struct='yes' visibility='default' id='ce54abd9'>
@@ -187,7 +213,7 @@
         <var-decl name='max_level' type-id='149c6638' visibility='default'/>
       </data-member>
     </class-decl>
-    <class-decl name='psmc_info' size-in-bits='288' is-struct='yes' visibility='default' id='c7cea7bd'>
+    <class-decl name='psmc_info' size-in-bits='320' is-struct='yes' visibility='default' id='c7cea7bd'>
       <data-member access='public' layout-offset-in-bits='0'>
         <var-decl name='size' type-id='8f92235e' visibility='default'/>
       </data-member>
@@ -215,6 +241,9 @@
       <data-member access='public' layout-offset-in-bits='256'>
         <var-decl name='max_corrections' type-id='8f92235e' visibility='default'/>
       </data-member>
+      <data-member access='public' layout-offset-in-bits='288'>
+        <var-decl name='miscorrection' type-id='a6c45d85' visibility='default'/>
+      </data-member>
     </class-decl>
     <class-decl name='psmc_options' size-in-bits='96' is-struct='yes' visibility='default' id='506aea5d'>
       <data-member access='public' layout-offset-in-bits='0'>
@@ -236,6 +265,26 @@
       </data-member>
       <data-member access='public' layout-offset-in-bits='64'>
         <var-decl name='reserved' type-id='337c1cdd' visibility='default'/>
+      </data-member>
+    </class-decl>
+    <class-decl name='psmc_spread' size-in-bits='320' is-struct='yes' visibility='default' id='4e484436'>
+      <data-member access='public' layout-offset-in-bits='0'>
+        <var-decl name='cycles' type-id='a0eb0f08' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='64'>
+        <var-decl name='seconds' type-id='a0eb0f08' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='128'>
+        <var-decl name='level' type-id='8f92235e' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='160'>
+        <var-decl name='reserved' type-id='8f92235e' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='192'>
+        <var-decl name='mean' type-id='a0eb0f08' visibility='default'/>
+      </data-member>
+      <data-member access='public' layout-offset-in-bits='256'>
+        <var-decl name='deviation' type-id='a0eb0f08' visibility='default'/>
       </data-member>
     </class-decl>
     <class-decl name='psmc_totals' size-in-bits='896' is-struct='yes' visibility='default' id='dd3163f2'>
@@ -286,11 +335,13 @@
       </data-member>
     </class-decl>
     <typedef-decl name='__int32_t' type-id='95e97e5e' id='33f57a65'/>
+    <typedef-decl name='__int8_t' type-id='28577a57' id='2171a512'/>
     <typedef-decl name='__uint16_t' type-id='f0981eeb' id='253c2d2a'/>
     <typedef-decl name='__uint32_t' type-id='f0981eec' id='62f1140c'/>
     <typedef-decl name='__uint64_t' type-id='f0981eed' id='8910171f'/>
     <typedef-decl name='__uint8_t' type-id='002ac4a6' id='c51d6389'/>
     <typedef-decl name='int32_t' type-id='33f57a65' id='3ff5601b'/>
+    <typedef-decl name='int8_t' type-id='2171a512' id='ee31ee44'/>
     <typedef-decl name='psmc_status' type-id='3ff5601b' id='d99df364'/>
     <typedef-decl name='size_t' type-id='f0981eed' id='b59d7dce'/>
     <typedef-decl name='uint16_t' type-id='253c2d2a' id='149c6638'/>
@@ -310,6 +361,8 @@
     <pointer-type-def type-id='c894953d' size-in-bits='64' id='d8e6b335'/>
     <qualified-type-def type-id='a84c031d' const='yes' id='9b45d938'/>
     <pointer-type-def type-id='9b45d938' size-in-bits='64' id='80f4b756'/>
+    <qualified-type-def type-id='ee31ee44' const='yes' id='721c32d4'/>
+    <pointer-type-def type-id='721c32d4' size-in-bits='64' id='a06445da'/>
     <qualified-type-def type-id='6f0058ae' const='yes' id='de5aa8cb'/>
     <pointer-type-def type-id='de5aa8cb' size-in-bits='64' id='e9b7da33'/>
     <qualified-type-def type-id='81424261' const='yes' id='7877480a'/>
@@ -332,6 +385,8 @@
     <pointer-type-def type-id='5e049260' size-in-bits='64' id='4b324a7e'/>
     <qualified-type-def type-id='506aea5d' const='yes' id='2ab55ce4'/>
     <pointer-type-def type-id='2ab55ce4' size-in-bits='64' id='0981184a'/>
+    <qualified-type-def type-id='4e484436' const='yes' id='3a1f66f1'/>
+    <pointer-type-def type-id='3a1f66f1' size-in-bits='64' id='5a6eeac1'/>
     <qualified-type-def type-id='b59d7dce' const='yes' id='d0fa5dde'/>
     <pointer-type-def type-id='d0fa5dde' size-in-bits='64' id='ee21e71c'/>
     <qualified-type-def type-id='8f92235e' const='yes' id='b9930aae'/>
@@ -559,6 +614,25 @@
       <parameter type-id='86380763' name='reports'/>
       <return type-id='d99df364'/>
     </function-decl>
+    <function-decl name='psmc_decode_soft' mangled-name='psmc_decode_soft' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='psmc_decode_soft'>
+      <parameter type-id='e33f2ab2' name='context'/>
+      <parameter type-id='a06445da' name='llrs'/>
+      <parameter type-id='b59d7dce' name='llr_count'/>
+      <parameter type-id='ae3e8ca6' name='payload'/>
+      <parameter type-id='b59d7dce' name='payload_bytes'/>
+      <parameter type-id='86380763' name='report'/>
+      <return type-id='d99df364'/>
+    </function-decl>
+    <function-decl name='psmc_decode_soft_batch' mangled-name='psmc_decode_soft_batch' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='psmc_decode_soft_batch'>
+      <parameter type-id='e33f2ab2' name='context'/>
+      <parameter type-id='b59d7dce' name='count'/>
+      <parameter type-id='a06445da' name='llrs'/>
+      <parameter type-id='b59d7dce' name='llr_stride'/>
+      <parameter type-id='ae3e8ca6' name='payloads'/>
+      <parameter type-id='b59d7dce' name='payload_stride'/>
+      <parameter type-id='86380763' name='reports'/>
+      <return type-id='d99df364'/>
+    </function-decl>
     <function-decl name='psmc_codec_new_bch' mangled-name='psmc_codec_new_bch' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='psmc_codec_new_bch'>
       <parameter type-id='f3bc4660' name='config'/>
       <parameter type-id='8682ca75' name='codec'/>
@@ -630,6 +704,39 @@
       <parameter type-id='dedccf50' name='totals'/>
       <return type-id='d99df364'/>
     </function-decl>
+    <function-decl name='psmc_array_set_spreads' mangled-name='psmc_array_set_spreads' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='psmc_array_set_spreads'>
+      <parameter type-id='73a7ee34' name='array'/>
+      <parameter type-id='5a6eeac1' name='rows'/>
+      <parameter type-id='b59d7dce' name='count'/>
+      <return type-id='d99df364'/>
+    </function-decl>
+    <function-decl name='psmc_array_advance' mangled-name='psmc_array_advance' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='psmc_array_advance'>
+      <parameter type-id='73a7ee34' name='array'/>
+      <parameter type-id='a0eb0f08' name='seconds'/>
+      <return type-id='d99df364'/>
+    </function-decl>
+    <function-decl name='psmc_array_scrub' mangled-name='psmc_array_scrub' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='psmc_array_scrub'>
+      <parameter type-id='73a7ee34' name='array'/>
+      <parameter type-id='9c313c2d' name='first'/>
+      <parameter type-id='9c313c2d' name='count'/>
+      <return type-id='d99df364'/>
+    </function-decl>
+    <function-decl name='psmc_array_save' mangled-name='psmc_array_save' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='psmc_array_save'>
+      <parameter type-id='e9b7da33' name='array'/>
+      <parameter type-id='80f4b756' name='path'/>
+      <return type-id='d99df364'/>
+    </function-decl>
+    <function-decl name='psmc_array_load' mangled-name='psmc_array_load' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='psmc_array_load'>
+      <parameter type-id='80f4b756' name='path'/>
+      <parameter type-id='2f5bd93a' name='array'/>
+      <return type-id='d99df364'/>
+    </function-decl>
+    <function-decl name='psmc_controller_new_ladder' mangled-name='psmc_controller_new_ladder' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='psmc_controller_new_ladder'>
+      <parameter type-id='f2b977f2' name='codec'/>
+      <parameter type-id='8f92235e' name='medium'/>
+      <parameter type-id='00a9d551' name='controller'/>
+      <return type-id='d99df364'/>
+    </function-decl>
     <function-decl name='psmc_controller_new' mangled-name='psmc_controller_new' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='psmc_controller_new'>
       <parameter type-id='f2b977f2' name='codec'/>
       <parameter type-id='8f92235e' name='medium'/>
@@ -649,6 +756,16 @@
       <parameter type-id='b59d7dce' name='stored_bytes'/>
       <parameter type-id='a808b463' name='program'/>
       <parameter type-id='eaa32e2f' name='device'/>
+      <parameter type-id='c19a5263' name='access'/>
+      <return type-id='d99df364'/>
+    </function-decl>
+    <function-decl name='psmc_controller_read' mangled-name='psmc_controller_read' visibility='default' binding='global' size-in-bits='64' elf-symbol-id='psmc_controller_read'>
+      <parameter type-id='45d9ac21' name='controller'/>
+      <parameter type-id='8f92235e' name='radius'/>
+      <parameter type-id='9f7200cf' name='held'/>
+      <parameter type-id='b59d7dce' name='stored_bytes'/>
+      <parameter type-id='ae3e8ca6' name='payload'/>
+      <parameter type-id='b59d7dce' name='payload_bytes'/>
       <parameter type-id='c19a5263' name='access'/>
       <return type-id='d99df364'/>
     </function-decl>
