@@ -71,16 +71,35 @@ pub unsafe extern "C" fn psmc_decode_batch(
             return Ok(PSMC_OK);
         }
         let stored = WordBuffer::new("stored", stored, count, stored_stride, context.stored_bytes)?;
-        let payloads =
-            WordBuffer::new("payloads", payloads, count, payload_stride, context.payload_bytes)?;
-        let reports = Buffer::optional("reports", reports, count)?;
-        require_apart!(outputs: [payloads, reports]; inputs: [stored]);
-        // SAFETY: the caller lends these buffers for the call, and no output overlaps another.
-        let (stored, payloads, reports) =
-            unsafe { (stored.words(), payloads.words_mut(), reports.cast_mut()) };
-        let run = Run { input: stored, output: payloads, ..Run::default() };
-        Ok(context.inner.run(Job::Decode, run, reports)? as psmc_status)
+        // SAFETY: the caller lends these buffers for the call.
+        unsafe {
+            read_batch(context, Job::Decode, count, stored, payloads, payload_stride, reports)
+        }
     })
+}
+
+/// Reads a payload from each of the `count` words of `input`.
+///
+/// # Safety
+/// The caller must lend `input`, `payloads` and, unless it is null, `reports` for the call.
+pub(crate) unsafe fn read_batch(
+    context: &mut psmc_context,
+    job: Job,
+    count: usize,
+    input: WordBuffer,
+    payloads: *mut u8,
+    payload_stride: usize,
+    reports: *mut psmc_report,
+) -> Result<psmc_status> {
+    let payloads =
+        WordBuffer::new("payloads", payloads, count, payload_stride, context.payload_bytes)?;
+    let reports = Buffer::optional("reports", reports, count)?;
+    require_apart!(outputs: [payloads, reports]; inputs: [input]);
+    // SAFETY: the caller lends these buffers for the call, and no output overlaps another.
+    let (input, payloads, reports) =
+        unsafe { (input.words(), payloads.words_mut(), reports.cast_mut()) };
+    let run = Run { input, output: payloads, ..Run::default() };
+    Ok(context.inner.run(job, run, reports)? as psmc_status)
 }
 
 /// psmc_repair() for `count` words, by the rules under "Batches" above.

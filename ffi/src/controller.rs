@@ -10,8 +10,8 @@ use crate::codec::psmc_codec;
 use crate::findings::psmc_findings;
 use crate::handle;
 use crate::numbers::variant;
-use crate::refusal::{Failure, guard, invalid};
-use crate::status::{PSMC_E_INVALID_ARGUMENT, PSMC_E_NO_RESOURCES, PSMC_OK, psmc_status};
+use crate::refusal::{guard, invalid};
+use crate::status::{PSMC_E_INVALID_ARGUMENT, PSMC_OK, psmc_status};
 
 /// Writes words with write-verify, for callers who keep their own cells.
 ///
@@ -36,12 +36,8 @@ unsafe fn make(
         let medium = variant(&MEDIA, "medium", medium, PSMC_E_INVALID_ARGUMENT)?;
         Buffer::array("controller", controller, 1)?;
         let bytes = codec.stored_bytes() + codec.payload_bytes();
-        let copies = bytemuck::try_zeroed_slice_box(bytes).map_err(|()| {
-            Failure::new(
-                PSMC_E_NO_RESOURCES,
-                format_args!("out of memory: could not allocate {bytes} bytes"),
-            )
-        })?;
+        let copies =
+            bytemuck::try_zeroed_slice_box(bytes).map_err(|()| handle::out_of_memory(bytes))?;
         let new = handle::new(psmc_controller { inner: new(codec, medium)?, copies })?;
         // SAFETY: `controller` is non-null and aligned, and the caller lets us write there.
         unsafe { controller.write(new) };

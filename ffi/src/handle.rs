@@ -6,14 +6,20 @@ use crate::buffer::check_alignment;
 use crate::refusal::{Failure, Result, guard, require};
 use crate::status::{PSMC_E_NO_RESOURCES, PSMC_OK};
 
+pub(crate) fn out_of_memory(bytes: usize) -> Failure {
+    Failure::new(
+        PSMC_E_NO_RESOURCES,
+        format_args!("out of memory: could not allocate {bytes} bytes"),
+    )
+}
+
 /// Moves `value` to the heap. `Box::new` would abort the process if memory ran out.
 pub(crate) fn new<T>(value: T) -> Result<*mut T> {
     const { assert!(size_of::<T>() > 0) };
     // SAFETY: the size is not zero.
     let handle = unsafe { alloc(Layout::new::<T>()) }.cast::<T>();
     if handle.is_null() {
-        let reason = format_args!("out of memory: could not allocate {} bytes", size_of::<T>());
-        return Err(Failure::new(PSMC_E_NO_RESOURCES, reason));
+        return Err(out_of_memory(size_of::<T>()));
     }
     // SAFETY: the allocation is fresh, and has the layout of `T`.
     unsafe { handle.write(value) };

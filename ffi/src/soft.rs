@@ -1,8 +1,9 @@
 //! Soft reads.
 
 use bytemuck::cast_slice;
-use psmc::internal::{Job, Run};
+use psmc::internal::Job;
 
+use crate::batch::read_batch;
 use crate::buffer::{Buffer, WordBuffer, require_apart};
 use crate::context::psmc_context;
 use crate::handle;
@@ -71,14 +72,9 @@ pub unsafe extern "C" fn psmc_decode_soft_batch(
         }
         let needed = context.inner.codec().llr_count() as u32;
         let llrs = WordBuffer::new("llrs", llrs.cast(), count, llr_stride, needed)?;
-        let payloads =
-            WordBuffer::new("payloads", payloads, count, payload_stride, context.payload_bytes)?;
-        let reports = Buffer::optional("reports", reports, count)?;
-        require_apart!(outputs: [payloads, reports]; inputs: [llrs]);
-        // SAFETY: the caller lends these buffers for the call, and no output overlaps another.
-        let (llrs, payloads, reports) =
-            unsafe { (llrs.words(), payloads.words_mut(), reports.cast_mut()) };
-        let run = Run { input: llrs, output: payloads, ..Run::default() };
-        Ok(context.inner.run(Job::DecodeSoft, run, reports)? as psmc_status)
+        // SAFETY: the caller lends these buffers for the call.
+        unsafe {
+            read_batch(context, Job::DecodeSoft, count, llrs, payloads, payload_stride, reports)
+        }
     })
 }
